@@ -1,0 +1,65 @@
+"""Estimate an epidemic's reproduction number R over time, live in Jupyter.
+
+The names below are the public interface. Each loads on first use, so that a script which only
+fits a model never imports a UI library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rtwidgets import datasets as datasets
+    from rtwidgets.core.cases import Cases as Cases
+    from rtwidgets.core.errors import InputError as InputError
+    from rtwidgets.core.estimate import Estimate as Estimate
+    from rtwidgets.core.estimator import Estimator as Estimator
+    from rtwidgets.core.lags import Delay as Delay
+    from rtwidgets.core.lags import GenerationTime as GenerationTime
+    from rtwidgets.core.parameters import parameter as parameter
+    from rtwidgets.estimators.cori import Cori as Cori
+    from rtwidgets.estimators.fraser import Fraser as Fraser
+    from rtwidgets.estimators.kalman import Kalman as Kalman
+    from rtwidgets.estimators.wallinga_teunis import WallingaTeunis as WallingaTeunis
+    from rtwidgets.widgets import pages as pages
+    from rtwidgets.widgets.estimator import CoriWidget as CoriWidget
+    from rtwidgets.widgets.estimator import EstimatorWidget as EstimatorWidget
+    from rtwidgets.widgets.estimator import FraserWidget as FraserWidget
+    from rtwidgets.widgets.estimator import KalmanWidget as KalmanWidget
+    from rtwidgets.widgets.estimator import WallingaTeunisWidget as WallingaTeunisWidget
+    from rtwidgets.widgets.explorer import Explorer as Explorer
+
+_SUBMODULES = {"datasets": "datasets", "pages": "widgets.pages"}
+_HOMES = {
+    "Cases": "core.cases",
+    "Cori": "estimators.cori",
+    "CoriWidget": "widgets.estimator",
+    "Delay": "core.lags",
+    "Estimate": "core.estimate",
+    "Estimator": "core.estimator",
+    "EstimatorWidget": "widgets.estimator",
+    "Explorer": "widgets.explorer",
+    "Fraser": "estimators.fraser",
+    "FraserWidget": "widgets.estimator",
+    "GenerationTime": "core.lags",
+    "InputError": "core.errors",
+    "Kalman": "estimators.kalman",
+    "KalmanWidget": "widgets.estimator",
+    "WallingaTeunis": "estimators.wallinga_teunis",
+    "WallingaTeunisWidget": "widgets.estimator",
+    "parameter": "core.parameters",
+}
+__all__ = sorted([*_HOMES, *_SUBMODULES])
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"rtwidgets.{_HOMES[name]}"), name)
+    if name in _SUBMODULES:
+        return import_module(f"rtwidgets.{_SUBMODULES[name]}")
+    if name == "__version__":
+        return import_module("importlib.metadata").version("rtwidgets")
+    raise AttributeError(f"module 'rtwidgets' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Cases, generation times, the estimator base and its result. No UI and no method."""

@@ -1,0 +1,46 @@
+"""Operations on arrays that hold one value a day."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Bools = NDArray[np.bool_]
+Ints = NDArray[np.int64]
+AnyArray = TypeVar("AnyArray", bound=NDArray[Any])
+
+
+def frozen(values: AnyArray) -> AnyArray:
+    """A copy that cannot be written to."""
+    copy = values.copy()
+    copy.flags.writeable = False
+    return copy
+
+
+def trailing_sum(values: Floats | Bools, window: int) -> Floats:
+    """The sum over each day and the `window - 1` days before it."""
+    # Not a difference of running totals, which leaves rounding noise where the sum is zero.
+    return np.convolve(values, np.ones(window))[: len(values)]
+
+
+def centred_sum(values: Floats | Bools, reach: int) -> Floats:
+    """The sum over each day and the `reach` days on either side of it."""
+    return np.convolve(values, np.ones(2 * reach + 1))[reach : reach + len(values)]
+
+
+def moved_back(values: NDArray[Any], days: int, fill: float = np.nan) -> NDArray[Any]:
+    """Date each value `days` earlier (later, if negative), on the same axis."""
+    moved = np.full_like(values, fill)
+    kept = max(len(values) - abs(days), 0)
+    if days >= 0:
+        moved[:kept] = values[days : days + kept]
+    else:
+        moved[len(values) - kept :] = values[:kept]
+    return moved
+
+
+def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
+    """Divide where the denominator is positive."""
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise, dtype=float)
+    return np.divide(numerator, denominator, out=result, where=denominator > 0)

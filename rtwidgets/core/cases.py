@@ -1,0 +1,228 @@
+"""One region's counts, validated and laid on a daily grid."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rtwidgets.core import patterns, weekly
+from rtwidgets.core.arrays import Bools, Floats, Ints, frozen
+from rtwidgets.core.days import Calendar, number_days
+from rtwidgets.core.errors import InputError, listing
+
+_LARGEST_COUNT = 1e15
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cases:
+    """What `Estimator.estimate` receives. Every array is read-only, with one value a day."""
+
+    name: str
+    reported: Floats
+    """New local cases as given: NaN where not reported, negative corrections kept."""
+    imported: Floats
+    """New imported cases; zero where none were given."""
+    weekly: Bools
+    """Days whose count is a share of a weekly total."""
+    notes: tuple[str, ...]
+    _first_day: int
+    _calendar: Calendar
+
+    def __len__(self) -> int:
+        return len(self.reported)
+
+    def __repr__(self) -> str:
+        first, last = (self._calendar.words(day) for day in self._days[[0, -1]])
+        return f"<Cases: {np.nansum(self.reported):,.0f} from {first} to {last}>"
+
+    @property
+    def index(self) -> "pd.Index[Any]":
+        """The dates, or the day numbers."""
+        return self._calendar.index(self._days)
+
+    @cached_property
+    def observed(self) -> Bools:
+        """Days with a usable count: reported, and not negative."""
+        return frozen(self.reported >= 0)
+
+    @cached_property
+    def counts(self) -> Floats:
+        """New local cases with no gaps.
+
+        A day that is not observed lies on the line between its observed neighbours. Before the
+        first observed day the count is zero; after the last, it stays level.
+        """
+        days = np.arange(len(self))
+        return frozen(np.interp(days, days[self.observed], self.reported[self.observed], left=0))
+
+    @cached_property
+    def _days(self) -> Ints:
+        return frozen(self._first_day + np.arange(len(self)))
+
+    def _tally(self, days: Bools) -> str:
+        """Count days for a note: "3 days (the first: 6 May 2020)"."""
+        first = self._calendar.words(self._first_day + int(np.argmax(days)))
+        return f"1 day ({first})" if days.sum() == 1 else f"{days.sum()} days (the first: {first})"
+
+
+def prepare(cases: Any, imported: Any = None) -> Cases:
+    """Validate what a user passed to `fit`."""
+    if isinstance(cases, Cases) and imported is None:
+        return cases
+    local, imported = split_imported(cases, imported)
+    days, calendar = number_days(local.index)
+    values = _numbers(local, days, calendar, "count")
+    imports = _match_imported(imported, days, calendar)
+    order = np.argsort(days, kind="stable")
+    days, values, imports = days[order], values[order], imports[order]
+    _check_usable(days, values, imports, calendar)
+
+    known = ~np.isnan(values)
+    spans = weekly.row_spans(days[known])
+    first = int(min(days[0], days[known][0] - spans[0] + 1))
+    if spans[0] > 1 and not known[0] and (days[known][0] - days[0]) % weekly.WEEK == 0:
+        first = int(days[0]) - weekly.WEEK + 1
+    length = int(days[-1]) - first + 1
+    ends = days[known] - first
+    daily_imports = np.nan_to_num(weekly.spread(imports[known], ends, spans, length))
+    daily_imports[days[~known] - first] += imports[~known]
+    from_weeks = weekly.spread(np.where(spans > 1, 1.0, 0.0), ends, spans, length) > 0
+    return Cases(
+        name="" if local.name is None else str(local.name),
+        reported=frozen(weekly.spread(values[known], ends, spans, length)),
+        imported=frozen(daily_imports),
+        weekly=frozen(from_weeks),
+        notes=tuple(_screen(values[known], spans)),
+        _first_day=first,
+        _calendar=calendar,
+    )
+
+
+def split_imported(cases: Any, imported: Any = None) -> tuple["pd.Series[Any]", Any]:
+    """The local cases as a Series, and the imported ones from either argument."""
+    if isinstance(cases, pd.DataFrame) and list(cases.columns) in (
+        ["local", "imported"],
+        ["imported", "local"],
+    ):
+        if imported is not None:
+            raise InputError("Imported cases were given twice: as a column and as imported=.")
+        return cases["local"].rename(None), cases["imported"]
+    return _as_series(cases, "cases"), imported
+
+
+def _as_series(cases: Any, what: str) -> "pd.Series[Any]":
+    if isinstance(cases, pd.DataFrame):
+        if cases.shape[1] == 0:
+            raise InputError(f"There are no {what}: the table is empty.")
+        if cases.shape[1] > 1:
+            raise InputError(
+                f"The {what} have {cases.shape[1]} columns: {listing(cases.columns)}. Pick one, as "
+                f"in cases[{cases.columns[-1]!r}], with the dates as the index."
+            )
+        return cases.iloc[:, 0]
+    if isinstance(cases, pd.Series):
+        return cases
+    if isinstance(cases, Mapping):
+        return pd.Series(cases)
+    values: Any = np.ma.filled(np.ma.asarray(cases, dtype=object), np.nan)
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim != 1:
+        given = f"an array of shape {values.shape}" if values.ndim else f"a {type(cases).__name__}"
+        raise InputError(f"The {what} must be a Series, list or array of counts, not {given}.")
+    return pd.Series(values, index=pd.RangeIndex(1, len(values) + 1)).infer_objects()
+
+
+def _numbers(series: "pd.Series[Any]", days: Ints, calendar: Calendar, what: str) -> Floats:
+    if series.dtype.kind in "iuf":
+        values = np.asarray(series.array, dtype=float)
+        wrong = np.abs(values) > _LARGEST_COUNT
+    else:
+        # Through text, so that dates and booleans are not taken for numbers.
+        values = pd.to_numeric(series.astype(str), errors="coerce").to_numpy(float, na_value=np.nan)
+        wrong = ~(np.abs(values) <= _LARGEST_COUNT) & series.notna().to_numpy()
+    if wrong.any():
+        row = int(np.argmax(wrong))
+        raise InputError(
+            f"The {what} on {calendar.words(days[row])} is {str(series.iloc[row])!r}, which is not "
+            "a number of cases. Correct it, or use NaN for a day that was not reported."
+        )
+    return values
+
+
+def _match_imported(imported: Any, days: Ints, calendar: Calendar) -> Floats:
+    """Imported cases in the order of the local rows."""
+    _check_unique(days, calendar)
+    if imported is None:
+        return np.zeros(len(days))
+    series = _as_series(imported, "imported cases")
+    if isinstance(imported, pd.Series | pd.DataFrame | Mapping):
+        own_days, own_calendar = number_days(series.index)
+        _check_unique(own_days, own_calendar)
+        stray = ~np.isin(own_days, days) | (own_calendar != calendar)
+        if stray.any():
+            raise InputError(
+                f"Imported cases are given for {own_calendar.words(own_days[stray][0])}, which has "
+                "no row of local cases. Give both on the same dates."
+            )
+    elif len(series) == len(days):
+        own_days = days
+    else:
+        raise InputError(
+            f"There are {len(series)} imported counts for {len(days)} rows of local cases. "
+            "Give one for each row."
+        )
+    values = np.nan_to_num(_numbers(series, own_days, calendar, "imported count"))
+    return pd.Series(values, own_days).reindex(days, fill_value=0.0).to_numpy()
+
+
+def _check_unique(days: Ints, calendar: Calendar) -> None:
+    ordered = np.sort(days)
+    repeated = ordered[1:][np.diff(ordered) == 0]
+    if len(repeated):
+        raise InputError(
+            f"There is more than one row for {calendar.words(repeated[0])}. "
+            "Sum those rows, or keep one region."
+        )
+
+
+def _check_usable(days: Ints, values: Floats, imports: Floats, calendar: Calendar) -> None:
+    if len(days) == 0:
+        raise InputError("There are no cases: the series is empty.")
+    calendar.check_span(days[0], days[-1])
+    known = values[~np.isnan(values)]
+    if len(known) == 0:
+        raise InputError("There are no cases: every count is missing.")
+    if known.max() < 0 or (known.max() == 0 and not (imports > 0).any()):
+        kind = "zero" if known.min() == 0 else "zero or negative"
+        raise InputError(f"There are no cases: every count is {kind}, so R is undefined.")
+    if len(known) == 1:
+        raise InputError("The series is too short: R cannot be estimated from a single count.")
+
+
+def _screen(known: Floats, spans: Ints) -> Iterator[str]:
+    """Notes on counts that are not plain daily cases; an error for running totals."""
+    if spans.max() > 1:
+        yield (
+            f"{(spans > 1).sum()} rows are weekly totals. Each was shared among its days along a "
+            "smooth curve, so changes within a week cannot be seen and intervals may be too narrow."
+        )
+    if (known != np.round(known)).any():
+        yield (
+            "Some counts are not whole numbers, and were used as they are. If they are rates or "
+            "averages, the intervals do not reflect the true number of cases."
+        )
+    cumulative = patterns.cumulative_look(known)
+    if cumulative == "yes":
+        raise InputError(
+            "These counts look cumulative: they climb in uneven steps and almost never fall, which "
+            "new cases of this size would. Pass new cases instead, as in cases.diff()."
+        )
+    if cumulative == "maybe":
+        yield (
+            "The counts almost never fall. They were taken as new cases; if they are cumulative, "
+            "this estimate is wrong: pass cases.diff() instead."
+        )

@@ -1,0 +1,208 @@
+"""Distributions over whole days: the generation time, and the delay to a report."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from numbers import Real
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from rtwidgets.core import presets
+from rtwidgets.core.arrays import Floats, frozen
+from rtwidgets.core.errors import InputError, unknown
+
+MAX_LAG = 1000
+# Gamma tails are cut far enough out to match EpiEstim, which does not cut them, within 1e-8.
+_GAMMA_TAIL = 1e-14
+_LOGNORMAL_TAIL = 1e-6
+_MOST_MASS_LOST = 1e-3
+_ROUNDED_TABLE_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a distribution was made, so that an editor or `repr` can make it again."""
+
+    family: str
+    mean: float | None = None
+    sd: float | None = None
+    preset: str | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Lags:
+    pmf: Floats
+    """Probabilities by lag in days, from lag 0. Read-only; sums to 1."""
+    _recipe: Recipe
+
+    _shortest: ClassVar[int]
+    _presets: ClassVar[Mapping[str, presets.Preset]]
+    _noun: ClassVar[str]
+
+    @classmethod
+    def gamma(cls, mean: float, sd: float) -> Self:
+        """A gamma distribution with this mean and standard deviation, in days."""
+        return cls._parametric("gamma", mean, sd)
+
+    @classmethod
+    def lognormal(cls, mean: float, sd: float) -> Self:
+        """A log-normal distribution with this mean and standard deviation, in days (not logs)."""
+        return cls._parametric("lognormal", mean, sd)
+
+    @classmethod
+    def from_pmf(cls, pmf: ArrayLike) -> Self:
+        """Probabilities by lag, where `pmf[0]` is lag 0. Rounding in their sum is corrected."""
+        try:
+            values = np.asarray(pmf, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"The {cls._noun}'s probabilities must be numbers.") from None
+        if values.ndim != 1 or not 0 < len(values) <= MAX_LAG + 1:
+            raise InputError(f"Give the {cls._noun} as a list of 1 to {MAX_LAG + 1} probabilities.")
+        if (wrong := ~((values >= 0) & np.isfinite(values))).any():
+            lag = int(np.argmax(wrong))
+            raise InputError(f"The {cls._noun}'s probability at lag {lag} is {values[lag]}.")
+        if values[: cls._shortest].any():
+            raise InputError(
+                f"A {cls._noun} has no mass at lag 0, but the first probability is {values[0]:g}. "
+                "If the list starts at lag 1, put a 0 in front."
+            )
+        total = values.sum()
+        if abs(total - 1) > _ROUNDED_TABLE_TOLERANCE:
+            raise InputError(
+                f"The {cls._noun}'s probabilities sum to {total:g}, not 1. "
+                "If they are weights, divide them by their sum."
+            )
+        # Dividing again would change the last digit, and repr would not round-trip.
+        values = values if abs(total - 1) < 1e-12 else values / total
+        return cls(frozen(np.trim_zeros(values, "b")), Recipe("table"))
+
+    @classmethod
+    @cache
+    def preset(cls, name: str) -> Self:
+        """A published distribution; `presets()` lists them and `source` cites it."""
+        if name not in cls._presets:
+            raise unknown(f"{cls._noun} preset", name, cls._presets)
+        entry = cls._presets[name]
+        if entry.weights:
+            made = cls.from_pmf(np.divide(entry.weights, sum(entry.weights)))
+        else:
+            made = cls._parametric(entry.family, entry.mean, entry.sd)
+        recipe = made._recipe
+        return cls(made.pmf, Recipe(recipe.family, recipe.mean, recipe.sd, preset=name))
+
+    @classmethod
+    def presets(cls) -> tuple[str, ...]:
+        """The names that `preset` takes."""
+        return tuple(cls._presets)
+
+    @classmethod
+    def _parametric(cls, family: str, mean: float, sd: float) -> Self:
+        for name, value, floor in (("mean", mean, cls._shortest), ("sd", sd, 0)):
+            if not isinstance(value, Real) or not floor < value <= MAX_LAG:
+                raise InputError(
+                    f"The {cls._noun}'s {name} must be a number of days above {floor} and at most "
+                    f"{MAX_LAG}, not {value!r}."
+                )
+        discretise = _gamma_pmf if family == "gamma" else _lognormal_pmf
+        pmf = np.r_[np.zeros(cls._shortest), discretise(mean - cls._shortest, sd)][: MAX_LAG + 1]
+        if not pmf.sum() > 1 - _MOST_MASS_LOST:
+            raise InputError(
+                f"A {cls._noun} with mean {mean:g} and sd {sd:g} runs past {MAX_LAG} days. "
+                "Lower the sd, and check that both are in days."
+            )
+        return cls(frozen(pmf / pmf.sum()), Recipe(family, float(mean), float(sd)))
+
+    @cached_property
+    def mean(self) -> float:
+        """The mean of `pmf`, in days."""
+        return float(self.pmf @ np.arange(len(self.pmf)))
+
+    @cached_property
+    def sd(self) -> float:
+        """The standard deviation of `pmf`. Whole days add about 1/6 to a family's variance."""
+        return float(np.sqrt(self.pmf @ (np.arange(len(self.pmf)) - self.mean) ** 2))
+
+    @property
+    def source(self) -> str | None:
+        """Where a preset's figures were published."""
+        return self._presets[self._recipe.preset].source if self._recipe.preset else None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and np.array_equal(self.pmf, other.pmf)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.pmf))
+
+    def __repr__(self) -> str:
+        recipe, name = self._recipe, type(self).__name__
+        if recipe.preset:
+            return f"{name}.preset({recipe.preset!r})"
+        if recipe.family == "table":
+            return f"{name}.from_pmf({self.pmf.tolist()})"
+        return f"{name}.{recipe.family}(mean={recipe.mean!r}, sd={recipe.sd!r})"
+
+
+class GenerationTime(_Lags):
+    """Days from one infection to an infection that it causes. No mass at lag 0.
+
+    `gamma` and `lognormal` are one day plus a variable of that family, as in EpiEstim, so that the
+    whole has the mean and standard deviation that you give.
+    """
+
+    _shortest = 1
+    _presets = presets.GENERATION_TIMES
+    _noun = "generation time"
+
+
+class Delay(_Lags):
+    """Days from an infection to the date under which it is counted. May have mass at lag 0."""
+
+    _shortest = 0
+    _presets = presets.DELAYS
+    _noun = "delay"
+
+
+def _gamma_pmf(mean: float, sd: float) -> Floats:
+    shape, scale = (mean / sd) ** 2, sd**2 / mean
+    return _share_between_days(
+        mean,
+        end=scale * float(special.gammainccinv(shape, _GAMMA_TAIL)),
+        below=lambda x, moment: special.gammainc(shape + moment, x / scale),
+        above=lambda x, moment: special.gammaincc(shape + moment, x / scale),
+    )
+
+
+def _lognormal_pmf(mean: float, sd: float) -> Floats:
+    variance = np.log1p((sd / mean) ** 2)
+    centre, spread = np.log(mean) - variance / 2, np.sqrt(variance)
+
+    def score(x: Floats, moment: int) -> Floats:
+        with np.errstate(divide="ignore"):
+            return (np.log(x) - centre - moment * variance) / spread
+
+    return _share_between_days(
+        mean,
+        end=np.exp(centre - spread * special.ndtri(_LOGNORMAL_TAIL)),
+        below=lambda x, moment: special.ndtr(score(x, moment)),
+        above=lambda x, moment: special.ndtr(-score(x, moment)),
+    )
+
+
+_Share = Callable[[Floats, int], Floats]
+
+
+def _share_between_days(mean: float, end: float, below: _Share, above: _Share) -> Floats:
+    """Split each value of a variable between its two neighbouring days, which keeps the mean.
+
+    `below(x, k)` and `above(x, k)` are the shares of the k-th moment on either side of x. Day d
+    gets the second difference of E[(d - X)+], which equals that of E[(X - d)+]. Each is used on
+    the side where it is small, so that tiny probabilities are not lost to rounding.
+    """
+    edges = np.arange(-1.0, min(np.ceil(end), MAX_LAG) + 2)
+    x = np.maximum(edges, 0)
+    shortfall = np.diff(edges * below(x, 0) - mean * below(x, 1), 2)
+    excess = np.diff(mean * above(x, 1) - edges * above(x, 0), 2)
+    return np.maximum(np.where(edges[1:-1] < mean, shortfall, excess), 0)

@@ -1,0 +1,135 @@
+"""The one declaration from which validation, controls, help and generated code derive."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal, get_args, get_origin
+
+import numpy as np
+
+from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.lags import Delay, GenerationTime
+
+_METADATA_KEY = "rtwidgets"
+
+
+def parameter(
+    default: Any,
+    *,
+    label: str = "",
+    help: str = "",
+    min: float | None = None,
+    max: float | None = None,
+    slider: tuple[float, float] | None = None,
+    step: float | None = None,
+    log: bool = False,
+    captions: tuple[str, ...] = (),
+    advanced: bool = False,
+) -> Any:
+    """Declare a parameter of an `Estimator`. Its type is the attribute's annotation.
+
+    `min` and `max` bound the valid values, inclusively. `slider` is the narrower range that a
+    control offers, in steps of `step`, or on a log scale. `captions` names each of a `Literal`'s
+    choices in its menu. `advanced` folds the control away.
+    """
+    declared = {
+        "label": label,
+        "help": help,
+        "min": min,
+        "max": max,
+        "slider": slider,
+        "step": step,
+        "log": log,
+        "captions": captions,
+        "advanced": advanced,
+    }
+    return dataclasses.field(default=default, metadata={_METADATA_KEY: declared})
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A declaration, joined with the name and the type of its attribute."""
+
+    name: str
+    kind: type
+    default: Any
+    choices: tuple[Any, ...] = ()
+    label: str = ""
+    help: str = ""
+    min: float | None = None
+    max: float | None = None
+    slider: tuple[float, float] | None = None
+    step: float | None = None
+    log: bool = False
+    captions: tuple[str, ...] = ()
+    advanced: bool = False
+
+    @classmethod
+    def of(cls, field: "dataclasses.Field[Any]", annotation: Any) -> "Parameter":
+        choices = get_args(annotation) if get_origin(annotation) is Literal else ()
+        kind = type(choices[0]) if choices else annotation
+        if not choices and kind not in (bool, int, float, GenerationTime, Delay):
+            raise TypeError(
+                f"Parameter {field.name!r} must be annotated as bool, int, float, Literal[...], "
+                f"GenerationTime or Delay, not {annotation!r}."
+            )
+        if field.default is dataclasses.MISSING:
+            raise TypeError(f"Parameter {field.name!r} needs a default.")
+        declared = dict(field.metadata.get(_METADATA_KEY, {}))
+        declared["label"] = declared.get("label") or field.name.replace("_", " ").capitalize()
+        return cls(field.name, kind, field.default, choices, **declared)
+
+    def validate(self, value: Any) -> Any:
+        """The value as a plain Python object, or an `InputError`."""
+        if isinstance(value, np.generic):
+            value = value.item()
+        if self.choices:
+            valid = isinstance(value, str | Real) and value in self.choices
+        elif self.kind in (int, float):
+            valid = self._is_valid_number(value)
+            value = self.kind(value) if valid else value
+        else:
+            valid = isinstance(value, self.kind)
+        if not valid:
+            raise InputError(f"{self.name} must be {self.expectation}, not {value!r}.")
+        return value
+
+    @property
+    def expectation(self) -> str:
+        """The valid values, in words."""
+        if self.choices:
+            return f"one of {listing(self.choices)}"
+        if self.kind is bool:
+            return "True or False"
+        if self.kind not in (int, float):
+            name = self.kind.__name__
+            return f"a {name}, such as {name}.gamma(mean=5, sd=2)"
+        noun = "a whole number" if self.kind is int else "a number"
+        if self.min is not None and self.max is not None:
+            return f"{noun} from {self.min:g} to {self.max:g}"
+        if self.min is not None:
+            return f"{noun} of at least {self.min:g}"
+        return noun if self.max is None else f"{noun} of at most {self.max:g}"
+
+    @property
+    def slider_range(self) -> tuple[float, float]:
+        """The declared slider, or else the valid range, or else a range around the default."""
+        if self.slider:
+            return self.slider
+        reach = 3 * abs(self.default) or 10
+        floor = 0 if self.default >= 0 else self.default - reach
+        return (
+            floor if self.min is None else self.min,
+            self.default + reach if self.max is None else self.max,
+        )
+
+    def _is_valid_number(self, value: Any) -> bool:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return False
+        return (
+            abs(value) < math.inf
+            and (self.kind is float or value == int(value))
+            and (self.min is None or value >= self.min)
+            and (self.max is None or value <= self.max)
+        )

@@ -1,0 +1,63 @@
+"""Published generation times and delays."""
+
+from dataclasses import dataclass
+from math import exp, expm1, log, sqrt
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    source: str
+    family: str = "gamma"
+    mean: float = 0
+    sd: float = 0
+    weights: tuple[float, ...] = ()
+
+
+def _incubation(title: str, source: str, median: float, log_sd: float, extra: float = 0) -> Preset:
+    mean = median * exp(log_sd**2 / 2)
+    sd = mean * sqrt(expm1(log_sd**2))
+    return Preset(title, source, "lognormal", round(mean + extra, 1), round(sd, 1))
+
+
+_HOTZ = "Hotz et al. 2020, arXiv:2004.08557"
+_LAUER = "Lauer et al. 2020, Ann Intern Med, doi:10.7326/M20-0504"
+_LESSLER = "Lessler et al. 2009, Lancet Infect Dis 9: 291"
+
+# Serial intervals (onset to onset) stand in for generation times, as is usual.
+GENERATION_TIMES = {
+    "covid19": Preset(
+        "COVID-19", "Nishiura et al. 2020, Int J Infect Dis 93: 284", mean=4.7, sd=2.9
+    ),
+    "covid19_hotz": Preset(
+        "COVID-19 (Hotz)", _HOTZ, weights=(0, 0, 5, 10, 15, 15, 15, 12, 9, 6, 3)
+    ),
+    "influenza": Preset("Influenza", "Ferguson et al. 2005, via EpiEstim", mean=2.6, sd=1.5),
+    "sars": Preset("SARS", "Lipsitch et al. 2003, via EpiEstim", mean=8.4, sd=3.8),
+    "mers": Preset("MERS", "Cauchemez et al. 2016, PNAS 113: 9081", mean=6.8, sd=4.1),
+    "measles": Preset("Measles", "Groendyke et al. 2011, Scand J Stat 38: 600", mean=14.9, sd=3.9),
+    "smallpox": Preset(
+        "Smallpox", "Fenner et al. 1988, Smallpox and its Eradication", mean=22.4, sd=6.1
+    ),
+}
+
+# Incubation periods, for counts by date of onset, unless the title says otherwise.
+DELAYS = {
+    "none": Preset("None", "Counts by date of infection", weights=(1,)),
+    "covid19": _incubation("COVID-19, to onset", _LAUER, exp(1.621), 0.418),
+    "covid19_report": _incubation(
+        "COVID-19, to report",
+        f"Incubation from {_LAUER}; mean of 7 days from {_HOTZ}",
+        exp(1.621),
+        0.418,
+        extra=1.5,
+    ),
+    "influenza": _incubation("Influenza", _LESSLER, 1.4, log(1.51)),
+    "sars": _incubation("SARS", _LESSLER, 4.0, log(1.81)),
+    # The sd is that of a log-normal with the published mean and 95th percentile, 11.4 days.
+    "mers": Preset("MERS", "Virlogeux et al. 2016, Sci Rep 6: 35839", "lognormal", 5.0, 3.4),
+    "measles": _incubation("Measles", _LESSLER, 12.5, log(1.23)),
+    "smallpox": Preset(
+        "Smallpox", "Nishiura 2009, Int J Hyg Environ Health 212: 97", "lognormal", 12.5, 2.2
+    ),
+}

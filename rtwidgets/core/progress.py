@@ -1,0 +1,27 @@
+"""Lets long work tell whoever started it how far it is, without knowing about any UI."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[float], None]
+_listener: ContextVar[Listener | None] = ContextVar("progress_listener", default=None)
+
+
+def report(fraction: float) -> None:
+    """Say that this share of the work is done. The listener cancels the work by raising."""
+    if listener := _listener.get():
+        listener(min(fraction, 1.0))
+
+
+def is_watched() -> bool:
+    return _listener.get() is not None
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -1,0 +1,81 @@
+"""Distributions of R, one for each day, with the two methods of scipy's that intervals need."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy import special
+
+from rtwidgets.core.arrays import Floats
+
+
+class Distribution(Protocol):
+    def ppf(self, probability: float, /) -> Floats:
+        """Each day's quantile."""
+
+    def sf(self, value: float, /) -> Floats:
+        """Each day's chance of exceeding the value."""
+
+
+@dataclass(frozen=True)
+class Normal:
+    mean: Floats
+    sd: Floats
+    floor: float = -np.inf
+
+    def ppf(self, probability: float) -> Floats:
+        return np.maximum(self.mean + special.ndtri(probability) * self.sd, self.floor)
+
+    def sf(self, value: float) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            score = (self.mean - value) / self.sd
+        return special.ndtr(np.where(self.mean == value, 0.0, score))
+
+
+@dataclass(frozen=True)
+class Gamma:
+    shape: Floats
+    rate: Floats
+
+    def ppf(self, probability: float) -> Floats:
+        return gamma_quantiles(self.shape, probability) / self.rate
+
+    def sf(self, value: float) -> Floats:
+        return special.gammaincc(self.shape, self.rate * value)
+
+
+def gamma_quantiles(shape: Floats, probability: float) -> Floats:
+    """Quantiles at rate 1. scipy's general solver alone would take a third of a Cori fit."""
+    z = float(special.ndtri(probability))
+    # The Cornish-Fisher series in 1 / sqrt(shape), good to 1e-10 where it is used.
+    series = (
+        (12 * z**6 - 243 * z**4 - 923 * z**2 + 1472) / 204_120,
+        (9 * z**5 + 256 * z**3 - 433 * z) / 38_880,
+        -(3 * z**4 + 7 * z**2 - 16) / 810,
+        (z**3 - 7 * z) / 36,
+        (z**2 - 1) / 3,
+        z,
+        1.0,
+    )
+    quantiles = shape * np.polyval(series, 1 / np.sqrt(shape))
+    small = shape < 60 * max(z**2, 4)
+    if small.any():
+        distinct, positions = np.unique(shape[small], return_inverse=True)  # low counts repeat
+        quantiles[small] = special.gammaincinv(distinct, probability)[positions]
+    return quantiles
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Samples with shape (draws, days), sorted along the first axis."""
+
+    ordered: Floats
+
+    def ppf(self, probability: float) -> Floats:
+        position = probability * (len(self.ordered) - 1)
+        below = int(position)
+        low, high = self.ordered[below], self.ordered[min(below + 1, len(self.ordered) - 1)]
+        return low + (position - below) * (high - low)
+
+    def sf(self, value: float) -> Floats:
+        return (self.ordered > value).mean(axis=0)

@@ -1,0 +1,35 @@
+"""Outbreaks that ship with the package, and COVID-19 data that is downloaded once."""
+
+import pandas as pd
+
+from rtwidgets.core.errors import unknown
+from rtwidgets.datasets.cache import DownloadError, fetch
+from rtwidgets.datasets.catalogue import CATALOGUE, Dataset
+
+__all__ = ["DownloadError", "info", "load", "names"]
+
+
+def names() -> tuple[str, ...]:
+    """The names that `load` and `info` take."""
+    return tuple(CATALOGUE)
+
+
+def info(name: str) -> Dataset:
+    """A data set's title, source and licence, and the generation time and delay that suit it."""
+    if name not in CATALOGUE:
+        raise unknown("data set", name, CATALOGUE)
+    return CATALOGUE[name]
+
+
+def load(name: str) -> pd.DataFrame:
+    """New cases, with a column for each region; "mers2014" has "local" and "imported" instead.
+
+    Counts are as published, negative corrections included. `attrs` holds the source, the licence
+    and any notes. Raises `DownloadError` if a file is not cached and cannot be fetched.
+    """
+    entry = info(name)
+    frame = entry._read(*map(fetch, entry._files)).astype(float)
+    corrections = int((frame < 0).sum().sum())
+    notes = (f"{corrections} negative corrections were kept as published.",) if corrections else ()
+    frame.attrs.update(dataset=name, source=entry.source, licence=entry.licence, notes=notes)
+    return frame

@@ -1,0 +1,173 @@
+"""Every data set: its source, its licence, and the settings that suit it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.datasets import formats, remote, stand_in
+from rtwidgets.datasets.cache import RemoteFile
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dataset:
+    """What `info` returns. The apps start each method from `generation`, `delay` and the rest."""
+
+    name: str
+    title: str
+    source: str
+    licence: str
+    generation: GenerationTime
+    delay: Delay
+    days_infectious: float
+    min_cases: int
+    region: str
+    """The region that the apps show first."""
+    _read: Callable[..., pd.DataFrame] = field(repr=False)
+    _files: tuple[RemoteFile, ...] = field(default=(), repr=False)
+    _counted: str = field(default="Cases", repr=False)
+
+
+def _outbreak(name: str, title: str, region: str, disease: str, source: str) -> Dataset:
+    path = Path(__file__).with_name("outbreaks") / f"{name}.csv"
+    generation = GenerationTime.preset(disease)
+    return Dataset(
+        name=name,
+        title=title,
+        source=f"{source}; as tabulated in EpiEstim 2.2-4 (Cori et al.)",
+        licence="Published figures; credit the source",
+        generation=generation,
+        delay=Delay.preset(disease),
+        days_infectious=round(generation.mean, 1),
+        min_cases=10,
+        region=region,
+        _read=lambda: formats.shipped(path).rename(columns={"cases": region}),
+    )
+
+
+def _covid(
+    name: str,
+    title: str,
+    source: str,
+    licence: str,
+    read: Callable[..., pd.DataFrame],
+    *files: RemoteFile,
+    region: str = "Italy",
+    delay: Delay | None = None,
+    counted: str = "Cases",
+) -> Dataset:
+    return Dataset(
+        name=name,
+        title=title,
+        source=source,
+        licence=licence,
+        generation=GenerationTime.preset("covid19"),
+        delay=delay or Delay.preset("covid19_report"),
+        days_infectious=7.0,
+        min_cases=100,
+        region=region,
+        _read=read,
+        _files=files,
+        _counted=counted,
+    )
+
+
+_JHU = "JHU CSSE COVID-19 Data; Dong, Du and Gardner 2020, doi:10.1016/S1473-3099(20)30120-1"
+
+_ENTRIES = (
+    _outbreak(
+        "sars2003",
+        "SARS, Hong Kong, 2003",
+        "Hong Kong",
+        "sars",
+        "Cori et al. 2009, PLoS Comput Biol 5: e1000471",
+    ),
+    _outbreak(
+        "flu1918",
+        "Influenza, Baltimore, 1918",
+        "Baltimore",
+        "influenza",
+        "Frost and Sydenstricker 1919, Public Health Rep 34: 491",
+    ),
+    _outbreak(
+        "flu2009",
+        "H1N1, a Pennsylvania school, 2009",
+        "Pennsylvania",
+        "influenza",
+        "Cauchemez et al. 2011, PNAS 108: 2825",
+    ),
+    _outbreak(
+        "measles1861",
+        "Measles, Hagelloch, 1861",
+        "Hagelloch",
+        "measles",
+        "Groendyke et al. 2011, Scand J Stat 38: 600",
+    ),
+    _outbreak(
+        "smallpox1972",
+        "Smallpox, Kosovo, 1972",
+        "Kosovo",
+        "smallpox",
+        "Fenner et al. 1988, Smallpox and its Eradication, WHO",
+    ),
+    _outbreak(
+        "mers2014", "MERS, Saudi Arabia, 2014–15", "Saudi Arabia", "mers", "FAO EMPRES-i 2017"
+    ),
+    _covid(
+        "jhu_cases",
+        "COVID-19 cases, 2020–23 (JHU)",
+        _JHU,
+        "CC BY 4.0",
+        formats.jhu,
+        remote.JHU_CASES,
+    ),
+    _covid(
+        "jhu_deaths",
+        "COVID-19 deaths, 2020–23 (JHU)",
+        _JHU,
+        "CC BY 4.0",
+        formats.jhu,
+        remote.JHU_DEATHS,
+        # A round figure of our own for infection to reported death, not a published fit.
+        delay=Delay.gamma(mean=21, sd=8),
+        counted="Deaths",
+    ),
+    _covid(
+        "jhu_cases_2020",
+        "COVID-19 cases to 6 May 2020 (JHU)",
+        _JHU,
+        "CC BY 4.0",
+        lambda path: formats.jhu(path).loc[: pd.Timestamp("2020-05-06")],
+        remote.JHU_CASES_2020,
+    ),
+    _covid(
+        "ecdc_cases",
+        "COVID-19 cases to Aug 2020 (ECDC)",
+        "ECDC, through Our World in Data (Roser, Ritchie, Ortiz-Ospina and Hasell); "
+        "mirrored by T. A. Vuong",
+        "CC BY 4.0",
+        formats.ecdc,
+        remote.ECDC_CASES,
+    ),
+    _covid(
+        "rki_cases",
+        "COVID-19 cases, Germany (RKI)",
+        "Robert Koch-Institut, through AG Stochastik, TU Ilmenau",
+        "dl-de/by-2-0",
+        formats.rki,
+        *remote.RKI_CASES,
+        region="Germany",
+    ),
+    _covid(
+        "simulated",
+        "Simulated epidemics",
+        "Simulated by rtwidgets; not real data",
+        "MIT",
+        stand_in.simulated_regions,
+        region="Simulated: two waves",
+        delay=Delay.preset("none"),
+    ),
+)
+CATALOGUE = {entry.name: entry for entry in _ENTRIES}

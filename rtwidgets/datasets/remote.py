@@ -1,0 +1,59 @@
+"""Where each downloaded file comes from, pinned to a commit and a checksum."""
+
+from rtwidgets.datasets.cache import RemoteFile
+
+
+def _on_github(path: str, *, repository: str, commit: str, file: str, sha256: str) -> RemoteFile:
+    url = f"https://raw.githubusercontent.com/{repository}/{commit}/{file}"
+    return RemoteFile(path, url, sha256)
+
+
+def _rki(region: str, sha256: str) -> RemoteFile:
+    return _on_github(
+        f"rki/{region}_RKI_R.csv",
+        repository="Stochastik-TU-Ilmenau/COVID-19",
+        commit="ad83d29c232580a3430ae9e6eb19a0a4e596db69",
+        file=f"data/estimates/{region}_RKI_R.csv",
+        sha256=sha256,
+    )
+
+
+_JHU_SERIES = "csse_covid_19_data/csse_covid_19_time_series/time_series_covid19"
+
+JHU_CASES = _on_github(
+    "jhu/time_series_covid19_confirmed_global.csv",
+    repository="CSSEGISandData/COVID-19",
+    commit="4360e50239b4eb6b22f3a1759323748f36752177",
+    file=f"{_JHU_SERIES}_confirmed_global.csv",
+    sha256="e6234a59eec4359d2577358b5220e1a7e3da74c162913cdb7d882db1413f98c2",
+)
+JHU_DEATHS = _on_github(
+    "jhu/time_series_covid19_deaths_global.csv",
+    repository="CSSEGISandData/COVID-19",
+    commit="4360e50239b4eb6b22f3a1759323748f36752177",
+    file=f"{_JHU_SERIES}_deaths_global.csv",
+    sha256="4e87757a3e059c45650a1e1856614f8e339ee3c70653c378a7ba6f7b0ee8c72e",
+)
+JHU_CASES_2020 = _on_github(
+    "tracking_r/jhu_confirmed_global_2020-11-04.csv",
+    repository="CSSEGISandData/COVID-19",
+    commit="b8c8738470c4db7fadfc56442130ed26a1bffae8",
+    file=f"{_JHU_SERIES}_confirmed_global.csv",
+    sha256="05d395066393d9c2a0969936dcd399bd4ea4e1515274df6632229ecabe7d254b",
+)
+ECDC_CASES = _on_github(
+    "owid/ecdc_new_cases_2020-08-12.csv",
+    repository="tavuong/covid19-datakit",
+    commit="72760fae11d6b083d124f16ed169cc12543ccaee",
+    file="data/new_cases.csv",
+    sha256="c92c76578d51f35c233e905f0584e3fd63df6ddc9c2cbad9e48570daebf8bd6b",
+)
+RKI_CASES = (
+    _rki("Germany", "fb40391102deaa683138bc16e6313111ccca5c8a21bd1e5c57c3629e818d07cb"),
+    _rki("Germany_Bayern", "a449f844111552de1a6bbcedeaf021e5d30cc5dae133cba7a2945b57121140df"),
+    _rki("Germany_Bremen", "02636f440fd9f670bb53c23331cb36cdaedc1a9ed593804c03c9902454038c39"),
+    _rki(
+        "Germany_Nordrhein-Westfalen",
+        "cf6b095aa419f145c662db8bbba6a720ebc1738cdfbfd0243684838a5ddbb095",
+    ),
+)

@@ -1,0 +1,50 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import loopback
+from support import SHARED
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def no_network(monkeypatch, tmp_path):
+    """Every test starts offline, with an empty cache."""
+    monkeypatch.setenv("RTWIDGETS_OFFLINE", "1")
+    monkeypatch.setenv("RTWIDGETS_DATA", str(tmp_path / "cache"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "reference").is_dir():
+        pytest.skip("needs the reference outputs and data in ../shared")
+    return SHARED
+
+
+@pytest.fixture
+def full_cache(shared, no_network, monkeypatch):
+    monkeypatch.setenv("RTWIDGETS_DATA", str(shared / "data"))
+
+
+def pytest_sessionfinish(session):
+    """In CI everything is installed, so a skip means that something went unchecked."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("RTWIDGETS_FORBID_SKIPS") and reporter.stats.get("skipped"):
+        reporter.write_line("\nRTWIDGETS_FORBID_SKIPS is set, and tests were skipped.", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def publisher(no_network, monkeypatch):
+    with loopback.publisher(monkeypatch) as server:
+        yield server

@@ -1,0 +1,55 @@
+import csv
+
+import pytest
+
+import rtwidgets as rt
+
+
+@pytest.mark.parametrize(
+    ("name", "days", "totals"),
+    [
+        ("sars2003", 107, {"Hong Kong": 1467}),
+        ("flu1918", 92, {"Baltimore": 6202}),
+        ("flu2009", 32, {"Pennsylvania": 129}),
+        ("measles1861", 48, {"Hagelloch": 187}),
+        ("smallpox1972", 57, {"Kosovo": 124}),
+        ("mers2014", 495, {"local": 459, "imported": 64}),
+    ],
+)
+def test_shipped_outbreaks_load_offline(name, days, totals):
+    cases = rt.datasets.load(name)
+    assert (len(cases), cases.sum().to_dict()) == (days, totals)
+    assert "EpiEstim" in cases.attrs["source"]
+    assert cases.attrs["licence"]
+
+
+def test_jhu_sums_provinces_and_keeps_corrections(full_cache):
+    cases = rt.datasets.load("jhu_cases")
+    assert cases.shape == (1143, 201)
+    assert cases.loc[:"2020-12-31", "Australia"].sum() == 28_425
+    assert cases.loc["2020-06-19", "Italy"] == -148
+    assert cases["China"].iloc[0] == 548
+    assert "negative corrections" in cases.attrs["notes"][0]
+    assert str(rt.datasets.load("jhu_cases_2020").index[-1].date()) == "2020-05-06"
+
+
+@pytest.mark.parametrize("name", rt.datasets.names())
+def test_every_data_set_fits_with_its_own_settings(full_cache, name):
+    info, cases = rt.datasets.info(name), rt.datasets.load(name)
+    cases = cases.get(info.region, cases)
+    kalman = rt.Kalman(days_infectious=info.days_infectious, min_cases=info.min_cases)
+    for method in (kalman, rt.Cori(generation=info.generation)):
+        assert method.fit(cases).r.notna().sum() >= 20
+
+
+def test_pinned_files_agree_with_the_manifest(shared):
+    with open(shared / "data/manifest.tsv", encoding="utf-8") as file:
+        rows = {(r["path"], r["url"], r["sha256"]) for r in csv.DictReader(file, delimiter="\t")}
+    files = {f for name in rt.datasets.names() for f in rt.datasets.info(name)._files}
+    assert len(files) == 8
+    assert {(f.path, f.url, f.sha256) for f in files} <= rows
+
+
+def test_an_unknown_name_suggests_a_known_one():
+    with pytest.raises(rt.InputError, match="Did you mean 'sars2003'"):
+        rt.datasets.load("sars")

@@ -1,0 +1,49 @@
+"""Series and estimators that several test files use."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import rtwidgets as rt
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+
+
+def dated(values, start="2020-03-01", freq="D"):
+    return pd.Series(values, pd.date_range(start, periods=len(values), freq=freq), dtype=float)
+
+
+def noisy_wave(days=120, peak=400, seed=0):
+    shape = np.exp(-(((np.arange(days) - days / 2) / (days / 4)) ** 2))
+    return dated(np.random.default_rng(seed).poisson(5 + peak * shape))
+
+
+def renewal_counts(r, generation, seed_cases=100.0):
+    """The noise-free renewal process for a true R."""
+    counts = [seed_cases]
+    for today in r[1:]:
+        past = zip(generation.pmf[1:], reversed(counts), strict=False)
+        counts.append(today * sum(weight * count for weight, count in past))
+    return np.array(counts)
+
+
+def r_of_growth(rate, generation):
+    """The Euler-Lotka equation."""
+    return 1 / (generation.pmf @ np.exp(-rate * np.arange(len(generation.pmf))))
+
+
+def has_note(estimate, words):
+    return any(words in note for note in estimate.notes)
+
+
+class Ratio(rt.Estimator):
+    """This week's cases over those of one generation ago."""
+
+    lag: int = rt.parameter(5, min=1, max=20, label="Generation", help="Days per generation.")
+
+    def estimate(self, cases):
+        week = pd.Series(cases.counts).rolling(7).sum()
+        r = week / week.shift(self.lag)
+        return rt.Estimate(cases, r, sd=r / week**0.5, lag=3)
