@@ -1,0 +1,175 @@
+"""Cori et al. (2013): a gamma posterior for R over sliding windows."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from rtwidgets.core import progress
+from rtwidgets.core.arrays import Floats, Ints, trailing_sum
+from rtwidgets.core.cases import Cases
+from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.parameters import parameter
+from rtwidgets.core.uncertainty import Distribution, Gamma, gamma_quantiles
+from rtwidgets.estimators import pressure
+
+# A Fibonacci lattice covers the (mean, sd) plane more evenly than random pairs, with no seed.
+_PAIRS, _LATTICE_STRIDE = 144, 89
+_TRUNCATION_IN_SDS = 2
+# The prior gives over a fifth of the answer unless the pressure is this many times its rate.
+_PRESSURE_OVER_PRIOR = 4
+
+
+class Cori(Estimator):
+    """The standard method of EpiEstim: cases over infection pressure in a sliding window."""
+
+    takes_imported: ClassVar[bool] = True
+
+    generation: GenerationTime = pressure.generation_parameter()
+    window: int = pressure.window_parameter(7)
+    prior_mean: float = parameter(
+        5.0,
+        min=0.01,
+        max=100,
+        slider=(0.5, 10),
+        step=0.1,
+        label="Prior mean",
+        help="What R is believed to be before seeing any cases.",
+        advanced=True,
+    )
+    prior_sd: float = parameter(
+        5.0,
+        min=0.01,
+        max=100,
+        slider=(0.1, 10),
+        step=0.1,
+        label="Prior sd",
+        help="How unsure that belief is. Smaller values pull R towards the prior mean.",
+        advanced=True,
+    )
+    mean_uncertainty: float = parameter(
+        0.0,
+        min=0,
+        max=30,
+        slider=(0, 3),
+        step=0.1,
+        label="Uncertainty in the mean (days)",
+        help="Standard error of the generation time's mean. It widens the intervals.",
+        advanced=True,
+    )
+    sd_uncertainty: float = parameter(
+        0.0,
+        min=0,
+        max=30,
+        slider=(0, 3),
+        step=0.1,
+        label="Uncertainty in the sd (days)",
+        help="Standard error of the generation time's standard deviation.",
+        advanced=True,
+    )
+
+    def estimate(self, cases: Cases) -> Estimate:
+        # The first day's cases have no possible infector, so the first window starts on day 2.
+        first_end = max(self.window, int(self.generation.mean + 1e-9))
+        pressure.require_days(cases, self.window + 1, f"a window of {self.window} days")
+        pressure.require_days(cases, first_end + 1, "this generation time")
+        sums = pressure.WindowSums.of(cases, self.generation, self.window)
+        defined = (np.arange(len(cases)) >= first_end) & (
+            trailing_sum(cases.observed, self.window) > 0
+        )
+        prior_rate = self.prior_mean / self.prior_sd**2
+        shape = self.prior_mean * prior_rate + sums.cases
+        notes = list(pressure.data_notes(cases, pressure.LEFT_OUT_OF_SUMS))
+
+        posterior: Distribution
+        if self.mean_uncertainty or self.sd_uncertainty:
+            rates = prior_rate + self._pressures_of_drawn_generations(cases)
+            posterior, mean = GammaMixture(shape, rates), shape * (1 / rates).mean(axis=1)
+            notes.append(
+                f"The estimate averages over {_PAIRS} gamma generation times, with means around "
+                f"{self.generation.mean:.1f} days."
+            )
+        else:
+            rate = prior_rate + sums.pressure
+            posterior, mean = Gamma(shape, rate), shape / rate
+
+        prior_dominates = sums.pressure < _PRESSURE_OVER_PRIOR * prior_rate
+        if (defined & prior_dominates).any():
+            notes.append(
+                f"On {cases._tally(defined & prior_dominates)} there were so few recent cases that "
+                f"the estimate leans on the prior mean of {self.prior_mean:g}. "
+                "They are marked unreliable."
+            )
+        return Estimate(
+            cases,
+            np.where(defined, mean, np.nan),
+            distribution=posterior,
+            reliable=sums.reliable & ~prior_dominates,
+            notes=notes,
+            lag=self.window // 2,
+            details={"pressure": sums.daily_pressure},
+        )
+
+    def _pressures_of_drawn_generations(self, cases: Cases) -> Floats:
+        """Window sums of the infection pressure, with shape (days, pairs)."""
+        points = np.arange(_PAIRS)
+        recipe = self.generation._recipe
+        mean, sd = recipe.mean or self.generation.mean, recipe.sd or self.generation.sd
+        means = _truncated_normal(points, mean, self.mean_uncertainty, floor=1)
+        sds = _truncated_normal(points * _LATTICE_STRIDE % _PAIRS, sd, self.sd_uncertainty, floor=0)
+        sums = np.empty((len(cases), _PAIRS))
+        for pair in points:
+            progress.report(pair / _PAIRS)
+            drawn = GenerationTime.gamma(means[pair], sds[pair])
+            daily = pressure.infection_pressure(cases, drawn)
+            sums[:, pair] = trailing_sum(daily * cases.observed, self.window)
+        return sums
+
+
+def _truncated_normal(ranks: Ints, centre: float, sd: float, floor: float) -> Floats:
+    """Evenly spaced quantiles, cut on both sides alike so that the centre stays the mean."""
+    if sd == 0:
+        return np.full(len(ranks), centre)
+    tail = special.ndtr(-min(_TRUNCATION_IN_SDS, (centre - floor) / sd))
+    return centre + sd * special.ndtri(tail + (1 - 2 * tail) * (ranks + 0.5) / len(ranks))
+
+
+@dataclass(frozen=True)
+class GammaMixture:
+    """Equally weighted gammas: a shape for each day, and rates with shape (days, components)."""
+
+    shape: Floats
+    rates: Floats
+
+    def ppf(self, probability: float) -> Floats:
+        from scipy.optimize import elementwise  # slow to import, and rarely needed
+
+        def excess(log_r: Floats, day: Floats) -> Floats:
+            return self._cdf(np.exp(log_r), day.astype(int)) - probability
+
+        # The mixture's quantile lies between those of its extreme components.
+        standard = np.maximum(gamma_quantiles(self.shape, probability), 1e-280)
+        bracket = (
+            np.log(standard / self.rates.max(axis=1)) - 1e-6,
+            np.log(standard / self.rates.min(axis=1)) + 1e-6,
+        )
+        days = np.arange(len(self.shape), dtype=float)
+        root = elementwise.find_root(excess, bracket, args=(days,), tolerances={"xatol": 1e-7})
+        return np.exp(np.where(root.success, root.x, bracket[0]))
+
+    def sf(self, value: float) -> Floats:
+        days = np.arange(len(self.shape))
+        return 1 - self._cdf(np.full(len(days), value), days)
+
+    def _cdf(self, values: Floats, days: Ints) -> Floats:
+        shape, scaled = np.broadcast_arrays(
+            self.shape[days, None], self.rates[days] * values[:, None]
+        )
+        # With many cases most components lie far to one side, and gammainc is at its slowest.
+        near = np.abs(scaled - shape) < 7 * np.sqrt(shape) + 20
+        shares = (scaled > shape).astype(float)
+        shares[near] = special.gammainc(shape[near], scaled[near])
+        return shares.mean(axis=1)

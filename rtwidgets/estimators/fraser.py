@@ -1,0 +1,141 @@
+"""Fraser's (2007) estimator, with the confidence intervals of Hotz et al. (2020)."""
+
+from typing import ClassVar
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rtwidgets.core.arrays import Bools, Floats, ratio
+from rtwidgets.core.cases import Cases
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimate import Estimate, Kind
+from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.parameters import parameter
+from rtwidgets.core.uncertainty import Normal
+from rtwidgets.estimators import pressure
+
+# A gamma profile never quite ends, so the case R cannot wait for all of it.
+_SHARE_OF_FUTURE_NEEDED = 0.99
+# Dividing by the last traces of a generation time's tail would overflow.
+_NO_PRESSURE = 1e-100
+
+
+class Fraser(Estimator):
+    """Each day's cases over its infection pressure, unsmoothed, as in Hotz et al. (2020)."""
+
+    takes_imported: ClassVar[bool] = True
+
+    generation: GenerationTime = pressure.generation_parameter("covid19_hotz")
+    window: int = pressure.window_parameter(1)
+    shift: int = parameter(
+        7,
+        min=0,
+        max=100,
+        slider=(0, 21),
+        label="Shift (days)",
+        help="Days from infection to report. Each estimate is dated this much earlier.",
+    )
+    kind: Kind = parameter(
+        "instantaneous",
+        label="Reproduction number",
+        captions=("Instantaneous R", "Case R"),
+        help="Transmission on each day, or the number whom that day's cases go on to infect.",
+        advanced=True,
+    )
+    min_window_cases: float = parameter(
+        5.0,
+        min=0,
+        max=1e6,
+        slider=(0, 50),
+        step=1,
+        label="Fewest cases",
+        help="No estimate is given for a window with fewer cases than this.",
+        advanced=True,
+    )
+    min_pressure: float = parameter(
+        5.0,
+        min=0,
+        max=1e6,
+        slider=(0, 50),
+        step=1,
+        label="Least infection pressure",
+        help="No estimate is given for a window with less infection pressure than this.",
+        advanced=True,
+    )
+    drop_last: int = parameter(
+        0,
+        min=0,
+        max=100,
+        slider=(0, 14),
+        label="Last days to ignore",
+        help="Recent counts are often incomplete. The paper ignores three days of German data.",
+        advanced=True,
+    )
+
+    def estimate(self, cases: Cases) -> Estimate:
+        pressure.require_days(cases, self.window, f"a window of {self.window} days")
+        lost = self.shift + self.drop_last
+        pressure.require_days(cases, lost + 2, f"a shift and ignored days of {lost}")
+        sums = pressure.WindowSums.of(cases, self.generation, self.window)
+        day = np.arange(len(cases))
+        defined = (
+            (sums.cases >= self.min_window_cases)
+            & (sums.pressure >= max(self.min_pressure, _NO_PRESSURE))
+            & (day < len(cases) - self.drop_last)
+        )
+        per_pressure = ratio(np.ones(len(cases)), sums.pressure * defined)
+        r, se = sums.cases * per_pressure, np.sqrt(sums.cases) * per_pressure
+        reliable, lag = sums.reliable, float(self.window // 2)
+        if self.kind == "case":
+            r, se, reliable = self._case_r(cases, r, per_pressure, reliable)
+            lag -= self.generation.mean
+        if np.isnan(r[self.shift :]).all():
+            raise InputError(
+                f"The cases are too few: Fraser needs windows with {self.min_window_cases:g} cases "
+                f"and an infection pressure of {self.min_pressure:g}"
+                f"{', for a whole generation' if self.kind == 'case' else ''}. "
+                "Lengthen the window, or lower min_window_cases and min_pressure."
+            )
+        notes = list(pressure.data_notes(cases, pressure.LEFT_OUT_OF_SUMS))
+        if self.drop_last:
+            notes.append(f"The last {self.drop_last} days were ignored as incomplete.")
+        return Estimate(
+            cases,
+            r,
+            distribution=Normal(r, se),
+            reliable=reliable,
+            notes=notes,
+            kind=self.kind,
+            lag=lag,
+            shift=self.shift,
+            details={"pressure": sums.daily_pressure, "se": se},
+        )
+
+    def _case_r(
+        self, cases: Cases, r: Floats, per_pressure: Floats, reliable: Bools
+    ) -> tuple[Floats, Floats, Bools]:
+        """Equation 6: the instantaneous R of the following days, weighted by the profile."""
+        profile = self.generation.pmf
+
+        def ahead(values: Floats) -> Floats:
+            """Shape (days, lags): each day's future, weighted."""
+            padded = np.r_[np.nan_to_num(values), np.zeros(len(profile) - 1)]
+            return sliding_window_view(padded, len(profile)) * profile
+
+        share = ahead(np.isfinite(r) * 1.0).sum(axis=1)
+        share[share < _SHARE_OF_FUTURE_NEEDED] = 0
+        # The result is linear in the counts. Windows overlap, so gather each count's whole
+        # coefficient before squaring it.
+        margin = self.window - 1
+        weights = np.pad(ahead(per_pressure), ((0, 0), (margin, margin)))
+        coefficients = sliding_window_view(weights, self.window, axis=1).sum(axis=2)
+        counts = np.pad(cases.counts * cases.observed, (margin, len(profile) - 1))
+        variance = (coefficients**2 * sliding_window_view(counts, len(profile) + margin)).sum(
+            axis=1
+        )
+        return (
+            ratio(ahead(r).sum(axis=1), share),
+            ratio(np.sqrt(variance), share),
+            ahead(reliable * 1.0).sum(axis=1) >= pressure.SHARE_OF_GENERATION_NEEDED,
+        )

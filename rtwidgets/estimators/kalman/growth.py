@@ -1,0 +1,59 @@
+"""From cases to the growth rate of the number infectious."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtwidgets.core.arrays import Bools, Floats, ratio
+from rtwidgets.core.cases import Cases
+from rtwidgets.core.errors import InputError
+from rtwidgets.estimators.compiled import kernel
+
+# The outlier rules of the authors' code, in units of the recovery rate.
+_ALWAYS_OUTLIER, _OUTLIER_IF_FEW_CASES, _FEW_CASES = 9, 4, 25
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Arrays over every day of the cases. `rate` is NaN before `first_day` and where dropped."""
+
+    first_day: int
+    rate: Floats
+    infectious: Floats
+    outliers: Bools
+
+
+def growth_series(cases: Cases, days_infectious: float, min_cases: float) -> Growth:
+    recovery = 1 / days_infectious
+    new = np.where(np.isnan(cases.reported), cases.counts, cases.reported)
+    total = np.cumsum(new)
+    if total.max() < min_cases:
+        raise InputError(
+            f"The cases are too few: Kalman starts once there have been {min_cases:g}, and there "
+            f"are {total.max():,.0f} in all. Lower min_cases."
+        )
+    start = int(np.argmax(total >= min_cases))
+    infectious = np.full(len(cases), np.nan)
+    infectious[start:] = _infectious(total[start], np.maximum(new[start:], 0), recovery)
+    yesterday = np.r_[np.nan, infectious[:-1]]
+    with np.errstate(over="ignore"):  # after years of zeros; dropped as an outlier below
+        rate = ratio(infectious, yesterday) - 1
+
+    negative = cases.reported < 0
+    rate[~cases.observed | np.r_[False, negative[:-1]]] = np.nan
+    outliers = (rate >= _ALWAYS_OUTLIER * recovery) | (
+        (rate >= _OUTLIER_IF_FEW_CASES * recovery) & (new <= _FEW_CASES)
+    )
+    rate[outliers] = np.nan
+    return Growth(start + 1, rate, infectious, outliers)
+
+
+@kernel
+def _infectious(initial: float, new: Floats, recovery: float) -> Floats:
+    infectious = np.empty(len(new))
+    infectious[0] = initial
+    for day in range(1, len(new)):
+        infectious[day] = (1 - recovery) * infectious[day - 1] + new[day]
+        if infectious[day] < 1e-280:  # denormal numbers would stop decaying
+            infectious[day] = 0.0
+    return infectious

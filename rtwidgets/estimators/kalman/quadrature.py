@@ -1,0 +1,171 @@
+"""The exact posterior, as a mixture of Kalman smoothers over a grid of the two variances."""
+
+from functools import cache
+from math import exp, expm1, log
+
+import numpy as np
+
+from rtwidgets.core.arrays import Floats
+from rtwidgets.estimators.compiled import kernel
+from rtwidgets.estimators.kalman import local_level as model
+from rtwidgets.estimators.kalman.local_level import Filtered, Priors
+from rtwidgets.estimators.kalman.mixture import NormalMixture
+
+_RATIO_NODES = 40
+_LOG_UNITS_KEPT = 14.0
+_LEAST_WEIGHT = 1e-7
+# On few days the precision's posterior is skewed, and needs more Gauss-Hermite nodes.
+_PRECISION_NODES, _PRECISION_NODES_IF_SHORT, _SHORT = 5, 15, 40
+# The filter's grid may not depend on later days, not even on their number.
+_FILTER_LOWEST, _FILTER_STEP = -26.0, 0.2
+
+
+def smoothed_posterior(growth: Floats, priors: Priors) -> NormalMixture:
+    short = np.isfinite(growth).sum() < _SHORT
+    offsets, log_weights = _hermite(_PRECISION_NODES_IF_SHORT if short else _PRECISION_NODES)
+    # Below this ratio the level is constant over the series.
+    lowest = min(log(1e-4 / len(growth) ** 2), _highest_log_ratio(priors) - 1)
+    low, high = lowest, _highest_log_ratio(priors)
+    for _ in range(2):
+        low, high = _narrow(growth, low, high, priors)
+    log_ratios = np.linspace(low, high, _RATIO_NODES)
+    weights, means, sds = _smoothers(
+        growth, log_ratios, low == lowest, offsets, log_weights, priors
+    )
+    return NormalMixture(np.broadcast_to(weights, means.shape), means, sds)
+
+
+def filtered_posterior(growth: Floats, priors: Priors) -> NormalMixture:
+    """Each day's posterior given that day and the ones before, for the variances as well."""
+    prior_spread = priors.ratio_shape**-0.5
+    highest = _highest_log_ratio(priors)
+    step = min(_FILTER_STEP, prior_spread / 2)
+    lowest = max(min(_FILTER_LOWEST, highest - 10), highest - 400 * step)
+    log_ratios = np.arange(lowest, highest, step)
+    return NormalMixture(*_filters(growth, log_ratios, *_hermite(_PRECISION_NODES), priors))
+
+
+def _highest_log_ratio(priors: Priors) -> float:
+    """Far out in the prior's tail, since the data can pull hard towards a level without noise."""
+    return log((priors.ratio_shape + 10 * priors.ratio_shape**0.5 + 2000) / priors.ratio_rate)
+
+
+@cache
+def _hermite(count: int) -> tuple[Floats, Floats]:
+    """Nodes, and log weights for a plain integral of something close to a standard normal."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(count)
+    return nodes, np.log(weights) + nodes**2 / 2
+
+
+@kernel
+def _height(state: Filtered, log_ratio: float, priors: Priors) -> float:
+    """The log posterior of the ratio alone, roughly."""
+    return model.log_posterior(state, log_ratio, model.precision_guess(state, priors)[0], priors)
+
+
+@kernel
+def _near_peak(heights: Floats) -> tuple[int, int]:
+    """The first and last nodes that matter, with one to spare on either side."""
+    kept = np.nonzero(heights >= heights.max() - _LOG_UNITS_KEPT)[0]
+    return max(kept[0] - 1, 0), min(kept[-1] + 1, len(heights) - 1)
+
+
+@kernel
+def _narrow(growth: Floats, low: float, high: float, priors: Priors) -> tuple[float, float]:
+    step = (high - low) / (_RATIO_NODES - 1)
+    heights = np.empty(_RATIO_NODES)
+    for node in range(_RATIO_NODES):
+        log_ratio = low + node * step
+        heights[node] = _height(model.run_filter(growth, exp(log_ratio)), log_ratio, priors)
+    first, last = _near_peak(heights)
+    return low + first * step, low + last * step
+
+
+@kernel
+def _lumped_tail(step: float, priors: Priors) -> float:
+    """The log factor that gives the lowest node all the prior's mass below it."""
+    return -log(-expm1(-priors.ratio_shape * step))
+
+
+@kernel
+def _normalise(log_weights: Floats) -> None:
+    """Turn logs into weights that sum to 1, in place, with the negligible ones zero."""
+    peak, total = log_weights.max(), 0.0
+    for node in range(len(log_weights)):
+        weight = exp(log_weights[node] - peak)
+        log_weights[node] = weight if weight > _LEAST_WEIGHT else 0.0
+        total += log_weights[node]
+    for node in range(len(log_weights)):
+        log_weights[node] /= total
+
+
+@kernel
+def _smoothers(
+    growth: Floats,
+    log_ratios: Floats,
+    reaches_floor: bool,
+    offsets: Floats,
+    log_weights: Floats,
+    priors: Priors,
+) -> tuple[Floats, Floats, Floats]:
+    """Weights with shape (nodes,); means and sds with shape (days, nodes)."""
+    nodes = len(log_ratios) * len(offsets)
+    weights = np.empty(nodes)
+    means, sds = np.empty((2, len(growth), nodes))
+    for row, log_ratio in enumerate(log_ratios):
+        state, levels, variances, effects = model.smooth(growth, exp(log_ratio))
+        centre, spread = model.precision_guess(state, priors)
+        for column in range(len(offsets)):
+            node = row * len(offsets) + column
+            log_precision = centre + spread * offsets[column]
+            weights[node] = log_weights[column] + model.log_posterior(
+                state, log_ratio, log_precision, priors
+            )
+            if row == 0 and reaches_floor:
+                weights[node] += _lumped_tail(log_ratios[1] - log_ratios[0], priors)
+            noise = exp(-log_precision)
+            start, start_variance = model.start_posterior(state, 1 / noise, priors)
+            for day in range(len(growth)):
+                means[day, node] = levels[day] + effects[day] * start
+                sds[day, node] = (
+                    noise * variances[day] + effects[day] ** 2 * start_variance
+                ) ** 0.5
+    _normalise(weights)
+    return weights, means, sds
+
+
+@kernel
+def _filters(
+    growth: Floats, log_ratios: Floats, offsets: Floats, log_weights: Floats, priors: Priors
+) -> tuple[Floats, Floats, Floats]:
+    """Weights, means and sds with shape (days, nodes). Each day picks its own ratios."""
+    shape = (len(growth), _RATIO_NODES * len(offsets))
+    weights, means, sds = np.full(shape, -np.inf), np.zeros(shape), np.ones(shape)
+    states = [model.initial_state() for _ in log_ratios]
+    heights = np.empty(len(log_ratios))
+    for day in range(len(growth)):
+        for row, log_ratio in enumerate(log_ratios):
+            states[row] = model.advance(states[row], growth[day], exp(log_ratio))
+            heights[row] = _height(states[row], log_ratio, priors)
+        first, last = _near_peak(heights)
+        stride = (last - first) // _RATIO_NODES + 1
+        node = 0
+        for row in range(first, last + 1, stride):
+            state = states[row]
+            centre, spread = model.precision_guess(state, priors)
+            for column in range(len(offsets)):
+                log_precision = centre + spread * offsets[column]
+                weights[day, node] = log_weights[column] + model.log_posterior(
+                    state, log_ratios[row], log_precision, priors
+                )
+                if row == 0:
+                    step = stride * (log_ratios[1] - log_ratios[0])
+                    weights[day, node] += _lumped_tail(step, priors)
+                noise = exp(-log_precision)
+                start, start_variance = model.start_posterior(state, 1 / noise, priors)
+                effect = state.start_effect
+                means[day, node] = state.level + effect * start
+                sds[day, node] = (noise * state.variance + effect**2 * start_variance) ** 0.5
+                node += 1
+        _normalise(weights[day])
+    return weights, means, sds

@@ -1,0 +1,121 @@
+"""What the methods built on the renewal equation share: infection pressure, and its limits."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rtwidgets.core import patterns
+from rtwidgets.core.arrays import Bools, Floats, trailing_sum
+from rtwidgets.core.cases import Cases
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES
+from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.parameters import parameter
+from rtwidgets.estimators.reporting import false_zero_notes
+
+# With less of the generation time behind it, a window overstates R by more than 5%.
+SHARE_OF_GENERATION_NEEDED = 0.95
+_PLAIN_OVERDISPERSION = 3
+
+
+def generation_parameter(preset: str = "covid19") -> Any:
+    return parameter(
+        GenerationTime.preset(preset),
+        label="Generation time",
+        help="Days from one infection to the next in a chain of transmission.",
+    )
+
+
+def window_parameter(default: int) -> Any:
+    return parameter(
+        default,
+        min=1,
+        max=365,
+        slider=(1, 28),
+        label="Window (days)",
+        help="R is taken as constant over this many days. Longer is smoother, but slower to react.",
+    )
+
+
+def infectors(cases: Cases) -> Floats:
+    """Everyone who can infect others, by day: local and imported cases."""
+    return cases.counts + np.maximum(cases.imported, 0)
+
+
+def infection_pressure(cases: Cases, generation: GenerationTime) -> Floats:
+    """The cases expected on each day if R were 1: past cases weighted by the generation time."""
+    return np.convolve(infectors(cases), generation.pmf[: len(cases)])[: len(cases)]
+
+
+@dataclass(frozen=True)
+class WindowSums:
+    """Local cases and infection pressure over trailing windows, on observed days only."""
+
+    daily_pressure: Floats
+    cases: Floats
+    pressure: Floats
+    reliable: Bools
+
+    @classmethod
+    def of(cls, cases: Cases, generation: GenerationTime, window: int) -> "WindowSums":
+        daily_pressure = infection_pressure(cases, generation)
+        total = trailing_sum(cases.counts * cases.observed, window)
+        pressure = trailing_sum(daily_pressure * cases.observed, window)
+        reliable = (
+            (total >= FEWEST_RELIABLE_CASES)
+            & (pressure >= 1)
+            & warmed_up(cases, generation, window)
+            & well_reported(cases, generation, window)
+        )
+        return cls(daily_pressure, total, pressure, reliable)
+
+
+def warmed_up(cases: Cases, generation: GenerationTime, window: int) -> Bools:
+    """Windows late enough that the infectors of their cases lie within the series."""
+    started = np.cumsum(infectors(cases)) > 0
+    share_seen = np.convolve(started, generation.pmf)[: len(cases)]
+    return trailing_sum(share_seen, window) / window >= SHARE_OF_GENERATION_NEEDED
+
+
+def well_reported(cases: Cases, generation: GenerationTime, window: int) -> Bools:
+    """Windows that rest mostly on real daily counts, and not on filled gaps or batches."""
+    past_gaps = np.convolve(~cases.observed, generation.pmf)[: len(cases)]
+    mostly_observed = (trailing_sum(~cases.observed, window) <= window / 2) & (
+        trailing_sum(past_gaps, window) <= window / 2
+    )
+    if window % 7 == 0:  # whole weeks hold the same number of batches each
+        return mostly_observed
+    return mostly_observed & ~patterns.batched_days(cases.reported)
+
+
+def require_days(cases: Cases, needed: int, because: str) -> None:
+    if len(cases) < needed:
+        raise InputError(
+            f"The series is too short: it has {len(cases)} days, and {because} needs {needed}. "
+            "Give more days, or shorten that."
+        )
+
+
+def data_notes(cases: Cases, gap_rule: str) -> Iterator[str]:
+    """What was done about gaps and corrections, and what the intervals leave out."""
+    if (missing := np.isnan(cases.reported)).any():
+        yield f"Not reported on {cases._tally(missing)}. Such a day {gap_rule}."
+    if (negative := cases.reported < 0).any():
+        yield f"Negative corrections on {cases._tally(negative)}. Such a day {gap_rule}."
+    if (negative := cases.imported < 0).any():
+        yield f"Negative imported counts on {cases._tally(negative)} were taken as zero."
+    yield from false_zero_notes(cases, "Use a window of whole weeks.")
+    spread = patterns.dispersion(np.where(cases.weekly, np.nan, cases.reported))
+    if spread > _PLAIN_OVERDISPERSION:
+        yield (
+            f"The counts are overdispersed: from day to day they vary about {spread:,.0f} times as "
+            "much as Poisson counts. The intervals allow for chance alone, so they are too narrow."
+        )
+
+
+LEFT_OUT_OF_SUMS = (
+    "is left out of the estimate, and adds to later infection pressure with a count interpolated "
+    "from its neighbours"
+)

@@ -1,0 +1,29 @@
+"""Notes that every method gives in the same words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rtwidgets.core import patterns
+from rtwidgets.core.cases import Cases
+
+_FEWEST_SKIPPED_DAYS = 4
+_SILENT_DAYS = 7
+_CASES_BEFORE_SILENCE = 70
+
+
+def false_zero_notes(cases: Cases, remedy: str) -> Iterator[str]:
+    """Warn of zeros that are more likely days without a report than days without a case."""
+    skipped = patterns.skipped_days(cases.reported)
+    if skipped.sum() >= _FEWEST_SKIPPED_DAYS:
+        yield (
+            f"The counts look batched: on {cases._tally(skipped)} there are no cases between busy "
+            f"days, which makes R swing. {remedy}"
+        )
+    after_last = len(cases) - int(np.argmax(cases.counts[::-1] > 0))
+    last_week = cases.counts[max(after_last - 7, 0) : after_last].sum()
+    if len(cases) - after_last >= _SILENT_DAYS and last_week >= _CASES_BEFORE_SILENCE:
+        yield (
+            f"The counts drop abruptly to zero for the last {len(cases) - after_last} days. "
+            "If reporting stopped, leave those days out."
+        )
