@@ -1,0 +1,1 @@
+"""bqplot figures: arrays in, marks out, no statistics."""

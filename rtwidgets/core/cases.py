@@ -101,12 +101,13 @@ def prepare(cases: Any, imported: Any = None) -> Cases:
     )
 
 
+def has_imported_column(cases: Any) -> bool:
+    return isinstance(cases, pd.DataFrame) and sorted(map(str, cases)) == ["imported", "local"]
+
+
 def split_imported(cases: Any, imported: Any = None) -> tuple["pd.Series[Any]", Any]:
     """The local cases as a Series, and the imported ones from either argument."""
-    if isinstance(cases, pd.DataFrame) and list(cases.columns) in (
-        ["local", "imported"],
-        ["imported", "local"],
-    ):
+    if has_imported_column(cases):
         if imported is not None:
             raise InputError("Imported cases were given twice: as a column and as imported=.")
         return cases["local"].rename(None), cases["imported"]

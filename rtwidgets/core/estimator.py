@@ -32,10 +32,12 @@ class Estimator:
     """The method's name in menus and legends. The class's name unless set."""
     takes_imported: ClassVar[bool] = False
     """Whether `estimate` makes use of `cases.imported`."""
+    _docstring: ClassVar[str]
     _parameters: ClassVar[Mapping[str, Parameter]] = MappingProxyType({})
 
     def __init_subclass__(cls) -> None:
         cls.title = vars(cls).get("title", cls.__name__)
+        cls._docstring = cls.__doc__ or ""  # before dataclass invents one
         declared: Any = dataclasses.dataclass(cls, init=False, repr=False, frozen=True)
         hints = get_type_hints(cls)
         fields = dataclasses.fields(declared)
@@ -80,6 +82,10 @@ class Estimator:
     def replace(self, **changes: Any) -> Self:
         """A copy with some parameters changed."""
         return type(self)(**{**self._values(), **changes})
+
+    @classmethod
+    def _description(cls) -> str:
+        return cls._docstring.strip().partition("\n")[0]
 
     def _values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._parameters}

@@ -95,6 +95,14 @@ class Parameter:
             raise InputError(f"{self.name} must be {self.expectation}, not {value!r}.")
         return value
 
+    def nearest(self, value: Any) -> Any:
+        """The valid number closest to one that was not chosen for this parameter."""
+        if self.choices or self.kind not in (int, float):
+            return value
+        value = value if self.min is None else max(value, self.min)
+        value = value if self.max is None else min(value, self.max)
+        return round(value) if self.kind is int else value
+
     @property
     def expectation(self) -> str:
         """The valid values, in words."""

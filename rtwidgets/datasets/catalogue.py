@@ -37,7 +37,7 @@ def _outbreak(name: str, title: str, region: str, disease: str, source: str) -> 
         name=name,
         title=title,
         source=f"{source}; as tabulated in EpiEstim 2.2-4 (Cori et al.)",
-        licence="Published figures; credit the source",
+        licence="Published counts, with credit",
         generation=generation,
         delay=Delay.preset(disease),
         days_infectious=round(generation.mean, 1),

@@ -64,7 +64,9 @@ class WindowSums:
         total = trailing_sum(cases.counts * cases.observed, window)
         pressure = trailing_sum(daily_pressure * cases.observed, window)
         reliable = (
-            (total >= FEWEST_RELIABLE_CASES)
+            # On cases alone, the reliable days of a small outbreak would be just its peaks.
+            (np.maximum(total, pressure) >= FEWEST_RELIABLE_CASES)
+            & (total >= FEWEST_RELIABLE_CASES / 2)
             & (pressure >= 1)
             & warmed_up(cases, generation, window)
             & well_reported(cases, generation, window)

@@ -1,0 +1,1 @@
+"""State, controls and background work, composed from the layers below."""

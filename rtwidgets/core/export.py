@@ -1,0 +1,30 @@
+"""Estimates as CSV.
+
+Format 1: date (or day), region, method, cases, r, lower, upper, prob_above_one, reliable. A later
+format may add columns at the end, and will never rename, move or drop one.
+"""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from rtwidgets.core.estimate import Estimate
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+def to_csv(estimates: Iterable[Estimate], level: float = 0.95) -> str:
+    """One row for each estimate and day."""
+    frames = []
+    for estimate in estimates:
+        frame = estimate.to_frame(level)
+        frame.insert(0, "region", _as_text(estimate.cases.name))
+        frame.insert(1, "method", _as_text(estimate._title))
+        frame.insert(2, "cases", estimate.cases.reported)
+        frames.append(frame)
+    return pd.concat(frames).to_csv(float_format="%.12g", lineterminator="\r\n")
+
+
+def _as_text(name: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    return f"'{name}" if name.lstrip(" ").startswith(_FORMULA_STARTS) else name

@@ -1,0 +1,121 @@
+"""Python that reproduces what is on screen. Users' text only ever enters it through `repr`."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import rtwidgets
+from rtwidgets import datasets
+from rtwidgets.core.cases import split_imported
+from rtwidgets.core.days import number_days
+from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.widgets.fitting import Outcome
+
+_WIDTH = 88
+
+
+def python_for(outcome: Outcome) -> str:
+    request = outcome.request
+    data = _data_lines("cases", request.cases)
+    fit = "fit(cases)"
+    if request.imported is not None:
+        data += _data_lines("imported", request.imported, like=request.cases)
+        fit = "fit(cases, imported=imported)"
+    estimators = list(outcome.fits or request.estimators)
+    if request.delay is None:
+        fitting = [
+            f"method = {_call(estimators[0])}",
+            f"estimate = method.{fit}",
+            "estimate.plot()",
+        ]
+    else:
+        fitting = [
+            f"delay = {_literal(request.delay)}",
+            "methods = [",
+            *(textwrap.indent(_call(estimator), "    ") + "," for estimator in estimators),
+            "]",
+            f"estimates = [method.{fit}.aligned(delay) for method in methods]",
+            "estimates[0].plot(*estimates[1:])",
+        ]
+    imports = ["import pandas as pd"] if any(" = pd." in line for line in data) else []
+    return "\n".join([*imports, "import rtwidgets as rt", "", *data, *fitting, ""])
+
+
+def _literal(value: Any) -> str:
+    return f"rt.{value!r}" if isinstance(value, GenerationTime | Delay) else repr(value)
+
+
+def _call(estimator: Estimator) -> str:
+    name = type(estimator).__name__
+    if name in rtwidgets.__all__ and getattr(rtwidgets, name) is type(estimator):
+        name = f"rt.{name}"
+    arguments = [f"{key}={_literal(value)}" for key, value in estimator._changed().items()]
+    one_line = f"{name}({', '.join(arguments)})"
+    if len(one_line) < _WIDTH - len("method = "):
+        return one_line
+    return f"{name}(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"
+
+
+def _data_lines(name: str, data: Any, like: Any = None) -> list[str]:
+    """Load the data if it is part of a data set, and otherwise spell it out."""
+    if source := _dataset_expression(data):
+        return [f"{name} = {source}"]
+    local, imported = split_imported(data)
+    if imported is not None:
+        columns = [_list(column) for column in (local, imported)]
+        table = f'{{"local": {columns[0]}, "imported": {columns[1]}}}'
+        return [f"{name} = pd.DataFrame({table}, index={_index(local)}, dtype=float)"]
+    if like is not None and not isinstance(data, pd.Series | pd.DataFrame | dict):
+        return [f"{name} = {_list(local)}"]
+    label = "" if local.name is None else f", name={str(local.name)!r}"
+    return [f"{name} = pd.Series({_list(local)}, index={_index(local)}, dtype=float{label})"]
+
+
+def _dataset_expression(data: Any) -> str | None:
+    name = getattr(data, "attrs", {}).get("dataset")
+    if not isinstance(name, str) or name not in datasets.names():
+        return None
+    try:
+        original: Any = datasets.load(name)
+    except datasets.DownloadError:
+        return None
+    expression = f"rt.datasets.load({name!r})"
+    if isinstance(data, pd.Series) and data.name in original:
+        original, expression = original[data.name], f"{expression}[{str(data.name)!r}]"
+    if original.equals(data):
+        return expression
+    # pandas keeps `attrs` through arithmetic, so the values themselves must be compared.
+    if data.index.dtype == original.index.dtype:
+        first, last = data.index.min(), data.index.max()
+        if original.loc[first:last].equals(data):
+            return f"{expression}.loc[{_day(first)}:{_day(last)}]"
+    return None
+
+
+def _day(label: Any) -> str:
+    return repr(str(label.date())) if isinstance(label, pd.Timestamp) else str(int(label))
+
+
+def _index(series: "pd.Series[Any]") -> str:
+    days, calendar = number_days(series.index)
+    steps = np.unique(np.diff(days))
+    first = _day(calendar.label(days[0]))
+    if len(steps) == 1 and calendar.dated:
+        return f"pd.date_range({first}, periods={len(days)}, freq='{steps[0]}D')"
+    if len(steps) == 1:
+        return f"range({first}, {days[-1] + steps[0]}, {steps[0]})"
+    labels = _wrapped([_day(calendar.label(day)) for day in days])
+    return f"pd.to_datetime({labels})" if calendar.dated else labels
+
+
+def _list(series: "pd.Series[Any]") -> str:
+    numbers = pd.to_numeric(series).to_numpy(dtype=float, na_value=np.nan).tolist()
+    return _wrapped(["None" if np.isnan(n) else repr(n).removesuffix(".0") for n in numbers])
+
+
+def _wrapped(items: list[str]) -> str:
+    lines = textwrap.wrap(", ".join(items), _WIDTH - 4, break_on_hyphens=False)
+    return "[\n" + "".join(f"    {line}\n" for line in lines) + "]"

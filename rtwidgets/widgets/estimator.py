@@ -1,0 +1,110 @@
+"""A live widget for one estimator."""
+
+from typing import Any, ClassVar
+
+import traitlets
+
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimator import Estimator
+from rtwidgets.estimators.cori import Cori
+from rtwidgets.estimators.fraser import Fraser
+from rtwidgets.estimators.kalman import Kalman
+from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
+from rtwidgets.widgets.common import Text
+from rtwidgets.widgets.controls import add_parameter_traits, parameter_controls
+from rtwidgets.widgets.dashboard import Dashboard
+from rtwidgets.widgets.fitting import Request
+
+
+class _Data(traitlets.TraitType[Any, Any]):
+    """Holds a snapshot, since fits run later, and on another thread."""
+
+    default_value = None
+    allow_none = True
+
+    def set(self, owner: Any, value: Any) -> None:
+        # Not the usual test for a change: comparing two Series can raise.
+        old = owner._trait_values.get(self.name)
+        owner._trait_values[self.name] = new = value.copy() if hasattr(value, "copy") else value
+        owner._notify_trait(self.name, old, new)
+
+
+def as_estimator(method: Any) -> Estimator:
+    estimator = method() if isinstance(method, type) and issubclass(method, Estimator) else method
+    if not isinstance(estimator, Estimator):
+        raise InputError(f"Expected an estimator such as rt.Cori(), not a {type(method).__name__}.")
+    return estimator
+
+
+class EstimatorWidget(Dashboard):
+    """Controls and live charts for any estimator, your own included.
+
+    Every parameter is a trait of the widget, as are `cases`, `imported`, `log_scale` and
+    `date_range`. Keywords set the parameters' first values.
+    """
+
+    cases = _Data()
+    imported = _Data()
+
+    def __init__(
+        self,
+        estimator: Estimator | type[Estimator],
+        cases: Any,
+        imported: Any = None,
+        **parameters: Any,
+    ) -> None:
+        self._start = as_estimator(estimator).replace(**parameters)
+        super().__init__()
+        self.cases, self.imported = cases, imported
+        add_parameter_traits(self, self._start, self._start._parameters.values())
+        title, about = Text("rtw-title"), Text("rtw-small")
+        title.say(self._start.title)
+        about.say(self._start._description())
+        controls = parameter_controls(self, self._start._parameters.values())
+        self._sidebar.children = [title, about, *controls]
+        self.observe(self._refit, ["cases", "imported", *self._start._parameters])
+        self._refit()
+
+    @property
+    def estimator(self) -> Estimator:
+        """The estimator that the controls describe."""
+        return self._start.replace(
+            **{name: getattr(self, name) for name in self._start._parameters}
+        )
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.estimator!r}>"
+
+    def _request(self) -> Request:
+        return Request(self.cases, self.imported, (self.estimator,))
+
+
+class _BuiltInWidget(EstimatorWidget):
+    _method: ClassVar[type[Estimator]]
+
+    def __init__(self, cases: Any, imported: Any = None, **parameters: Any) -> None:
+        super().__init__(self._method, cases, imported, **parameters)
+
+
+class CoriWidget(_BuiltInWidget):
+    """`Cori`, live, with the generation time and the infection pressure."""
+
+    _method = Cori
+
+
+class FraserWidget(_BuiltInWidget):
+    """`Fraser`, live, with the generation time and the infection pressure."""
+
+    _method = Fraser
+
+
+class WallingaTeunisWidget(_BuiltInWidget):
+    """`WallingaTeunis`, live, with the generation time and the infection pressure."""
+
+    _method = WallingaTeunis
+
+
+class KalmanWidget(_BuiltInWidget):
+    """`Kalman`, live, with the raw and the smoothed growth rate."""
+
+    _method = Kalman

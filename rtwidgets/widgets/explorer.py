@@ -1,0 +1,256 @@
+"""Any data set, any method."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Future
+from types import MappingProxyType
+from typing import Any
+
+import ipywidgets as ipw
+import traitlets
+
+from rtwidgets import datasets
+from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.lags import Delay
+from rtwidgets.core.parameters import Parameter
+from rtwidgets.estimators import BUILT_IN, Cori
+from rtwidgets.widgets.common import Text, fold, set_visible, styled
+from rtwidgets.widgets.controls import ParameterTrait, bound_control
+from rtwidgets.widgets.dashboard import Dashboard
+from rtwidgets.widgets.estimator import as_estimator
+from rtwidgets.widgets.fitting import Outcome, Request
+from rtwidgets.widgets.methods import MethodControls, Settings
+from rtwidgets.widgets.runner import Runner
+from rtwidgets.widgets.sources import Source, load_source
+
+_GENERATION = Cori._parameters["generation"]
+_DELAY = Parameter(
+    "delay",
+    Delay,
+    Delay.preset("none"),
+    label="Delay",
+    help="Days from infection to being counted. Every curve is moved back by its mean.",
+)
+_SHARED = ("generation", "delay")
+# In a comparison these follow from the generation time and the delay.
+_OVERRIDDEN = ("days_infectious", "shift")
+
+
+class Explorer(Dashboard):
+    """Choose a data set, a region and a method, or lay several methods over each other.
+
+    `dataset`, `region`, `method`, `compare`, `compared`, `generation` and `delay` are traits.
+    Methods go by their class names. `estimators` adds your own to the list.
+    """
+
+    dataset = traitlets.Unicode()
+    region = traitlets.Unicode()
+    method = traitlets.Unicode()
+    compare = traitlets.Bool(False, help="Whether the `compared` methods are overlaid.")
+    compared = traitlets.Tuple()
+    generation = ParameterTrait(_GENERATION)
+    delay = ParameterTrait(_DELAY)
+
+    def __init__(
+        self,
+        dataset: str = "sars2003",
+        *,
+        region: str | None = None,
+        method: str | None = None,
+        compare: bool = False,
+        estimators: Iterable[Estimator | type[Estimator]] = (),
+    ) -> None:
+        starts = map(as_estimator, (*BUILT_IN, *estimators))
+        self._settings = {type(start).__name__: Settings(start, _SHARED) for start in starts}
+        self._source: Source | None = None
+        self._cases: Any = None
+        self._loading = False
+        super().__init__(most_curves=len(self._settings))
+        self._loader: Runner[Source] = Runner(self._show_loading, self._status.advance, self._adopt)
+        self.dataset, self.compare = dataset, compare
+        self.method, self.compared = method or next(iter(self._settings)), tuple(self._settings)
+        self._build_sidebar()
+        self.observe(self._load, "dataset")
+        self.observe(self._pick_region, "region")
+        self.observe(self._pick_methods, ["method", "compare", "compared"])
+        self.observe(self._refit, list(_SHARED))
+        for settings in self._settings.values():
+            settings.observe(self._refit)
+        self._pick_methods()
+        self._load()
+        if region is not None:
+            self.region = region
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """Each method's own parameters, as traits: `explorer.parameters["Cori"].window = 14`."""
+        return MappingProxyType(self._settings)
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """Every estimate on screen, by method. `estimate` is the first of them."""
+        return {type(each.estimator).__name__: each for each in self._newest().estimates}
+
+    def close(self) -> None:
+        if hasattr(self, "_loader"):
+            self._loader.close()
+        super().close()
+
+    def __repr__(self) -> str:
+        return f"Explorer({self.dataset!r}, region={self.region!r}, method={self.method!r})"
+
+    def _build_sidebar(self) -> None:
+        titles = [(datasets.info(name).title, name) for name in datasets.names()]
+        methods = [(each._start.title, name) for name, each in self._settings.items()]
+        dataset_menu = ipw.Dropdown(options=titles, description="Data set")
+        self._region_menu = ipw.Dropdown(description="Region")
+        self._method_menu = ipw.Dropdown(options=methods, description="Method")
+        compare_box = ipw.Checkbox(description="Compare methods", indent=False)
+        traitlets.link((self, "dataset"), (dataset_menu, "value"))
+        traitlets.link((self, "method"), (self._method_menu, "value"))
+        traitlets.link((self, "compare"), (compare_box, "value"))
+        self._region_menu.observe(self._choose_region, "value")
+        self._ticks = {
+            name: ipw.Checkbox(True, description=title, indent=False) for title, name in methods
+        }
+        for name, box in self._ticks.items():
+            box.observe(lambda change, name=name: self._tick(name, change.new), "value")
+        self._tick_list = styled(ipw.Box(list(self._ticks.values())), "rtw-ticks")
+        self._credit, self._about = Text("rtw-small"), Text("rtw-small")
+        self._method_controls = MethodControls(self._settings, _OVERRIDDEN)
+        self._generation_editor = bound_control(self, _GENERATION)
+        self._delay_editor = fold("Delay from infection", bound_control(self, _DELAY))
+        self._sidebar.children = [
+            *(dataset_menu, self._region_menu, self._credit),
+            *(self._method_menu, self._about, compare_box, self._tick_list),
+            *(self._generation_editor, self._delay_editor, self._method_controls),
+        ]
+
+    @traitlets.validate("dataset")
+    def _valid_dataset(self, proposal: Any) -> str:
+        return datasets.info(proposal.value).name
+
+    @traitlets.validate("method", "compared")
+    def _valid_methods(self, proposal: Any) -> Any:
+        names = [proposal.value] if isinstance(proposal.value, str) else proposal.value
+        for name in names:
+            if name not in self._settings:
+                raise unknown("method", name, self._settings)
+        if not names:
+            raise InputError("compared must name at least one method.")
+        return proposal.value
+
+    @traitlets.validate("region")
+    def _valid_region(self, proposal: Any) -> str:
+        source = self._loader.result()
+        if proposal.value in source.regions:
+            return proposal.value
+        if source.banner:  # the region may well be in the data that could not be had
+            return self.region
+        raise unknown("region", proposal.value, source.regions)
+
+    def _load(self, _: Any = None) -> None:
+        name, self._loading = self.dataset, True
+        self._runner.cancel()
+        self._loader.submit(lambda: load_source(name), patience=1)
+
+    def _show_loading(self) -> None:
+        self._region_menu.disabled = True
+        self._mark_stale("Fetching the data…")
+
+    def _adopt(self, future: "Future[Source]") -> None:
+        if error := future.exception():
+            self._show_only_error(error)
+            set_visible(self._status, False)
+            return
+        source = self._source = future.result()
+        info = source.info
+        with self._one_refit():
+            region = self.region if self.region in source.regions else info.region
+            self._region_menu.options = source.regions
+            self._region_menu.disabled = False
+            set_visible(self._region_menu, len(source.regions) > 1)
+            self.region = region
+            self._pick_region()
+            self.generation, self.delay, self.date_range = info.generation, info.delay, None
+            suited = {
+                "days_infectious": info.days_infectious,
+                "min_cases": info.min_cases,
+                "shift": round(info.delay.mean),
+            }
+            for settings in self._settings.values():
+                settings._adopt(suited)
+            self._banner.say(source.banner)
+            self._credit.say(f"Source: {info.source}. Licence: {info.licence}.")
+            self._loading = False
+
+    def _choose_region(self, change: Any) -> None:
+        if not self._loading:
+            self.region = change.new
+
+    def _pick_region(self, _: Any = None) -> None:
+        if self._source:
+            self._region_menu.value = self.region
+            self._cases = self._source.cases(self.region)
+            self._refit()
+
+    def _tick(self, name: str, ticked: bool) -> None:
+        if ticked != (name in self.compared):
+            chosen = set(self.compared) ^ {name}
+            self.compared = tuple(each for each in self._settings if each in chosen)
+
+    def _pick_methods(self, _: Any = None) -> None:
+        for name, box in self._ticks.items():
+            box.value = name in self.compared
+            box.disabled = self.compared == (name,)
+        start = self._settings[self.method]._start
+        self._about.say("" if self.compare else start._description())
+        set_visible(self._method_menu, not self.compare)
+        set_visible(self._tick_list, self.compare)
+        set_visible(self._generation_editor, self.compare or "generation" in start._parameters)
+        set_visible(self._delay_editor, self.compare or "delay" in start._parameters)
+        self._method_controls.show(self._in_use(), self.compare)
+        self._refit()
+
+    def _in_use(self) -> tuple[str, ...]:
+        return self.compared if self.compare else (self.method,)
+
+    def _refit(self, _: Any = None) -> None:
+        if not self._loading and self._source:
+            super()._refit()
+
+    def _request(self) -> Request:
+        assert self._source
+        shared = {"generation": self.generation, "delay": self.delay}
+        notes = []
+        if self.compare:
+            # In the SIR model the infectious period is the mean generation time.
+            shared |= {"days_infectious": round(self.generation.mean, 2), "shift": 0}
+            notes.append(
+                "Curves are dated by infection: windows are centred, a case R is moved on by one "
+                f"generation, and all are moved back by the mean delay, {self.delay.mean:.0f} days. "
+                "Grey stretches are unreliable."
+            )
+        return Request(
+            self._cases,
+            None,
+            tuple(self._settings[name]._estimator(shared) for name in self._in_use()),
+            delay=self.delay if self.compare else None,
+            counted=self._source.info._counted,
+            notes=tuple(notes),
+        )
+
+    def _newest(self) -> Outcome:
+        self._loader.result()
+        return super()._newest()
+
+    def _cancel(self) -> None:
+        self._loader.cancel()
+        super()._cancel()
+
+    def _retry(self) -> None:
+        if self._loading:
+            self._load()
+        else:
+            self._refit()

@@ -1,0 +1,99 @@
+"""An editor for a generation time or a delay."""
+
+from typing import Any
+
+import ipywidgets as ipw
+import traitlets
+
+from rtwidgets.charts.small import LagChart
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.widgets.binding import Binding
+from rtwidgets.widgets.common import Text, styled
+
+_FAMILIES = {"gamma": "Custom: gamma", "lognormal": "Custom: log-normal"}
+_TABLE = "table"
+_LONGEST_MEAN, _LARGEST_SD, _STEP = 30, 15, 0.1
+
+
+class LagEditor(ipw.VBox):
+    """A menu of presets and families, sliders for the mean and sd, and the distribution."""
+
+    value = traitlets.Any()
+
+    def __init__(self, value: GenerationTime | Delay, description: str, tooltip: str) -> None:
+        self._kind = type(value)
+        self._table: GenerationTime | Delay | None = None
+        self._showing = False
+        self._menu = ipw.Dropdown(description=description, tooltip=tooltip)
+        self._sliders = {
+            "mean": self._slider("mean", "Mean", self._kind._shortest + _STEP, _LONGEST_MEAN),
+            "sd": self._slider("sd", "SD", _STEP, _LARGEST_SD),
+        }
+        self._chart = LagChart()
+        self._source = Text("rtw-small")
+        sliders = [binding.control for binding in self._sliders.values()]
+        super().__init__([self._menu, *sliders, self._chart.figure, self._source], value=value)
+        styled(self, "rtw-lag-editor")
+        self._show()
+        self.observe(self._show, "value")
+        self._menu.observe(self._choose, "value")
+
+    def _slider(self, moment: str, label: str, low: float, high: float) -> Binding:
+        slider = ipw.FloatSlider(
+            min=low,
+            max=high,
+            step=_STEP,
+            description=f"{label} (days)",
+            readout_format=".1f",
+            tooltip=f"{label} of the {self._kind._noun}",
+        )
+        return Binding(styled(slider, "rtw-inline"), lambda days: self._make(**{moment: days}))
+
+    def _moments(self) -> dict[str, float]:
+        """As asked for; or a table's own, within the sliders' range."""
+        recipe = self.value._recipe
+        return {
+            "mean": recipe.mean or round(max(self.value.mean, self._kind._shortest + _STEP), 1),
+            "sd": recipe.sd or round(max(self.value.sd, _STEP), 1),
+        }
+
+    def _choose(self, change: Any) -> None:
+        if self._showing:
+            return
+        if change.new in _FAMILIES:
+            self._make(family=change.new)
+        else:
+            self._set(self._table if change.new == _TABLE else self._kind.preset(change.new))
+
+    def _make(self, **changes: Any) -> None:
+        family = self.value._recipe.family
+        current = {"family": family if family in _FAMILIES else "gamma", **self._moments()}
+        try:
+            self._set(self._kind._parametric(**current | changes))
+        except InputError as error:
+            self._show()
+            self._source.say(str(error))
+
+    def _set(self, value: Any) -> None:
+        equal, self.value = value == self.value, value
+        if equal:  # as a preset and its own family are, so that no change was announced
+            self._show()
+
+    def _show(self, _: Any = None) -> None:
+        value, recipe = self.value, self.value._recipe
+        if recipe.family == _TABLE and not recipe.preset:
+            self._table = value
+        choices = {name: preset.title for name, preset in self._kind._presets.items()} | _FAMILIES
+        if self._table:
+            choices[_TABLE] = "Your table"
+        self._showing = True
+        try:
+            self._menu.options = tuple((title, name) for name, title in choices.items())
+            self._menu.value = recipe.preset or recipe.family
+        finally:
+            self._showing = False
+        for moment, days in self._moments().items():
+            self._sliders[moment].show(days)
+        self._chart.show(value.pmf)
+        self._source.say(value.source or "Your own choice")

@@ -1,0 +1,10 @@
+// Listens on the model, so a widget that is displayed twice still saves one file.
+function initialize({ model }) {
+  model.on("msg:custom", ({ filename, text }) => {
+    const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+    Object.assign(document.createElement("a"), { href, download: filename }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  });
+}
+
+export default { initialize };

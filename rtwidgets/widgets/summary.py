@@ -1,0 +1,48 @@
+"""The words above and below the charts."""
+
+from collections.abc import Sequence
+from html import escape
+
+import numpy as np
+
+from rtwidgets.core.estimate import Estimate
+
+
+def headline(estimates: Sequence[Estimate], span: tuple[int, int] | None) -> str:
+    """One sentence that gives the answer."""
+    if len(estimates) == 1:
+        return estimates[0]._sentence(span)
+    trusted = [estimate.cases._days[estimate._trusted()] for estimate in estimates]
+    days, methods = np.unique(np.concatenate(trusted), return_counts=True)
+    if span:
+        inside = (days >= span[0]) & (days <= span[1])
+        days, methods = days[inside], methods[inside]
+    if not len(days):
+        return "No method has a reliable estimate of R on these days."
+    day = days[methods == methods.max()][-1]
+    values = [
+        estimate._point()[day - estimate.cases._first_day]
+        for estimate, own_days in zip(estimates, trusted, strict=True)
+        if day in own_days
+    ]
+    low, high = f"{min(values):.2f}", f"{max(values):.2f}"
+    share = "all" if len(values) == len(estimates) else f"{len(values)} of the"
+    return (
+        f"R was {low if low == high else f'between {low} and {high}'} on "
+        f"{estimates[0].cases._calendar.words(day)}, the last day on which {share} "
+        f"{len(estimates)} methods are reliable."
+    )
+
+
+def notes_html(estimates: Sequence[Estimate], first: Sequence[str] = ()) -> str:
+    """Every note once, naming the methods that gave it unless all did."""
+    givers: dict[str, list[str]] = {}
+    for estimate in estimates:
+        for note in estimate.notes:
+            givers.setdefault(note, []).append(estimate._title)
+    notes = [
+        note if len(titles) == len(estimates) else f"{', '.join(titles)}: {note}"
+        for note, titles in givers.items()
+    ]
+    items = "".join(f"<li>{escape(note)}</li>" for note in (*first, *notes))
+    return f"<ul>{items}</ul>" if items else ""

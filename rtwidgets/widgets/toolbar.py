@@ -1,0 +1,102 @@
+"""The row of view options and exports, and the bar that shows slow work."""
+
+import re
+from collections.abc import Callable
+from html import escape
+
+import bqplot as bq
+import ipywidgets as ipw
+
+from rtwidgets.core.export import to_csv
+from rtwidgets.widgets.browser import Downloader
+from rtwidgets.widgets.code import python_for
+from rtwidgets.widgets.common import Text, set_visible, styled
+from rtwidgets.widgets.fitting import Outcome
+
+_BYTE_ORDER_MARK = "\ufeff"  # without it, Excel misreads accents
+
+
+def button(text: str, tooltip: str, action: Callable[[], object]) -> ipw.Button:
+    made = ipw.Button(description=text, tooltip=tooltip)
+    made.on_click(lambda _: action())
+    return made
+
+
+class Toolbar(ipw.VBox):
+    def __init__(self, chart: bq.Figure, show_all_days: Callable[[], None]) -> None:
+        self._outcome: Outcome | None = None
+        self._downloader = Downloader(layout={"display": "none"})
+        self.log_toggle = ipw.ToggleButton(description="Log scale", tooltip="For R and the cases")
+        self.all_days = button("Show all days", "Undo the zoom", show_all_days)
+        self._code_toggle = ipw.ToggleButton(
+            description="Show the code", tooltip="Python that reproduces this chart"
+        )
+        self._code = styled(ipw.HTML(), "rtw-code")
+        self._exports = [
+            button("CSV", "Save the numbers for every day", self._save_numbers),
+            button("PNG", "Save the chart of R", lambda: chart.save_png(self._name("png"), 2)),
+            button("SVG", "Save the chart of R", lambda: chart.save_svg(self._name("svg"))),
+            button("Python", "Save the code", self._save_code),
+        ]
+        options = ipw.HBox([self.log_toggle, self._code_toggle, self.all_days])
+        exports = ipw.HBox([ipw.Label("Save as"), *self._exports])
+        row = styled(ipw.HBox([options, exports]), "rtw-toolbar")
+        super().__init__([row, self._code, self._downloader])
+        self._code_toggle.observe(lambda _: self.offer(self._outcome), "value")
+        self.offer(None)
+
+    def offer(self, outcome: Outcome | None) -> None:
+        """Export this outcome from now on; or nothing, while there is no current result."""
+        self._outcome = outcome
+        for export in self._exports:
+            export.disabled = outcome is None
+        set_visible(self._code, self._code_toggle.value)
+        if self._code_toggle.value:
+            code = python_for(outcome) if outcome else "# There is no current estimate."
+            self._code.value = f'<pre tabindex="0">{escape(code)}</pre>'
+
+    def _name(self, extension: str) -> str:
+        region = self._outcome.cases.name if self._outcome else ""
+        return "-".join(["R", *re.findall(r"\w+", region[:60])]) + f".{extension}"
+
+    def _save_numbers(self) -> None:
+        if self._outcome:
+            text = to_csv(self._outcome.estimates)
+            self._downloader.save(
+                self._name("csv"), ("" if text.isascii() else _BYTE_ORDER_MARK) + text
+            )
+
+    def _save_code(self) -> None:
+        if self._outcome:
+            self._downloader.save(self._name("py"), python_for(self._outcome))
+
+
+class StatusBar(ipw.HBox):
+    """Floats over the charts while they are out of date."""
+
+    def __init__(self, cancel: Callable[[], None], retry: Callable[[], None]) -> None:
+        self._text = Text(role="status")
+        self._bar = ipw.FloatProgress(min=0, max=1)
+        self._cancel = button("Cancel", "Stop this work", cancel)
+        self._retry = button("Run again", "Start the cancelled work again", retry)
+        super().__init__([self._text, self._bar, self._cancel, self._retry])
+        styled(self, "rtw-status")
+        set_visible(self, False)
+
+    def working(self, text: str) -> None:
+        self._bar.value = 0
+        self._show(text, running=True)
+
+    def cancelled(self) -> None:
+        self._show("Cancelled. The charts are out of date.", running=False)
+
+    def advance(self, fraction: float) -> None:
+        if self.layout.display is None:
+            self._bar.value = round(fraction * 20) / 20  # few enough messages for any link
+
+    def _show(self, text: str, running: bool) -> None:
+        self._text.say(text)
+        for part in (self._bar, self._cancel):
+            set_visible(part, running)
+        set_visible(self._retry, not running)
+        set_visible(self, True)
