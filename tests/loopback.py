@@ -17,7 +17,7 @@ class Handler(BaseHTTPRequestHandler):
         self.server.requests += 1
         fault = self.server.fault
         if fault == "silent":
-            self.server.finished.wait(10)
+            self.server.finished.wait(60)
             return
         self.send_response(404 if fault == "missing" else 200)
         self.send_header("Content-Length", str(len(BODY)))

@@ -47,3 +47,48 @@ class Ratio(rt.Estimator):
         week = pd.Series(cases.counts).rolling(7).sum()
         r = week / week.shift(self.lag)
         return rt.Estimate(cases, r, sd=r / week**0.5, lag=3)
+
+
+def descendants(widget, kind):
+    """The visible widgets of a kind inside a widget, in order."""
+    if widget.layout.display == "none":
+        return []
+    inner = [w for child in getattr(widget, "children", ()) for w in descendants(child, kind)]
+    return [widget, *inner] if isinstance(widget, kind) else inner
+
+
+def control(widget, description):
+    import ipywidgets
+
+    everything = descendants(widget, ipywidgets.DOMWidget)
+    return next(w for w in everything if getattr(w, "description", None) == description)
+
+
+def page_text(widget):
+    import ipywidgets
+
+    parts = descendants(widget, ipywidgets.HTML)
+    return "\n".join(part.value for part in parts if not part.value.startswith("<style>"))
+
+
+def figures(widget):
+    import bqplot
+
+    return {name: f for f in descendants(widget, bqplot.Figure) for name in f._dom_classes}
+
+
+def drawn(widget, chart="rtw-r-chart"):
+    """The heights of the frontmost line of a chart, without the gaps."""
+    lines = [m for m in figures(widget)[chart].marks if hasattr(m, "fill") and len(m.x)]
+    return lines[-1].y[np.isfinite(lines[-1].y)]
+
+
+def reliable_r(estimate):
+    frame = estimate.to_frame()
+    return frame["r"][frame["reliable"]].to_numpy()
+
+
+def run_code(code, **names):
+    """Run generated code, all but the chart in its last line."""
+    exec(code.rstrip().rpartition("\n")[0], names)
+    return names

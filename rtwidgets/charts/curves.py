@@ -50,12 +50,12 @@ def draw_curves(
 def _alone(curve: Curve) -> tuple[list[shapes.Shape], list[shapes.Shape], list[Key]]:
     colour, doubtful = curve.pen.colour, _with_neighbours(~curve.reliable & np.isfinite(curve.r))
     behind = [
-        shapes.band(curve.days, *_only(doubtful, *curve.outer), GREY, 0.16),
-        shapes.band(curve.days, *_only(curve.reliable, *curve.outer), colour, 0.2),
-        shapes.band(curve.days, *_only(curve.reliable, *(curve.inner or curve.outer)), colour, 0.3),
-        shapes.line(curve.days, _only(doubtful, curve.r)[0], GREY, 1.2, 0.8),
+        _band(curve, doubtful, curve.outer, GREY, 0.16),
+        _band(curve, curve.reliable, curve.outer, colour, 0.2),
+        _band(curve, curve.reliable, curve.inner or curve.outer, colour, 0.3),
+        shapes.line(curve.days, np.where(doubtful, curve.r, np.nan), GREY, 1.2, 0.8),
     ]
-    line = shapes.line(curve.days, _only(curve.reliable, curve.r)[0], colour, _width(curve))
+    line = shapes.line(curve.days, np.where(curve.reliable, curve.r, np.nan), colour, _width(curve))
     bands = ", 50% and 95%" if np.isfinite(curve.outer[0]).any() else ""
     keys = [Key(f"— {curve.title} R{bands}", colour), Key("— Unreliable", GREY)]
     return behind, [line], keys
@@ -64,10 +64,10 @@ def _alone(curve: Curve) -> tuple[list[shapes.Shape], list[shapes.Shape], list[K
 def _among_others(curve: Curve) -> list[shapes.Shape]:
     colour, dashes = curve.pen.colour, curve.pen.dashes
     doubtful = _with_neighbours(~curve.reliable & np.isfinite(curve.r))
-    trusted = _only(curve.reliable, curve.r)[0]
+    trusted = np.where(curve.reliable, curve.r, np.nan)
     return [
-        shapes.band(curve.days, *_only(curve.reliable, *curve.outer), colour, 0.12),
-        shapes.line(curve.days, _only(doubtful, curve.r)[0], GREY, 1, 0.55, dashes),
+        _band(curve, curve.reliable, curve.outer, colour, 0.12),
+        shapes.line(curve.days, np.where(doubtful, curve.r, np.nan), GREY, 1, 0.55, dashes),
         shapes.line(curve.days, trusted, colour, _width(curve), dashes=dashes),
     ]
 
@@ -76,8 +76,10 @@ def _width(curve: Curve) -> float:
     return 2.2 if len(curve.days) < 400 else 1.6
 
 
-def _only(kept: Bools, *series: Floats) -> tuple[Floats, ...]:
-    return tuple(np.where(kept, values, np.nan) for values in series)
+def _band(
+    curve: Curve, kept: Bools, bounds: tuple[Floats, Floats], colour: str, opacity: float
+) -> shapes.Shape:
+    return shapes.band(curve.days, np.where(kept, bounds[0], np.nan), bounds[1], colour, opacity)
 
 
 def _with_neighbours(days: Bools) -> Bools:

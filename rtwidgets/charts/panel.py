@@ -41,7 +41,7 @@ class Panel:
     ) -> None:
         self._scales = {"x": x_scale, "y": blank_scale()}
         self.x_axis = bq.Axis(scale=x_scale, grid_lines="none")
-        self.y_axis = bq.Axis(scale=self._scales["y"], orientation="vertical", side="left")
+        self.y_axis = bq.Axis(scale=self._scales["y"], side="left")
         frame = {axis: blank_scale() for axis in "xy"}
         self._lines = [bq.Lines(scales=self._scales) for _ in range(shapes)]
         self._keys = [

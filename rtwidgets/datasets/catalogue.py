@@ -1,8 +1,9 @@
 """Every data set: its source, its licence, and the settings that suit it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 
 import pandas as pd
 
@@ -10,10 +11,12 @@ from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.datasets import formats, remote, stand_in
 from rtwidgets.datasets.cache import RemoteFile
 
+_COVID_DELAY = Delay.preset("covid19_report")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Dataset:
-    """What `info` returns. The apps start each method from `generation`, `delay` and the rest."""
+    """What `info` returns. Apps start from `generation`, `delay` and `settings`."""
 
     name: str
     title: str
@@ -21,8 +24,8 @@ class Dataset:
     licence: str
     generation: GenerationTime
     delay: Delay
-    days_infectious: float
-    min_cases: int
+    settings: Mapping[str, float]
+    """Values for whichever methods have a parameter of that name."""
     region: str
     """The region that the apps show first."""
     _read: Callable[..., pd.DataFrame] = field(repr=False)
@@ -30,18 +33,32 @@ class Dataset:
     _counted: str = field(default="Cases", repr=False)
 
 
+def _settings(
+    days_infectious: float, delay: Delay, min_cases: int, threshold: float
+) -> Mapping[str, float]:
+    """The papers' thresholds suit a pandemic, and would leave nothing of a small outbreak."""
+    return MappingProxyType(
+        {
+            "days_infectious": days_infectious,
+            "shift": round(delay.mean),
+            "min_cases": min_cases,
+            "min_window_cases": threshold,
+            "min_pressure": threshold,
+        }
+    )
+
+
 def _outbreak(name: str, title: str, region: str, disease: str, source: str) -> Dataset:
     path = Path(__file__).with_name("outbreaks") / f"{name}.csv"
-    generation = GenerationTime.preset(disease)
+    generation, delay = GenerationTime.preset(disease), Delay.preset(disease)
     return Dataset(
         name=name,
         title=title,
         source=f"{source}; as tabulated in EpiEstim 2.2-4 (Cori et al.)",
         licence="Published counts, with credit",
         generation=generation,
-        delay=Delay.preset(disease),
-        days_infectious=round(generation.mean, 1),
-        min_cases=10,
+        delay=delay,
+        settings=_settings(round(generation.mean, 1), delay, min_cases=10, threshold=1),
         region=region,
         _read=lambda: formats.shipped(path).rename(columns={"cases": region}),
     )
@@ -55,7 +72,7 @@ def _covid(
     read: Callable[..., pd.DataFrame],
     *files: RemoteFile,
     region: str = "Italy",
-    delay: Delay | None = None,
+    delay: Delay = _COVID_DELAY,
     counted: str = "Cases",
 ) -> Dataset:
     return Dataset(
@@ -64,9 +81,8 @@ def _covid(
         source=source,
         licence=licence,
         generation=GenerationTime.preset("covid19"),
-        delay=delay or Delay.preset("covid19_report"),
-        days_infectious=7.0,
-        min_cases=100,
+        delay=delay,
+        settings=_settings(7.0, delay, min_cases=100, threshold=5),
         region=region,
         _read=read,
         _files=files,

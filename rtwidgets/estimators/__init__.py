@@ -7,3 +7,11 @@ from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
 
 # In the order of the menus. The first is the default.
 BUILT_IN = (Cori, Kalman, Fraser, WallingaTeunis)
+
+
+def compile_kernels() -> None:
+    """Fill numba's cache, so that no user waits for the compiler."""
+    counts = [100 + 7 * (day % 5) for day in range(40)]
+    for inference in ("bayes", "mle", "gibbs"):
+        for smoothed in (True, False):
+            Kalman().replace(inference=inference, smoothed=smoothed).fit(counts).to_frame()

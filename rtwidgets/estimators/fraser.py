@@ -85,6 +85,8 @@ class Fraser(Estimator):
             & (day < len(cases) - self.drop_last)
         )
         per_pressure = ratio(np.ones(len(cases)), sums.pressure * defined)
+        r: Floats
+        se: Floats
         r, se = sums.cases * per_pressure, np.sqrt(sums.cases) * per_pressure
         reliable, lag = sums.reliable, float(self.window // 2)
         if self.kind == "case":

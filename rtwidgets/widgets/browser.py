@@ -19,7 +19,7 @@ class Hover(AnyWidget):
     """The first and last day on screen."""
     day = traitlets.Int(None, allow_none=True).tag(sync=True)
     """Set by the browser."""
-    lines = traitlets.List([]).tag(sync=True)
+    lines = traitlets.List(traitlets.Unicode()).tag(sync=True)
 
 
 class Downloader(AnyWidget):

@@ -1,6 +1,7 @@
 """Python that reproduces what is on screen. Users' text only ever enters it through `repr`."""
 
 import textwrap
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.widgets.fitting import Outcome
 
 _WIDTH = 88
+_load = lru_cache(maxsize=2)(datasets.load)  # the code is rewritten at every slider move
 
 
 def python_for(outcome: Outcome) -> str:
@@ -79,7 +81,7 @@ def _dataset_expression(data: Any) -> str | None:
     if not isinstance(name, str) or name not in datasets.names():
         return None
     try:
-        original: Any = datasets.load(name)
+        original: Any = _load(name)
     except datasets.DownloadError:
         return None
     expression = f"rt.datasets.load({name!r})"

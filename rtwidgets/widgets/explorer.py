@@ -14,7 +14,8 @@ from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.estimators import BUILT_IN, Cori
+from rtwidgets.estimators import BUILT_IN
+from rtwidgets.estimators.cori import Cori
 from rtwidgets.widgets.common import Text, fold, set_visible, styled
 from rtwidgets.widgets.controls import ParameterTrait, bound_control
 from rtwidgets.widgets.dashboard import Dashboard
@@ -67,7 +68,10 @@ class Explorer(Dashboard):
         self._cases: Any = None
         self._loading = False
         super().__init__(most_curves=len(self._settings))
-        self._loader: Runner[Source] = Runner(self._show_loading, self._status.advance, self._adopt)
+        # Several threads, so that a download which hangs does not hold up the next choice.
+        self._loader: Runner[Source] = Runner(
+            self._show_loading, self._status.advance, self._adopt, threads=4
+        )
         self.dataset, self.compare = dataset, compare
         self.method, self.compared = method or next(iter(self._settings)), tuple(self._settings)
         self._build_sidebar()
@@ -174,13 +178,8 @@ class Explorer(Dashboard):
             self.region = region
             self._pick_region()
             self.generation, self.delay, self.date_range = info.generation, info.delay, None
-            suited = {
-                "days_infectious": info.days_infectious,
-                "min_cases": info.min_cases,
-                "shift": round(info.delay.mean),
-            }
             for settings in self._settings.values():
-                settings._adopt(suited)
+                settings._adopt(info.settings)
             self._banner.say(source.banner)
             self._credit.say(f"Source: {info.source}. Licence: {info.licence}.")
             self._loading = False
@@ -229,7 +228,7 @@ class Explorer(Dashboard):
             shared |= {"days_infectious": round(self.generation.mean, 2), "shift": 0}
             notes.append(
                 "Curves are dated by infection: windows are centred, a case R is moved on by one "
-                f"generation, and all are moved back by the mean delay, {self.delay.mean:.0f} days. "
+                f"generation, and all go back by the mean delay, {self.delay.mean:.0f} days. "
                 "Grey stretches are unreliable."
             )
         return Request(

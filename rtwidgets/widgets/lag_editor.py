@@ -68,7 +68,10 @@ class LagEditor(ipw.VBox):
 
     def _make(self, **changes: Any) -> None:
         family = self.value._recipe.family
-        current = {"family": family if family in _FAMILIES else "gamma", **self._moments()}
+        current: dict[str, Any] = {
+            "family": family if family in _FAMILIES else "gamma",
+            **self._moments(),
+        }
         try:
             self._set(self._kind._parametric(**current | changes))
         except InputError as error:

@@ -8,7 +8,8 @@ from IPython.display import HTML
 from rtwidgets import datasets
 from rtwidgets.charts.palette import GREY, pen_for
 from rtwidgets.core.arrays import Floats
-from rtwidgets.estimators import BUILT_IN, Cori
+from rtwidgets.estimators import BUILT_IN
+from rtwidgets.estimators.cori import Cori
 from rtwidgets.widgets.common import stylesheet
 
 __all__ = ["header", "landing"]
@@ -42,7 +43,9 @@ def landing() -> HTML:
       sure it is, and when not to believe it.</p>
       {_themed_link("explorer.ipynb", "Open the explorer", "rtw-call")}
     </div>
-    <figure>{_picture()}<figcaption>R (log scale) and daily cases: SARS in Hong Kong, 2003</figcaption></figure>
+    <figure>{_picture()}
+      <figcaption>R (log scale) and daily cases: SARS in Hong Kong, 2003</figcaption>
+    </figure>
   </div>
   <h2>Methods</h2>
   <ul class="rtw-cards">{methods}</ul>
@@ -93,6 +96,6 @@ def _picture() -> str:
         f'<path d="M0 112H480" stroke="{GREY}"/>'
         f'<text x="0" y="106" font-size="12" fill="{GREY}">R = 1</text>'
         f'<polygon points="{band}" fill="{colour}" opacity=".22"/>'
-        f'<polyline points="{points(x[kept], r)}" fill="none" stroke="{colour}" stroke-width="2.5"/>'
+        f'<polyline points="{points(x[kept], r)}" fill="none" stroke="{colour}" stroke-width="2"/>'
         "</svg>"
     )

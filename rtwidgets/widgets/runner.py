@@ -22,18 +22,19 @@ class _Ticket(Generic[Result]):
 
 
 class Runner(Generic[Result]):
-    """Runs one job at a time on a thread. Only the newest job's result is delivered."""
+    """Runs jobs off the UI thread. Only the newest job's result is delivered."""
 
     def __init__(
         self,
         on_slow: Callable[[], None],
         on_progress: Callable[[float], None],
         on_done: Callable[["Future[Result]"], None],
+        threads: int = 1,
     ) -> None:
         self.lock = threading.RLock()
         """Held during `on_slow` and `on_done`, which may run on either thread."""
         self._on_slow, self._on_progress, self._on_done = on_slow, on_progress, on_done
-        self._pool = ThreadPoolExecutor(1, thread_name_prefix="rtwidgets")
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="rtwidgets")
         self._newest: _Ticket[Result] | None = None
         self._closed = False
 

@@ -24,7 +24,7 @@ _R_HEIGHT, _CASES_HEIGHT, _EXTRA_HEIGHT = 320, 150, 130
 _R_HEIGHT_ABOVE_EXTRA, _CASES_HEIGHT_ABOVE_EXTRA = 250, 110
 _IMPORTED_COLOUR = "#b98600"
 # A backlog reported on one day may leave the frame, so that it does not flatten the waves.
-_SHARE_IN_FRAME, _HEADROOM = 0.99, 1.6
+_SHARE_IN_FRAME, _SHARE_OF_EXTRA_IN_FRAME, _HEADROOM = 0.99, 0.95, 1.6
 
 
 class Timeline(ipw.VBox):
@@ -105,7 +105,7 @@ class Timeline(ipw.VBox):
             values = np.concatenate([trace.values[shown] for trace in traces])
             self._extra_panel.draw(
                 [shapes.rule(cases._days, 0, GREY), *(trace.shape for trace in traces)],
-                (-_top(-values), _top(values) or 1),
+                (-_top(-values), _top(values, _SHARE_OF_EXTRA_IN_FRAME) or 1),
                 keys=[trace.key for trace in traces],
             )
 
@@ -151,11 +151,11 @@ def _curve(estimate: Estimate, alone: bool) -> Curve:
     )
 
 
-def _top(values: Floats) -> float:
+def _top(values: Floats, share: float = _SHARE_IN_FRAME) -> float:
     positive = values[values > 0]
     if not len(positive):
         return 0
-    return float(min(positive.max(), _HEADROOM * np.quantile(positive, _SHARE_IN_FRAME)))
+    return float(min(positive.max(), _HEADROOM * np.quantile(positive, share)))
 
 
 def _describe(curve: Curve, day: int, alone: bool) -> str:

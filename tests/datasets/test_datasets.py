@@ -37,7 +37,7 @@ def test_jhu_sums_provinces_and_keeps_corrections(full_cache):
 def test_every_data_set_fits_with_its_own_settings(full_cache, name):
     info, cases = rt.datasets.info(name), rt.datasets.load(name)
     cases = cases.get(info.region, cases)
-    kalman = rt.Kalman(days_infectious=info.days_infectious, min_cases=info.min_cases)
+    kalman = rt.Kalman(**{key: info.settings[key] for key in ("days_infectious", "min_cases")})
     for method in (kalman, rt.Cori(generation=info.generation)):
         assert method.fit(cases).r.notna().sum() >= 20
 

@@ -1,0 +1,5 @@
+import sys
+
+from rtwidgets.cli import main
+
+sys.exit(main())
