@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from rtwidgets.estimators.fraser import Fraser as Fraser
     from rtwidgets.estimators.kalman import Kalman as Kalman
     from rtwidgets.estimators.wallinga_teunis import WallingaTeunis as WallingaTeunis
+    from rtwidgets.readers.cases import read_cases as read_cases
+    from rtwidgets.readers.generation import read_generation_time as read_generation_time
     from rtwidgets.widgets import pages as pages
     from rtwidgets.widgets.estimator import CoriWidget as CoriWidget
     from rtwidgets.widgets.estimator import EstimatorWidget as EstimatorWidget
@@ -47,6 +49,8 @@ _HOMES = {
     "WallingaTeunis": "estimators.wallinga_teunis",
     "WallingaTeunisWidget": "widgets.estimator",
     "parameter": "core.parameters",
+    "read_cases": "readers.cases",
+    "read_generation_time": "readers.generation",
 }
 __all__ = sorted([*_HOMES, *_SUBMODULES])
 

@@ -1,14 +1,15 @@
 """The `rtwidgets` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 
 import rtwidgets
-from rtwidgets.cli import download, serve
+from rtwidgets.cli import download, estimate, serve
 from rtwidgets.core.errors import InputError
 
-_INTERRUPTED = 130
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=rtwidgets.__version__)
     serve.configure(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    estimate.configure(commands.add_parser("estimate", help="estimate R from a file of cases"))
     download.configure(commands.add_parser("download", help="fill the data cache"))
     options = parser.parse_args(arguments)
     try:
@@ -26,5 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"rtwidgets: {error}", file=sys.stderr)
         return 1
+    except BrokenPipeError:  # as in `rtwidgets estimate ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
     except KeyboardInterrupt:
         return _INTERRUPTED

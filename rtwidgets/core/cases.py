@@ -105,12 +105,23 @@ def has_imported_column(cases: Any) -> bool:
     return isinstance(cases, pd.DataFrame) and sorted(map(str, cases)) == ["imported", "local"]
 
 
+def split_regions(cases: pd.DataFrame, unnamed: str = "") -> dict[str, Any]:
+    """What to pass to `fit` for each region of a frame."""
+    if has_imported_column(cases):
+        return {unnamed: cases}
+    regions = {str(name): cases[name] for name in cases.columns.unique(0)}
+    for name, counts in regions.items():
+        if isinstance(counts, pd.DataFrame):
+            counts.columns.name = name
+    return regions
+
+
 def split_imported(cases: Any, imported: Any = None) -> tuple["pd.Series[Any]", Any]:
     """The local cases as a Series, and the imported ones from either argument."""
     if has_imported_column(cases):
         if imported is not None:
             raise InputError("Imported cases were given twice: as a column and as imported=.")
-        return cases["local"].rename(None), cases["imported"]
+        return cases["local"].rename(cases.columns.name), cases["imported"]
     return _as_series(cases, "cases"), imported
 
 

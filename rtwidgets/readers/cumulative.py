@@ -1,0 +1,63 @@
+"""Whether a file's counts are new cases or running totals."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from rtwidgets.core import patterns
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.errors import InputError
+from rtwidgets.readers.vocabulary import Name
+
+Verdict = Literal["new", "young", "unclear", "totals"]
+_FEWEST_RISES = 8
+# Several regions' daily counts do not all rise together for this many steps in all.
+_MOST_JOINT_RISES = 60
+
+
+def are_cumulative(series: Sequence[Floats], name: Name, title: str) -> tuple[bool, list[str]]:
+    """Decide from the column's name and the largest series, each in order of date."""
+    if "new" in name and "cumulative" not in name:
+        return False, []
+    steps = np.concatenate([np.diff(counts) for counts in series])
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    if "cumulative" in name:
+        if falls > max(rises / 2, 2):
+            raise InputError(
+                f"The name of {title} says that it is cumulative, but its values often fall. "
+                "Set cumulative to True or False."
+            )
+        return True, []
+    if not rises or falls > rises / 8:
+        return False, []
+    verdicts = {_verdict(counts) for counts in series}
+    together = len(series) > 2 and rises >= _MOST_JOINT_RISES and "young" not in verdicts
+    if "total" in name or "totals" in verdicts or together:
+        return True, []
+    if "unclear" in verdicts:
+        raise InputError(
+            f"The counts in {title} almost never fall, so they could be new cases or running "
+            "totals. Set cumulative to True or False."
+        )
+    note = "The counts only rise, as a young epidemic's do. If they are totals, set cumulative."
+    return False, [note] if rises >= 4 else []
+
+
+def _verdict(counts: Floats) -> Verdict:
+    if patterns.cumulative_look(counts) == "yes":
+        return "totals"
+    steps = np.diff(counts[max(int(np.argmax(counts > 0)) - 1, 0) :])
+    rises = int((steps > 0).sum())
+    if rises < 3 or len(steps) < _FEWEST_RISES:
+        return "new"
+    early, middle, late = (part.mean() for part in np.array_split(steps[1:], 3))
+    if late >= max(2.5 * early, 0.8 * middle, 1.5):
+        return "young"
+    levels_off = late < 0.5 * max(early, middle)
+    # Real totals rise in uneven steps. A smooth rise is a model's output, or a made-up example.
+    if np.abs(np.diff(steps[1:])).max() <= 2 and rises > 0.9 * len(steps) and not levels_off:
+        return "new"
+    if rises >= 2 * _FEWEST_RISES or len(steps) >= 30:
+        return "totals"
+    return "unclear"

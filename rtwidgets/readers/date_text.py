@@ -1,0 +1,120 @@
+"""One date as people write it, split into its parts."""
+
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+_MONTH_NAMES = (
+    "january januar janner janvier enero janeiro",
+    "february februar fevrier febrero fevereiro",
+    "march marz maerz mrz mars marzo marco",
+    "april avril abril",
+    "may mai mayo maio",
+    "june juni juin junio junho",
+    "july juli juillet julio julho",
+    "august aout agosto",
+    "september septembre septiembre setiembre setembro",
+    "october oktober octobre octubre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro",
+)
+# Every abbreviation of three letters or more; "jui" could be either French month.
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+TIME_OF_DAY = re.compile(
+    r"(?i)(?<=\d)(?:t|,? +(?:at )?)\d{1,2}[:h]\d\d.*$|(?<=\d{4}-\d\d-\d\d)(?:z|[+-]\d\d:\d\d)$"
+)
+_NUMERIC = re.compile(
+    r"(?:[a-z]{2,10}\.?,? )?(\d{1,4}) ?([-/._年]) ?(\d{1,2}) ?(?:\2|月) ?(\d{1,4})[.日]?"
+)
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
+_WEEK_WORD = r"(?:w|wk|week|kw|cw|s|se|sem|semaine|semana|ew)"
+_YEAR_WEEK = re.compile(rf"(\d{{4}})[-/ _]?{_WEEK_WORD}[-. ]?(\d{{1,2}})")
+_WEEK_YEAR = re.compile(rf"{_WEEK_WORD}[-. ]?(\d{{1,2}}),?[-/ ](\d{{4}})")
+_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th|er|o)\b")
+
+
+class Parts(NamedTuple):
+    """`form` says what the numbers are. In "open" and "dotted" their order is not yet known."""
+
+    form: Literal["ymd", "open", "dotted", "week"]
+    first: int
+    second: int
+    third: int = 0
+
+
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def split_date(text: str) -> Parts | None:
+    """None if the text is not written as a date. The day need not exist."""
+    text = TIME_OF_DAY.sub("", unaccented(text).lower())
+    if match := _NUMERIC.fullmatch(text):
+        first, mark, second, third = match.groups()
+        numbers = int(first), int(second), int(third)
+        if len(first) == 4 and len(third) <= 2:
+            return Parts("ymd", *numbers)
+        if len(first) <= 2:
+            return Parts("dotted" if mark == "." else "open", *numbers)
+        return None
+    if match := _COMPACT.fullmatch(text):
+        return Parts("ymd", *map(int, match.groups()))
+    if match := _YEAR_WEEK.fullmatch(text):
+        return Parts("week", int(match[1]), int(match[2]))
+    if match := _WEEK_YEAR.fullmatch(text):
+        return Parts("week", int(match[2]), int(match[1]))
+    return _with_month_name(_ORDINAL.sub("", text))
+
+
+def _with_month_name(text: str) -> Parts | None:
+    numbers = re.findall(r"[0-9]+", text)
+    words = [w for w in re.findall(r"[a-z]+", text) if w not in ("de", "del", "of", "feira")]
+    # At most a weekday may come before the month, and it starts the text.
+    if len(numbers) != 2 or not 1 <= len(words) <= 2 or words[-1] not in _MONTHS or ":" in text:
+        return None
+    if len(words) == 2 and not (text.startswith(words[0]) and words[0][:2] in _WEEKDAY_STARTS):
+        return None
+    year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    if len(year) not in (2, 4) or len(day) > 2:
+        return None
+    return Parts("ymd", full_year(int(year)), _MONTHS[words[-1]], int(day))
+
+
+_WEEKDAY_STARTS = frozenset(
+    [
+        "mo",
+        "tu",
+        "we",
+        "th",
+        "fr",
+        "sa",
+        "su",
+        "di",
+        "mi",
+        "do",
+        "so",
+        "lu",
+        "ma",
+        "me",
+        "je",
+        "ve",
+        "ju",
+        "vi",
+        "se",
+        "te",
+        "qu",
+    ]
+)
+
+
+def full_year(year: int) -> int:
+    """Two digits as POSIX reads them: 69 to 99 are the 1900s."""
+    return year if year >= 100 else year + (1900 if year >= 69 else 2000)

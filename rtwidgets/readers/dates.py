@@ -1,0 +1,226 @@
+"""Columns of dates, weeks or day numbers as days, with each doubt settled from the whole column."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import epiweeks
+import numpy as np
+import pandas as pd
+
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.days import Calendar, as_day
+from rtwidgets.core.errors import InputError
+from rtwidgets.readers import cells
+from rtwidgets.readers.column import Column
+from rtwidgets.readers.date_text import TIME_OF_DAY, Parts, full_year, split_date, unaccented
+from rtwidgets.readers.vocabulary import Name
+
+SERIALS = (20_000, 80_000)  # 1954 to 2119; smaller numbers are day numbers
+_SERIAL_OF_EPOCH = 25_569
+_ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
+_SYSTEMS = {"iso": "ISO weeks (Monday to Sunday)", "mmwr": "MMWR weeks (Sunday to Saturday)"}
+_SYSTEM_SIGNS = {
+    "iso": re.compile(r"\biso|\bkw|woche|semaine|veck"),
+    "mmwr": re.compile(r"mmwr|\bcdc|epi.?week|epidemiologic|ili.?total|\bili\b|semana.?epi"),
+}
+
+
+@dataclass(frozen=True)
+class Days:
+    values: Floats
+    """Each row's day; NaN for a row with none."""
+    calendar: Calendar
+    form: str
+    """How they were written, for the notes."""
+    weekly: bool = False
+    dayfirst: bool | None = None
+    system: str | None = None
+
+
+def parse_days(
+    columns: Sequence[Column], dayfirst: bool | None, system: str | None, context: str
+) -> Days:
+    """From one column; from year and week columns; or from year, month and day columns.
+
+    `context` is the file's other words, which may say what kind of weeks it has.
+    """
+    codes, texts = _distinct_texts(columns)
+    name = columns[0].name if len(columns) == 1 else Name("")
+    title = " and ".join(repr(column.title) for column in columns)
+    numbers = np.array([_number(text) for text in texts])
+    parts = [_parts(text, number, name) for text, number in zip(texts, numbers, strict=True)]
+    found = [part for part in parts if part]
+    if np.isfinite(numbers).sum() > len(found):
+        days = _day_numbers(numbers, name, title)
+    elif any(part.form == "week" for part in found):
+        iso_notation = len(columns) == 1 and any(re.search("[wW]", text) for text in texts)
+        days = _weeks(parts, system, context, iso_notation, title)
+    else:
+        days = _dates(parts, texts, dayfirst, title)
+    for text, day in zip(texts, days.values, strict=True):
+        # Words are a note or a total's label. Mostly digits is a date gone wrong.
+        digits = len(re.findall(r"\d", text))
+        if (
+            np.isnan(day)
+            and digits > len(re.findall(r"[^\W\d]", text))
+            and not cells.is_missing(text)
+        ):
+            raise InputError(
+                f"Column {title} holds {text[:60]!r}, which is not a date like the others. Write "
+                "dates with their year, as in 2020-03-31, or name another column with date."
+            )
+    return replace(days, values=days.values[codes])
+
+
+def _distinct_texts(columns: Sequence[Column]) -> tuple[np.ndarray, list[str]]:
+    codes, texts = columns[0].distinct
+    for column, mark in zip(columns[1:], ["-W"] if len(columns) == 2 else "--", strict=False):
+        more_codes, more = column.distinct
+        codes, pairs = pd.factorize(codes * len(more) + more_codes)
+        joined = ((texts[pair // len(more)], more[pair % len(more)]) for pair in pairs)
+        texts = [_join(left, mark, right) for left, right in joined]
+    # Without their times, a line list's million stamps are a few hundred dates.
+    merged, dates = pd.factorize(np.array([TIME_OF_DAY.sub("", text) for text in texts], object))
+    return merged[codes], [cells.plain_digits(text) for text in dates]
+
+
+def _join(left: str, mark: str, right: str) -> str:
+    number = re.fullmatch(r"\D{0,8}(\d+)(\.0)?", right)
+    return f"{left.removesuffix('.0')}{mark}{number[1]}" if number and left[:1].isdigit() else ""
+
+
+def _number(text: str) -> float:
+    match = re.fullmatch(
+        r"(?:(?:day|tag|jour|d[ií]a|week) ?)?(-?[0-9]{1,14}(?:[.,][0-9]+)?)", text.lower()
+    )
+    return float(match[1].replace(",", ".")) if match else np.nan
+
+
+def _parts(text: str, number: float, name: Name) -> Parts | None:
+    if "week" in name and (
+        match := re.fullmatch(r"((?:1[89]|2\d)\d\d)(?:[-/_ .]|(?=\d\d))(\d\d?)", text)
+    ):
+        return Parts("week", int(match[1]), int(match[2]))
+    if "week" in name and (match := re.fullmatch(r"(\d\d?)[-/](\d{4})", text)):
+        return Parts("week", int(match[2]), int(match[1]))
+    if SERIALS[0] <= number < SERIALS[1]:
+        day = int(number) - _SERIAL_OF_EPOCH
+    elif 1e9 <= number < 4e9 or 1e12 <= number < 4e12:  # Unix time, in seconds or milliseconds
+        day = int(number // (86_400 if number < 4e9 else 86_400_000))
+    else:
+        return split_date(text.removesuffix(".0"))
+    date = dt.date(1970, 1, 1) + dt.timedelta(day)
+    return Parts("ymd", date.year, date.month, date.day)
+
+
+def _day_numbers(numbers: Floats, name: Name, title: str) -> Days:
+    known = numbers[np.isfinite(numbers)]
+    if (known != np.round(known)).any() or np.abs(known).max() > SERIALS[1]:
+        raise InputError(
+            f"Column {title} holds neither dates nor whole day numbers. Write dates as in "
+            "2020-03-31, or name another column with date."
+        )
+    if name.any("month", "year") and not name.any("day", "week"):
+        raise InputError(f"Column {title} counts months or years. R needs daily or weekly counts.")
+    if "week" in name:
+        return Days(7 * numbers, Calendar(dated=False), "week numbers", weekly=True)
+    return Days(numbers, Calendar(dated=False), "day numbers")
+
+
+def _day(year: int, month: int, day: int) -> float:
+    try:
+        return as_day(dt.date(year, month, day))
+    except ValueError:
+        return np.nan
+
+
+def _in_order(part: Parts | None, order: str) -> float:
+    if part is None:
+        return np.nan
+    if part.form == "ymd":
+        return _day(*part[1:])
+    year, month, day = (part[1:][at] for at in _ORDERS[order])
+    return _day(full_year(year), month, day)
+
+
+def _dates(parts: list[Parts | None], texts: list[str], dayfirst: bool | None, title: str) -> Days:
+    is_open = np.array([part is not None and part.form in ("open", "dotted") for part in parts])
+    readings = {order: np.array([_in_order(part, order) for part in parts]) for order in _ORDERS}
+    if not is_open.any():
+        return Days(readings["year first"], Calendar(dated=True), "dates")
+    failures = {order: np.isnan(days) & is_open for order, days in readings.items()}
+    allowed = _ORDERS if dayfirst is None else ["day first" if dayfirst else "month first"]
+    valid = [order for order in allowed if not failures[order].any()]
+    if not valid:
+        best = min(allowed, key=lambda order: failures[order].sum())
+        raise InputError(
+            f"Column {title} holds {texts[int(np.argmax(failures[best]))]!r}, which is not a date "
+            f"when read {best}, as {'the others are' if dayfirst is None else 'dayfirst asks'}."
+        )
+    if "day first" in valid and all(part.form != "open" for part in parts if part):
+        valid = [order for order in valid if order != "month first"]  # nobody writes 3.31.2020
+    order = _most_regular({order: readings[order] for order in valid})
+    if order is None:
+        a, b = readings["day first"], readings["month first"]
+        at, calendar = int(np.argmax((a != b) & is_open)), Calendar(dated=True)
+        raise InputError(
+            f"The dates in column {title} could be day first or month first: {texts[at]!r} is "
+            f"{calendar.words(a[at])} or {calendar.words(b[at])}. Set dayfirst to True or False."
+        )
+    return Days(
+        readings[order], Calendar(dated=True), f"dates, {order}", dayfirst=order == "day first"
+    )
+
+
+def _most_regular(readings: dict[str, Floats]) -> str | None:
+    """The order in which the dates step by days or weeks, if just one does."""
+    distinct = {order: np.unique(days[np.isfinite(days)]) for order, days in readings.items()}
+    regular = {
+        o: np.isin(np.diff(d), (1, 7)).sum() / max(len(d) - 1, 1) for o, d in distinct.items()
+    }
+    usual = [order for order in readings if order != "year first"]
+    if not usual or regular.get("year first", 0) > max(regular[order] for order in usual) + 0.3:
+        return "year first"
+    if len(usual) == 1 or np.array_equal(*(readings[order] for order in usual), equal_nan=True):
+        return usual[0]
+    worse, better = sorted(usual, key=regular.__getitem__)
+    # 01/01 to 01/12 are the first days of January, or the way in which months are dated.
+    monthly = (pd.to_datetime(distinct[worse], unit="D").day == 1).all()
+    return better if regular[better] >= regular[worse] + 0.5 and not monthly else None
+
+
+def _week_end(part: Parts | None, system: str) -> float:
+    if part is None or part.form != "week":
+        return np.nan
+    try:
+        week = epiweeks.Week(part.first, part.second, "cdc" if system == "mmwr" else "iso")
+        return as_day(week.enddate())
+    except (ValueError, OverflowError):
+        return np.nan
+
+
+def _weeks(
+    parts: list[Parts | None], system: str | None, context: str, iso_notation: bool, title: str
+) -> Days:
+    """The systems put week 53 in different years, which often tells them apart."""
+    readings = {s: np.array([_week_end(part, s) for part in parts]) for s in _SYSTEMS}
+    signs = [s for s, sign in _SYSTEM_SIGNS.items() if sign.search(unaccented(context).lower())]
+
+    def merit(candidate: str) -> tuple[int, bool, int]:
+        ends = readings[candidate][np.isfinite(readings[candidate])]
+        named = candidate in signs or (candidate == "iso" and iso_notation and not signs)
+        return len(ends), named, -int((np.diff(np.unique(ends)) != 7).sum())
+
+    chosen = system or max(_SYSTEMS, key=merit)
+    for part, end in zip(parts, readings[chosen], strict=True):
+        if part and part.form == "week" and np.isnan(end):
+            raise InputError(
+                f"Column {title} has week {part.second} of {part.first}, which does not exist in "
+                f"{_SYSTEMS[chosen]}. Correct it, or set weeks to 'iso' or 'mmwr'."
+            )
+    form = _SYSTEMS[chosen]
+    if not system and merit("iso") == merit("mmwr"):
+        form += "; the file does not say so, and weeks='mmwr' is the alternative"
+    return Days(readings[chosen], Calendar(dated=True), form, weekly=True, system=chosen)

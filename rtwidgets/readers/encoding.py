@@ -1,0 +1,93 @@
+"""From bytes in any encoding to UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+from rtwidgets.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_BYTES = 1 << 16
+_WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
+_OTHER_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
+_OTHER_PAGES += ["cp866", "koi8_r", "cp932", "euc_jp", "gb18030", "big5", "cp949", "cp874"]
+_WESTERN_LETTERS = dict.fromkeys("áãäåçèéêíîñóôõöúüß’\xa0", 1.0)
+_WESTERN_LETTERS |= dict.fromkeys("àâæëïòøùûœ–—“”«»°ºª€", 0.95)  # rarer, to break ties
+_CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_NON_ASCII_WORDS = re.compile(rb"[A-Za-z ]{0,20}(?:[\x80-\xff][\x40-\x7e ]{0,20})+")
+_STRAY_BYTES = re.compile("[\udc80-\udcff]")
+
+
+def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]:
+    """The text, and a note if its encoding had to be guessed."""
+    notes = []
+    if encoding := encoding or _marked(data):
+        try:
+            data = data.decode(encoding).encode()
+        except LookupError:
+            raise InputError(f"There is no encoding called {encoding!r}.") from None
+        except ValueError as error:
+            raise InputError(f"The file is not valid {encoding}: {error}.") from error
+    sample = data[:_SAMPLE_BYTES]
+    if len(_CONTROLS.findall(sample)) > len(sample) / 50:
+        raise InputError("The file is not text or an .xlsx workbook. Save the counts as CSV.")
+    if not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            text, encoding = _decode_legacy(data)
+            data = text.encode()
+            notes.append(f"The text was read as {encoding}. If names look wrong, set encoding.")
+    data = data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").removesuffix(b"\x1a")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, notes
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:1000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if sample[offset::2].count(0) > 0.3 * len(sample) > 2 * sample[1 - offset :: 2].count(0):
+            return encoding
+    return None
+
+
+def _decode_legacy(data: bytes) -> tuple[str, str]:
+    # Detectors are misled by columns of digits, so they see only the distinct foreign words.
+    start = max(re.search(rb"[\x80-\xff]", data).start() - 20, 0)  # type: ignore[union-attr]
+    words = dict.fromkeys(_NON_ASCII_WORDS.findall(data[start : start + 16 * _SAMPLE_BYTES]))
+    sample = b"\n".join(words)[:_SAMPLE_BYTES]
+    as_utf8 = sample.decode(errors="replace")
+    stray = as_utf8.count("\ufffd")
+    valid = sum(not letter.isascii() for letter in as_utf8) - stray
+    if data.startswith(codecs.BOM_UTF8) or (valid >= stray and not re.search("\ufffd{2}", as_utf8)):
+        text = _STRAY_BYTES.sub(_as_western, data.decode(errors="surrogateescape"))
+        return text, "UTF-8 with stray cp1252 letters"
+    encoding = max(_WESTERN_PAGES, key=lambda page: _western_share(sample, page))
+    if _western_share(sample, encoding) < 0.9 or re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
+        encoding = best.encoding if best else encoding
+    return data.decode(encoding, errors="replace"), encoding
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
+def _western_share(sample: bytes, page: str) -> float:
+    text = sample.decode(page, errors="replace")
+    plausible = [
+        _WESTERN_LETTERS.get(letter.lower(), 0) * (not (letter.isupper() and before.islower()))
+        for before, letter in zip(" " + text, text, strict=False)
+        if not letter.isascii()
+    ]
+    return sum(plausible) / max(len(plausible), 1)

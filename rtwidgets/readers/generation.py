@@ -1,0 +1,46 @@
+"""A generation time from a file of probabilities."""
+
+from typing import Any
+
+import numpy as np
+
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.lags import MAX_LAG, GenerationTime
+from rtwidgets.readers.numbers import parse_numbers
+from rtwidgets.readers.table import load_table
+
+
+def read_generation_time(source: Any, *, sheet: str | int | None = None) -> GenerationTime:
+    """Read one column or row of probabilities from lag 0, as the EpiEstim app takes them.
+
+    Two columns are lags in days and their probabilities. `source` is as for `read_cases`.
+    """
+    return GenerationTime.from_pmf(read_probabilities(source, sheet))
+
+
+def read_probabilities(source: Any, sheet: str | int | None = None) -> Floats:
+    table = load_table(source, sheet)
+    columns = [column for column in table.columns if column.kind == "number"]
+    if not columns:
+        raise InputError("The file has no probabilities.")
+    commas = any("," in text for column in columns for text in column.sample)
+    values, _ = parse_numbers(columns, lambda row: f"in row {row + 1}", "," if commas else ".")
+    values = values[:, ~np.isnan(values).all(axis=0)]
+    if 1 in values.shape:
+        return values.ravel()
+    if len(values) > 3:
+        raise InputError(
+            f"The file has {len(values)} columns of numbers. Give one column of probabilities from "
+            "lag 0. Pairs of onset windows and posterior samples cannot be used."
+        )
+    lags, probabilities = values[-2:]  # after any row numbers
+    if len(values) == 2 and not columns[0].headed and columns[1].headed and lags[0] == 1:
+        return probabilities  # R's row numbers, which start at 1 for lag 0
+    if not (np.isin(lags, np.arange(MAX_LAG + 1)).all() and len(set(lags)) == len(lags)):
+        raise InputError(
+            f"Column {columns[-2].title!r} must hold lags: distinct whole days from 0 to {MAX_LAG}."
+        )
+    pmf = np.zeros(int(lags.max()) + 1)
+    pmf[lags.astype(int)] = probabilities
+    return pmf

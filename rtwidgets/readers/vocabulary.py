@@ -1,0 +1,96 @@
+"""What a column's name says about it, in English, German, French, Spanish and Portuguese.
+
+A few Swedish and Italian words are here too, for those agencies' well-known files.
+"""
+
+import re
+
+from rtwidgets.readers.date_text import unaccented
+
+# Each pattern must match a whole word, in lower case and without accents.
+_MEANINGS = {
+    "cases": r"cases?|cas|casos?|casi|fall|f(a|ae)lle|fallzahl(en)?|anzahlfall|confirmed|confirmes?"
+    r"|confirmad[oa]s?|best(a|ae)tigte?|positi(ves?|fs?|v[oa]s?|vi)|inciden(ce|cia|t)|inzidenz"
+    r"|(neu)?(infektionen|erkrankungen|infizierte)|infections?|infected|infec+(iones|oes|tados)"
+    r"|contagios|onsets|ilitotal|(new|daily|total|cum)cases",
+    "count": r"counts?|n|i|y|number|num|nb|nombre|numero|anzahl|antal|values?|valeur|valor|wert"
+    r"|freq(uency)?|cantidad|quantidade",
+    "new": r"new(cases)?|newly|daily(cases)?|weekly|neue?|neu(infektionen|erkrankungen|infizierte)"
+    r"|t(a|ae)glich\w*|nouveaux?|nouvelles|quotidiens?|nuev[oa]s|nov[oa]s|diari[oa]s|nuovi|nya"
+    r"|inciden(ce|cia|t)|increase|change|differenz",
+    "cumulative": r"cum|cumul\w*|cumcases|kum|kumul\w*|acum|ac+umul\w*|running",
+    "total": r"tota(l[est]?|les|ux|is|lcases)|gesamt\w*|insgesamt|summe|sum|suma|soma",
+    "local": r"loca(l|le|les|ux|is|lly)|lokal\w*|domestic|auto[ck]h?th?on\w*|community",
+    "imported": r"import\w*|border|overseas|abroad|travel\w*|eingeschleppt\w*",
+    "outcome": r"deaths?|dead|died|deceased|fatalities|\w*todesf\w+|tote|verstorben\w*|deces|morts?"
+    r"|muert[eo]s|fallecid\w+|defunciones|obitos?|mortes|deceduti|avlidna|recover\w*|\w*genesen\w*"
+    r"|gueris\w*|recuperad\w+|curad\w+|tests?|testes|tested|pruebas|tamponi|hosp\w*|icu|uci|uti|rea"
+    r"|\w*intensiv\w*|admissions?|active?|actifs|ac?tivos|aktive?|vacc?in\w*|vacun\w+|impf\w+|doses"
+    r"|negative?s?|patients|providers",
+    "derived": r"rates?|ratio|per|pro|pour|por|taux|tasa|taxa|percent\w*|pct|prozent|share|anteil"
+    r"|avg|average|mean|median|mittel\w*|moyenne|media|promedio|smoothed|rolling|ma\d+|\d+d(ay)?"
+    r"|100k|100000\w*|million|lower|upper|ci|ug|og|sd|r|rt|reproduktionszahl|temp\w*|index",
+    "identifier": r"ids?|uid|fid|objectid|code?|codigo|codice|fips|iso\d?|geoid|lat|latitude|lon|long"
+    r"|lng|longitude|pop|popdata\d*|popula[tc]\w+|poblacion|einwohner\w*|bevolkerung|row|no|nr"
+    r"|unnamed|zip|plz|generation",
+    "remark": r"notes?|comments?|remarks?|source|url|kommentar|bemerkung\w*|quelle|commentaires?"
+    r"|fuente|fonte|notas?|observac\w+",
+    "date": r"dates?|daterep|\w*datum|fecha|data|time|timestamp|datetime|dt|zeit",
+    "day": r"days?|tag|jour|dia|t",
+    "week": r"weeks?|wk|(epi|iso|mmwr|year)week|\w*woche|kw|semaine|semana|se|vecka|veckonummer",
+    "month": r"month|monat|mois|mes",
+    "year": r"year|yr|(epi|iso|mmwr)year|\w*jahr|annee|an|ano|anio|ar",
+    "weekday": r"weekday|dow|wochentag",
+    "onset": r"onset|symptom\w*|sintomas|erkrankungs\w+|refdatum",
+    "start": r"start\w*|begin\w*|commencing|from|von|debut|inicio|desde",
+    "end": r"end|ending|ended|ende|bis|fin|fim|hasta",
+    "vintage": r"updated?|datenstand|stand|published|vintage|version|issue|asof|as|extract\w*",
+    "country": r"countr(y|ies)|nation|land|staat|pays|pais|location|entity",
+    "province": r"regi(on|ons|one|ao)|states?|provinc(e|ia)|bundesland|[ck]anton|estado|uf|ccaa"
+    r"|comunidad|area|place|territory|jurisdiction|prefecture|gebiet|ort|lieu|lugar|zone",
+    "district": r"county|district[eo]?|distrito|(land)?kreis|bezirk|dep|departa?e?mento?|city|town"
+    r"|stadt|ville|ciudad|cidade|munici\w+|commune|comuna",
+    "stratum": r"age\w{0,6}|alter\w*|edad|idade|etaria|sex[eo]?|gender|geschlecht|genero|group\w?"
+    r"|gruppe|grupo|variant\w?|status|type?|tipo|category|class\w*|outcome|race|ethnicity"
+    r"|indicator|variable|metric|measure|origin",
+    "filler": r"of|by|the|and|de|des|du|der|do|da|in|report\w*|gemeldete?|notifi\w+|sch(a|ae)tzer"
+    r"|covid\d*|19|name|lab|acquired|specimen|publish",
+}
+_PATTERNS = {meaning: re.compile(pattern) for meaning, pattern in _MEANINGS.items()}
+_EVERYONE = re.compile(
+    r"(grand |sub)?tota(l[est]?|les|ux|is)\b.*|sum|summe|suma|soma|(ins)?gesamt\w*|all( ages)?"
+    r"|alle|tous|toutes|tod[oa]s|both( sexes)?|ambos( sexos)?|ensemble|overall"
+)
+
+
+class Name:
+    """The meanings of the words in a title. `"cases" in name` asks for one."""
+
+    def __init__(self, title: str) -> None:
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(title[:200])).lower()
+        words = re.findall(r"[^\W_]+", re.sub(r"100[ ,.]000", "100000", spaced))
+        found = [{m for m, p in _PATTERNS.items() if p.fullmatch(word)} for word in words]
+        self._meanings = set().union(*found)
+        if "%" in title or re.search(r"\b(7|14)\W?(days?|tage|jours|dias)\b", " ".join(words)):
+            self._meanings.add("derived")
+        elif re.search(
+            r"\b(per|pro|por|par) (day|tag|dia|jour|week|woche|semana)$", " ".join(words)
+        ):
+            self._meanings = self._meanings - {"derived", "day", "week"} | {"new"}
+        self.understood = bool(words) and all(found)
+        """False for "New York" or "Fall River", whose familiar words then mean little."""
+
+    def __contains__(self, meaning: str) -> bool:
+        return meaning in self._meanings
+
+    def any(self, *meanings: str) -> bool:
+        return not self._meanings.isdisjoint(meanings)
+
+    def only(self, *meanings: str) -> bool:
+        """Whether the title says one of these things, and nothing else."""
+        return self.understood and self.any(*meanings) and self._meanings <= {*meanings, "filler"}
+
+
+def means_everyone(text: str) -> bool:
+    """Whether a row's label marks a total over other rows."""
+    return bool(_EVERYONE.fullmatch(unaccented(text).lower().rstrip(":")))
