@@ -22,7 +22,10 @@ def date_columns(table: Table) -> list[Column]:
     # Numbers across the top may be regions' codes, with the dates down the side.
     numbered = set(across)
     others = [column for column in table.columns if column not in numbered]
-    return across if any(c.kind == "text" for c in others) and not roles.find_dates(others) else []
+    dated = (
+        any(c.headed or roles.holds_dates(c) for c in roles.find_dates(others)) if others else True
+    )
+    return across if any(column.kind == "text" for column in others) and not dated else []
 
 
 def _is_day_title(title: str) -> bool:

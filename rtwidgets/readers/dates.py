@@ -183,7 +183,7 @@ def _most_regular(readings: dict[str, Floats]) -> str | None:
     usual = [order for order in readings if order != "year first"]
     if not usual or regular.get("year first", 0) > max(regular[order] for order in usual) + 0.3:
         return "year first"
-    if len(usual) == 1 or np.array_equal(*(readings[order] for order in usual), equal_nan=True):
+    if len(usual) == 1 or np.array_equal(readings[usual[0]], readings[usual[1]], equal_nan=True):
         return usual[0]
     worse, better = sorted(usual, key=regular.__getitem__)
     # 01/01 to 01/12 are the first days of January, or the way in which months are dated.

@@ -117,8 +117,8 @@ def _read_days(table: Table, dates: list[Column], options: Options) -> tuple[Day
         note = "There are no dates: the rows are taken as days 1, 2, 3 and so on."
     if np.isnan(days.values).all():
         raise InputError(
-            f"No dates were found in {listing(c.title for c in dates or table.columns)}. Write them "
-            "with their year, as in 2020-03-31, or name their column with date."
+            f"No dates were found in {listing(c.title for c in dates or table.columns)}. Write "
+            "them with their year, as in 2020-03-31, or name their column with date."
         )
     days.calendar.check_span(int(np.nanmin(days.values)), int(np.nanmax(days.values)))
     return days, [note]

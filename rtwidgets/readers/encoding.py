@@ -66,7 +66,7 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     sample = b"\n".join(words)[:_SAMPLE_BYTES]
     as_utf8 = sample.decode(errors="replace")
     stray = as_utf8.count("\ufffd")
-    valid = sum(not letter.isascii() for letter in as_utf8) - stray
+    valid = sum(letter.lower() in _WESTERN_LETTERS for letter in as_utf8)
     if data.startswith(codecs.BOM_UTF8) or (valid >= stray and not re.search("\ufffd{2}", as_utf8)):
         text = _STRAY_BYTES.sub(_as_western, data.decode(errors="surrogateescape"))
         return text, "UTF-8 with stray cp1252 letters"

@@ -31,7 +31,7 @@ def parse_numbers(
     """Values with shape (columns, rows), NaN where not reported; and notes."""
     values = np.empty((len(columns), len(columns[0].raw)))
     parsed = np.array([column.is_parsed for column in columns])
-    for at in np.flatnonzero(parsed):
+    for at in np.flatnonzero(parsed).tolist():
         values[at] = columns[at].raw
     notes: list[str] = []
     if not parsed.all():
@@ -41,8 +41,8 @@ def parse_numbers(
     if (wrong := np.abs(values) > _LARGEST).any():
         at, row = np.argwhere(wrong)[0]
         raise InputError(
-            f"Column {columns[at].title!r} holds {columns[at].text(row)[:60]!r} {where(row)}, which "
-            "is not a count. Correct it, or leave the cell empty if the day was not reported."
+            f"Column {columns[at].title!r} holds {columns[at].text(row)[:60]!r} {where(row)}, "
+            "which is not a count. Correct it, or leave it empty if the day was not reported."
         )
     return values, notes
 
@@ -141,7 +141,7 @@ def _find_decimal(
             for text in column.sample
             if cells.is_number(text)
         }
-        # Counts are whole, so three digits after the mark suggest thousands. It takes one more sign.
+        # Counts are whole, so three digits after a mark suggest thousands. One more sign is needed.
         smallest = min(abs(float(match[0].replace(",", "."))) for match in doubtful)
         continues_plain = len(plain) and _HALFWAY * smallest < plain.max() < 1000
         conventional = (mark == ".") == (delimiter == ";") and mark not in elsewhere

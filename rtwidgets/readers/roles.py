@@ -157,8 +157,10 @@ def find_counts(columns: list[Column], one_only: bool) -> list[Column]:
 
 def names_counts(column: Column) -> bool:
     """Whether the title says that these numbers are counts, as "case_id" does not."""
-    if column.kind != "number" or column.name.any("identifier", "stratum"):
+    if column.name.any("identifier", "stratum"):
         return False
+    if column.kind != "number":  # counts that are all unreadable must not turn rows into people
+        return column.name.only("cases", "new", "count") and not _NUMBERING.fullmatch(column.title)
     return column.name.any(*_COUNTS, "outcome") and not is_bookkeeping(column)
 
 

@@ -39,6 +39,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def _content(source: Any) -> bytes:
+    data: bytes | bytearray | memoryview
     try:
         if isinstance(source, str | os.PathLike):
             path = os.path.expanduser(source)

@@ -77,7 +77,7 @@ def _from_workbook(book: Workbook, sheet: str | int | None) -> Table:
     if not tables:
         raise errors[0] if errors else InputError("The workbook has no sheets.")
     if len(book.sheets) > 1:
-        note = f"Read sheet {tables[0].sheet!r}, one of {len(book.sheets)}; sheet picks another."
+        note = f"Read sheet {tables[0].sheet!r}, one of {len(book.sheets)}."
         tables[0].notes.insert(0, note)
     return tables[0]
 
@@ -170,7 +170,7 @@ def _read(body: bytes, outline: Outline, width: int, as_numbers: set[int]) -> li
         raise InputError(
             "The table cannot be split into rows: a quotation mark is probably never closed."
         ) from error
-    return [s.array if s.dtype == "category" else s.to_numpy() for _, s in frame.items()]  # type: ignore[misc]
+    return [s.array if s.dtype == "category" else s.to_numpy() for _, s in frame.items()]
 
 
 def _matched(
@@ -191,7 +191,7 @@ def _matched(
         if any(
             re.fullmatch(r"[\d.]+", tidy(as_text(values[row]))) for values in arrays[len(header) :]
         ):
-            raise _too_many_fields(f"The row that starts with {labels.text(row)!r}")
+            raise _too_many_fields(f"The row that starts with {labels.text(int(row))!r}")
     return header, arrays[: len(header)]
 
 

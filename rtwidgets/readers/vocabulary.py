@@ -30,9 +30,9 @@ _MEANINGS = {
     "derived": r"rates?|ratio|per|pro|pour|por|taux|tasa|taxa|percent\w*|pct|prozent|share|anteil"
     r"|avg|average|mean|median|mittel\w*|moyenne|media|promedio|smoothed|rolling|ma\d+|\d+d(ay)?"
     r"|100k|100000\w*|million|lower|upper|ci|ug|og|sd|r|rt|reproduktionszahl|temp\w*|index",
-    "identifier": r"ids?|uid|fid|objectid|code?|codigo|codice|fips|iso\d?|geoid|lat|latitude|lon|long"
-    r"|lng|longitude|pop|popdata\d*|popula[tc]\w+|poblacion|einwohner\w*|bevolkerung|row|no|nr"
-    r"|unnamed|zip|plz|generation",
+    "identifier": r"ids?|uid|fid|objectid|code?|codigo|codice|fips|iso\d?|geoid|lat|latitude"
+    r"|lon|long|lng|longitude|pop|popdata\d*|popula[tc]\w+|poblacion|einwohner\w*|bevolkerung"
+    r"|row|no|nr|unnamed|zip|plz|generation",
     "remark": r"notes?|comments?|remarks?|source|url|kommentar|bemerkung\w*|quelle|commentaires?"
     r"|fuente|fonte|notas?|observac\w+",
     "date": r"dates?|daterep|\w*datum|fecha|data|time|timestamp|datetime|dt|zeit",

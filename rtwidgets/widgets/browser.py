@@ -1,8 +1,13 @@
-"""The two things that bqplot and ipywidgets cannot do in the page by themselves."""
+"""What bqplot and ipywidgets cannot do in the page by themselves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import traitlets
 from anywidget import AnyWidget
 
+from rtwidgets.readers import limits
 from rtwidgets.widgets.common import STATIC
 
 
@@ -10,7 +15,7 @@ class Hover(AnyWidget):
     """A crosshair and readout over the panels beside it.
 
     bqplot's own tooltips need a marker for every day, which slows each repaint, and the pointer
-    has to hit one.
+    has to hit one. A click sends its day as a message.
     """
 
     _esm = (STATIC / "hover.js").read_text(encoding="utf-8")
@@ -29,3 +34,54 @@ class Downloader(AnyWidget):
 
     def save(self, filename: str, text: str) -> None:
         self.send({"filename": filename, "text": text})
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    data: bytes
+    pasted: bool = False
+
+
+class FilePicker(AnyWidget):
+    """A file chooser, and optionally a box to paste into.
+
+    ipywidgets' own sends a file as one message, and Jupyter's server hangs up on any over 10 MB.
+    """
+
+    _esm = (STATIC / "picker.js").read_text(encoding="utf-8")
+
+    label = traitlets.Unicode().tag(sync=True)
+    paste = traitlets.Bool(False).tag(sync=True)
+    limit = traitlets.Int(limits.UPLOAD_BYTES, read_only=True).tag(sync=True)
+
+    def __init__(
+        self,
+        on_upload: Callable[[Upload], None],
+        on_refusal: Callable[[str], None],
+        **traits: Any,
+    ) -> None:
+        super().__init__(**traits)
+        self._on_upload, self._on_refusal = on_upload, on_refusal
+        self._id, self._received = None, bytearray()
+        self.on_msg(self._receive)
+
+    def _receive(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        if message["start"] == 0:
+            self._id, self._received = message["id"], bytearray()
+        if message["id"] != self._id:
+            return
+        self._received += b"".join(buffers)
+        name, size = str(message["name"])[:200], max(message["size"], len(self._received))
+        more = len(self._received) < size <= self.limit
+        self.send({"id": self._id, "next": len(self._received) if more else None})
+        if more:
+            return
+        data, self._id, self._received = bytes(self._received), None, bytearray()
+        if size > self.limit:
+            self._on_refusal(
+                f"{name} is over the limit of {self.limit // limits.MEGABYTE} MB for uploads. "
+                "Compress it with gzip, or keep only the regions that you need."
+            )
+        else:
+            self._on_upload(Upload(name, data, bool(message["pasted"])))

@@ -9,11 +9,11 @@ import pandas as pd
 
 import rtwidgets
 from rtwidgets import datasets
-from rtwidgets.core.cases import split_imported
+from rtwidgets.core.cases import prepare, split_imported
 from rtwidgets.core.days import number_days
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay, GenerationTime
-from rtwidgets.widgets.fitting import Outcome
+from rtwidgets.widgets.fitting import Outcome, Request
 
 _WIDTH = 88
 _load = lru_cache(maxsize=2)(datasets.load)  # the code is rewritten at every slider move
@@ -21,11 +21,7 @@ _load = lru_cache(maxsize=2)(datasets.load)  # the code is rewritten at every sl
 
 def python_for(outcome: Outcome) -> str:
     request = outcome.request
-    data = _data_lines("cases", request.cases)
-    fit = "fit(cases)"
-    if request.imported is not None:
-        data += _data_lines("imported", request.imported, like=request.cases)
-        fit = "fit(cases, imported=imported)"
+    data, fit = _data_and_fit(request)
     estimators = list(outcome.fits or request.estimators)
     if request.delay is None:
         fitting = [
@@ -44,6 +40,28 @@ def python_for(outcome: Outcome) -> str:
         ]
     imports = ["import pandas as pd"] if any(" = pd." in line for line in data) else []
     return "\n".join([*imports, "import rtwidgets as rt", "", *data, *fitting, ""])
+
+
+def _data_and_fit(request: Request) -> tuple[list[str], str]:
+    cases, imported, edits = request.cases, request.imported, request.edits
+    if imported is not None:
+        if edits:
+            cases, imported = edits.apply(cases, imported, prepare(cases, imported))
+        lines = _data_lines("cases", cases) + _data_lines("imported", imported, like=cases)
+        return lines, "fit(cases, imported=imported)"
+    lines = [f"cases = {request.expression}"] if request.expression else _data_lines("cases", cases)
+    if edits:
+        local, split = split_imported(cases)
+        days, calendar = number_days(local.index)
+        masked, dropped = edits.rows(local.index, prepare(cases))
+        if masked.any():
+            labels = ", ".join(_day(calendar.label(day)) for day in days[masked])
+            column = "" if split is None else ", 'local'"
+            lines += ["cases = cases.copy()", f"cases.loc[[{labels}]{column}] = None  # masked"]
+        if dropped.any():
+            last = _day(calendar.label(days.max() - edits.trim_days))
+            lines.append(f"cases = cases[cases.index <= {last}]")
+    return lines, "fit(cases)"
 
 
 def _literal(value: Any) -> str:

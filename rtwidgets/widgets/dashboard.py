@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as ipw
@@ -15,6 +16,8 @@ from rtwidgets.core.estimate import Estimate
 from rtwidgets.widgets import summary
 from rtwidgets.widgets.code import python_for
 from rtwidgets.widgets.common import Text, close_parts, plain_words, set_visible, styled, stylesheet
+from rtwidgets.widgets.controls import ParameterTrait
+from rtwidgets.widgets.edits import TRIM_DAYS, EditControls, Edits, valid_days
 from rtwidgets.widgets.fitting import Outcome, Request, carry_out
 from rtwidgets.widgets.runner import PATIENCE_SECONDS, Runner
 from rtwidgets.widgets.timeline import Timeline
@@ -29,6 +32,8 @@ class Dashboard(ipw.Box):
 
     log_scale = traitlets.Bool(False, help="Whether R and the cases are on log scales.")
     date_range = traitlets.Any(None, help="The first and last day on screen; None for all.")
+    masked = traitlets.Any((), help="Days to treat as not reported.")
+    trim_days = ParameterTrait(TRIM_DAYS)
 
     def __init__(self, most_curves: int = 1) -> None:
         self._outcome: Outcome | None = None
@@ -53,6 +58,9 @@ class Dashboard(ipw.Box):
         styled(self, "rtw", "rtw-dashboard")
         traitlets.link((self, "log_scale"), (self._toolbar.log_toggle, "value"))
         self.observe(self._redraw, ["log_scale", "date_range"])
+        self._edit_controls = EditControls(self)
+        self.observe(self._refit, ["masked", "trim_days"])
+        self._timeline.on_click(self._toggle_mask)
         self._timeline.observe(self._zoom_to_brush, "brushed")
 
     @property
@@ -84,7 +92,8 @@ class Dashboard(ipw.Box):
     def _refit(self, _: Any = None) -> None:
         if self._paused:
             return
-        request, previous = self._request(), self._outcome
+        request = replace(self._request(), edits=Edits(self.masked, self.trim_days))
+        previous = self._outcome
         patience = PATIENCE_SECONDS if self._started else _FIRST_PATIENCE_SECONDS
         self._started = True
         self._runner.submit(lambda: carry_out(request, previous), patience)
@@ -143,7 +152,9 @@ class Dashboard(ipw.Box):
         )
         self._headline.say(summary.headline(estimates, span) if estimates else "")
         self._timeline.show(outcome.cases, estimates, span, self.log_scale, request.counted)
-        self._notes.value = summary.notes_html(estimates, request.notes)
+        self._notes.value = summary.notes_html(
+            estimates, [*request.edits.notes(outcome.cases), *request.notes]
+        )
         self._toolbar.offer(outcome if estimates and not self._stale else None)
         set_visible(self._toolbar.all_days, span is not None)
 
@@ -154,6 +165,14 @@ class Dashboard(ipw.Box):
         self._timeline.show(None)
         self._notes.value = ""
         self._toolbar.offer(None)
+
+    @traitlets.validate("masked")
+    def _valid_masked(self, proposal: Any) -> Any:
+        return valid_days(proposal.value)
+
+    def _toggle_mask(self, day: int) -> None:
+        if self._outcome:
+            self._edit_controls.toggle(self._outcome.cases._calendar.label(day))
 
     @traitlets.validate("date_range")
     def _valid_range(self, proposal: Any) -> Any:

@@ -39,8 +39,8 @@ def as_estimator(method: Any) -> Estimator:
 class EstimatorWidget(Dashboard):
     """Controls and live charts for any estimator, your own included.
 
-    Every parameter is a trait of the widget, as are `cases`, `imported`, `log_scale` and
-    `date_range`. Keywords set the parameters' first values.
+    Every parameter is a trait of the widget, as are `cases`, `imported`, `masked`, `trim_days`,
+    `log_scale` and `date_range`. Keywords set the parameters' first values.
     """
 
     cases = _Data()
@@ -61,7 +61,7 @@ class EstimatorWidget(Dashboard):
         title.say(self._start.title)
         about.say(self._start._description())
         controls = parameter_controls(self, self._start._parameters.values())
-        self._sidebar.children = [title, about, *controls]
+        self._sidebar.children = [title, about, *controls, self._edit_controls]
         self.observe(self._refit, ["cases", "imported", *self._start._parameters])
         self._refit()
 

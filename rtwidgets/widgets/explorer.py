@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 import ipywidgets as ipw
+import pandas as pd
 import traitlets
 
 from rtwidgets import datasets
@@ -23,7 +24,8 @@ from rtwidgets.widgets.estimator import as_estimator
 from rtwidgets.widgets.fitting import Outcome, Request
 from rtwidgets.widgets.methods import MethodControls, Settings
 from rtwidgets.widgets.runner import Runner
-from rtwidgets.widgets.sources import Source, load_source
+from rtwidgets.widgets.sources import Source, load_source, own_source
+from rtwidgets.widgets.upload import UploadPanel
 
 _GENERATION = Cori._parameters["generation"]
 _DELAY = Parameter(
@@ -33,6 +35,7 @@ _DELAY = Parameter(
     label="Delay",
     help="Days from infection to being counted. Every curve is moved back by its mean.",
 )
+_OWN, _LIKE_OWN = "own", "simulated"
 _SHARED = ("generation", "delay")
 # In a comparison these follow from the generation time and the delay.
 _OVERRIDDEN = ("days_infectious", "shift")
@@ -42,7 +45,8 @@ class Explorer(Dashboard):
     """Choose a data set, a region and a method, or lay several methods over each other.
 
     `dataset`, `region`, `method`, `compare`, `compared`, `generation` and `delay` are traits.
-    Methods go by their class names. `estimators` adds your own to the list.
+    `dataset` may start as your own cases, which then go by "own", as an upload does. Methods go
+    by their class names. `estimators` adds your own to the list.
     """
 
     dataset = traitlets.Unicode()
@@ -55,7 +59,7 @@ class Explorer(Dashboard):
 
     def __init__(
         self,
-        dataset: str = "sars2003",
+        dataset: "str | pd.DataFrame | pd.Series[Any]" = "sars2003",
         *,
         region: str | None = None,
         method: str | None = None,
@@ -65,7 +69,9 @@ class Explorer(Dashboard):
         starts = map(as_estimator, (*BUILT_IN, *estimators))
         self._settings = {type(start).__name__: Settings(start, _SHARED) for start in starts}
         self._source: Source | None = None
-        self._cases: Any = None
+        self._own: Source | None = None
+        if not isinstance(dataset, str):
+            self._own, dataset = own_source(pd.DataFrame(dataset).copy(), "Your cases"), _OWN
         self._loading = False
         super().__init__(most_curves=len(self._settings))
         # Several threads, so that a download which hangs does not hold up the next choice.
@@ -105,13 +111,14 @@ class Explorer(Dashboard):
         return f"Explorer({self.dataset!r}, region={self.region!r}, method={self.method!r})"
 
     def _build_sidebar(self) -> None:
-        titles = [(datasets.info(name).title, name) for name in datasets.names()]
         methods = [(each._start.title, name) for name, each in self._settings.items()]
-        dataset_menu = ipw.Dropdown(options=titles, description="Data set")
+        self._dataset_menu = ipw.Dropdown(options=self._titles(), description="Data set")
+        self._upload = UploadPanel(self._use_own)
+        self._results.children = [self._upload, *self._results.children]
         self._region_menu = ipw.Dropdown(description="Region")
         self._method_menu = ipw.Dropdown(options=methods, description="Method")
         compare_box = ipw.Checkbox(description="Compare methods", indent=False)
-        traitlets.link((self, "dataset"), (dataset_menu, "value"))
+        self._dataset_link = traitlets.link((self, "dataset"), (self._dataset_menu, "value"))
         traitlets.link((self, "method"), (self._method_menu, "value"))
         traitlets.link((self, "compare"), (compare_box, "value"))
         self._region_menu.observe(self._choose_region, "value")
@@ -126,14 +133,30 @@ class Explorer(Dashboard):
         self._generation_editor = bound_control(self, _GENERATION)
         self._delay_editor = fold("Delay from infection", bound_control(self, _DELAY))
         self._sidebar.children = [
-            *(dataset_menu, self._region_menu, self._credit),
+            *(self._dataset_menu, self._region_menu, self._credit),
+            *(self._upload.picker, self._upload.reopen),
             *(self._method_menu, self._about, compare_box, self._tick_list),
             *(self._generation_editor, self._delay_editor, self._method_controls),
+            self._edit_controls,
         ]
+
+    def _titles(self) -> list[tuple[str, str]]:
+        own = [(self._own.title, _OWN)] if self._own else []
+        return own + [(datasets.info(name).title, name) for name in datasets.names()]
+
+    def _use_own(self, source: Source) -> None:
+        self._own = source
+        self._dataset_link.unlink()  # new options would select the first of them
+        self._dataset_menu.options = self._titles()
+        self._dataset_link.link()
+        if self.dataset == _OWN:
+            self._load()
+        else:
+            self.dataset = _OWN
 
     @traitlets.validate("dataset")
     def _valid_dataset(self, proposal: Any) -> str:
-        return datasets.info(proposal.value).name
+        return _OWN if self._own and proposal.value == _OWN else datasets.info(proposal.value).name
 
     @traitlets.validate("method", "compared")
     def _valid_methods(self, proposal: Any) -> Any:
@@ -156,8 +179,9 @@ class Explorer(Dashboard):
 
     def _load(self, _: Any = None) -> None:
         name, self._loading = self.dataset, True
+        own = self._own if name == _OWN else None
         self._runner.cancel()
-        self._loader.submit(lambda: load_source(name), patience=1)
+        self._loader.submit(lambda: own or load_source(name), patience=1)
 
     def _show_loading(self) -> None:
         self._region_menu.disabled = True
@@ -168,21 +192,29 @@ class Explorer(Dashboard):
             self._show_only_error(error)
             set_visible(self._status, False)
             return
-        source = self._source = future.result()
-        info = source.info
+        previous, source = self._source, future.result()
+        self._source = source
         with self._one_refit():
-            region = self.region if self.region in source.regions else info.region
-            self._region_menu.options = source.regions
+            self._region_menu.options = list(source.regions)
             self._region_menu.disabled = False
             set_visible(self._region_menu, len(source.regions) > 1)
-            self.region = region
+            self.region = self.region if self.region in source.regions else source.first_region
             self._pick_region()
-            self.generation, self.delay, self.date_range = info.generation, info.delay, None
-            for settings in self._settings.values():
-                settings._adopt(info.settings)
+            self.date_range, self.trim_days = None, 0
+            # The user's own file starts from the defaults, unless they chose a generation time.
+            if info := source.info or (self._is_untouched(previous) and datasets.info(_LIKE_OWN)):
+                self.generation, self.delay = info.generation, info.delay
+                for settings in self._settings.values():
+                    settings._adopt(info.settings)
             self._banner.say(source.banner)
-            self._credit.say(f"Source: {info.source}. Licence: {info.licence}.")
+            self._credit.say(source.credit)
             self._loading = False
+
+    def _is_untouched(self, source: Source | None) -> bool:
+        """Whether the generation time is just the one that the last data set brought."""
+        return source is None or (
+            source.info is not None and self.generation == source.info.generation
+        )
 
     def _choose_region(self, change: Any) -> None:
         if not self._loading:
@@ -191,8 +223,8 @@ class Explorer(Dashboard):
     def _pick_region(self, _: Any = None) -> None:
         if self._source:
             self._region_menu.value = self.region
-            self._cases = self._source.cases(self.region)
-            self._refit()
+            with self._one_refit():
+                self.masked = ()
 
     def _tick(self, name: str, ticked: bool) -> None:
         if ticked != (name in self.compared):
@@ -223,6 +255,8 @@ class Explorer(Dashboard):
         assert self._source
         shared = {"generation": self.generation, "delay": self.delay}
         notes = []
+        if not self._source.info:
+            notes.append("Check that the generation time and the other settings suit your disease.")
         if self.compare:
             # In the SIR model the infectious period is the mean generation time.
             shared |= {"days_infectious": round(self.generation.mean, 2), "shift": 0}
@@ -232,11 +266,12 @@ class Explorer(Dashboard):
                 "Grey stretches are unreliable."
             )
         return Request(
-            self._cases,
+            self._source.regions[self.region],
             None,
             tuple(self._settings[name]._estimator(shared) for name in self._in_use()),
             delay=self.delay if self.compare else None,
-            counted=self._source.info._counted,
+            counted=self._source.info._counted if self._source.info else "Cases",
+            expression=self._source.expression(self.region),
             notes=tuple(notes),
         )
 

@@ -7,6 +7,7 @@ from rtwidgets.core.cases import Cases, prepare
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay
+from rtwidgets.widgets.edits import Edits
 
 OUTER_LEVEL, INNER_LEVEL = 0.95, 0.5
 
@@ -20,6 +21,9 @@ class Request:
     """Given for a comparison, which is dated by infection."""
     counted: str = "Cases"
     notes: tuple[str, ...] = ()
+    expression: str | None = None
+    """Python that gives the cases, where that cannot be told from the cases themselves."""
+    edits: Edits = field(default_factory=Edits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +45,10 @@ def carry_out(request: Request, previous: Outcome | None) -> Outcome:
     if previous and (
         previous.request.cases is not request.cases
         or previous.request.imported is not request.imported
+        or previous.request.edits != request.edits
     ):
         previous = None
-    cases = previous.cases if previous else prepare(request.cases, request.imported)
+    cases = previous.cases if previous else _edited_cases(request)
     outcome = Outcome(request, cases)
     for estimator in request.estimators:
         try:
@@ -56,3 +61,10 @@ def carry_out(request: Request, previous: Outcome | None) -> Outcome:
         except Exception as error:  # one method's failure must not hide the others
             outcome.failures[estimator] = error
     return outcome
+
+
+def _edited_cases(request: Request) -> Cases:
+    cases = prepare(request.cases, request.imported)
+    if not request.edits:
+        return cases
+    return prepare(*request.edits.apply(request.cases, request.imported, cases))

@@ -8,11 +8,13 @@ import traitlets
 from rtwidgets.charts.small import LagChart
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.readers.generation import read_probabilities
 from rtwidgets.widgets.binding import Binding
-from rtwidgets.widgets.common import Text, styled
+from rtwidgets.widgets.browser import FilePicker, Upload
+from rtwidgets.widgets.common import Text, set_visible, styled
 
 _FAMILIES = {"gamma": "Custom: gamma", "lognormal": "Custom: log-normal"}
-_TABLE = "table"
+_TABLE, _FILE = "table", "file"
 _LONGEST_MEAN, _LARGEST_SD, _STEP = 30, 15, 0.1
 
 
@@ -33,7 +35,10 @@ class LagEditor(ipw.VBox):
         self._chart = LagChart()
         self._source = Text("rtw-small")
         sliders = [binding.control for binding in self._sliders.values()]
-        super().__init__([self._menu, *sliders, self._chart.figure, self._source], value=value)
+        self._picker = FilePicker(self._read, self._source.say, label="Choose a file")
+        set_visible(self._picker, False)
+        parts = [self._menu, self._picker, *sliders, self._chart.figure, self._source]
+        super().__init__(parts, value=value)
         styled(self, "rtw-lag-editor")
         self._show()
         self.observe(self._show, "value")
@@ -61,7 +66,11 @@ class LagEditor(ipw.VBox):
     def _choose(self, change: Any) -> None:
         if self._showing:
             return
-        if change.new in _FAMILIES:
+        if change.new == _FILE:
+            self._show()
+            set_visible(self._picker, True)
+            self._source.say("One column of probabilities, starting at lag 0, as for EpiEstim.")
+        elif change.new in _FAMILIES:
             self._make(family=change.new)
         else:
             self._set(self._table if change.new == _TABLE else self._kind.preset(change.new))
@@ -78,6 +87,12 @@ class LagEditor(ipw.VBox):
             self._show()
             self._source.say(str(error))
 
+    def _read(self, upload: Upload) -> None:
+        try:
+            self._set(self._kind.from_pmf(read_probabilities(upload.data)))
+        except InputError as error:
+            self._source.say(f"{upload.name} was not used. {error}")
+
     def _set(self, value: Any) -> None:
         equal, self.value = value == self.value, value
         if equal:  # as a preset and its own family are, so that no change was announced
@@ -90,6 +105,8 @@ class LagEditor(ipw.VBox):
         choices = {name: preset.title for name, preset in self._kind._presets.items()} | _FAMILIES
         if self._table:
             choices[_TABLE] = "Your table"
+        choices[_FILE] = "From a file…"
+        set_visible(self._picker, False)
         self._showing = True
         try:
             self._menu.options = tuple((title, name) for name, title in choices.items())

@@ -1,4 +1,4 @@
-"""The data that an app shows: a data set, or its simulated stand-in."""
+"""The data that an app shows: a data set, its simulated stand-in, or the user's own."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,28 +6,44 @@ from typing import Any
 import pandas as pd
 
 from rtwidgets import datasets
-from rtwidgets.core.cases import has_imported_column
+from rtwidgets.core.cases import split_regions
 from rtwidgets.datasets.catalogue import Dataset
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    info: Dataset
-    frame: pd.DataFrame
+    title: str
+    regions: dict[str, Any]
+    """What to fit for each region."""
+    info: Dataset | None = None
     banner: str = ""
     """Says why these are not the data that were asked for."""
+    call: str | None = None
+    """Python that reads the user's file."""
 
     @property
-    def regions(self) -> list[str]:
-        return [self.info.region] if has_imported_column(self.frame) else list(self.frame.columns)
+    def first_region(self) -> str:
+        return self.info.region if self.info else next(iter(self.regions))
 
-    def cases(self, region: str) -> Any:
-        return self.frame if has_imported_column(self.frame) else self.frame[region]
+    @property
+    def credit(self) -> str:
+        return f"Source: {self.info.source}. Licence: {self.info.licence}." if self.info else ""
+
+    def expression(self, region: str) -> str | None:
+        whole = len(self.regions) == 1 and isinstance(self.regions[region], pd.DataFrame)
+        return self.call and (self.call if whole else f"{self.call}[{region!r}]")
 
 
 def load_source(name: str) -> Source:
+    banner = ""
     try:
-        return Source(datasets.info(name), datasets.load(name))
+        frame = datasets.load(name)
     except datasets.DownloadError as error:
         banner = f"These are simulated data, not “{datasets.info(name).title}”.\n{error}"
-        return Source(datasets.info("simulated"), datasets.load("simulated"), banner)
+        name, frame = "simulated", datasets.load("simulated")
+    info = datasets.info(name)
+    return Source(info.title, split_regions(frame, info.region), info, banner)
+
+
+def own_source(cases: pd.DataFrame, title: str, call: str | None = None) -> Source:
+    return Source(title, split_regions(cases, title), call=call)

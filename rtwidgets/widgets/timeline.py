@@ -1,6 +1,6 @@
 """R, the cases and a method's own view on one time axis, with zoom and a hover readout."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets as ipw
@@ -49,6 +49,9 @@ class Timeline(ipw.VBox):
         set_visible(self, False)
         self._overview.brush.observe(self._follow_brush, ["selected", "brushing"])
         self._hover.observe(self._read_out, "day")
+
+    def on_click(self, action: Callable[[int], None]) -> None:
+        self._hover.on_msg(lambda _, message, __: action(int(message["clicked"])))
 
     def show(
         self,

@@ -54,6 +54,10 @@ function render({ model, el }) {
   for (const type of ["pointermove", "pointerdown"]) {
     document.addEventListener(type, follow, { signal: listening.signal, passive: true });
   }
+  document.addEventListener("click", (event) => {
+    follow(event);
+    if (!el.hidden) model.send({ clicked: model.get("day") });
+  }, { signal: listening.signal });
   model.on("change:lines", write);
   model.on("change:span", refollow);
   return () => listening.abort();

@@ -1,0 +1,118 @@
+"""Days that the user leaves out, and the controls for choosing them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as ipw
+import numpy as np
+import pandas as pd
+import traitlets
+
+from rtwidgets.core.arrays import Bools, Ints
+from rtwidgets.core.cases import Cases, split_imported
+from rtwidgets.core.days import Calendar, number_days
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.parameters import Parameter
+from rtwidgets.core.weekly import WEEK
+from rtwidgets.widgets.common import Text
+from rtwidgets.widgets.controls import bound_control
+
+TRIM_DAYS = Parameter(
+    "trim_days",
+    int,
+    0,
+    min=0,
+    slider=(0, 21),
+    label="Drop the last days",
+    help="Recent counts are often incomplete, which looks like a fall in R.",
+)
+
+
+@dataclass(frozen=True)
+class Edits:
+    masked: tuple[Any, ...] = ()
+    trim_days: int = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.masked or self.trim_days)
+
+    def rows(self, index: "pd.Index[Any]", prepared: Cases) -> tuple[Bools, Bools]:
+        """Which of the user's rows are masked, and which dropped. A week goes as a whole."""
+        days, calendar = number_days(index)
+        masked = np.zeros(len(days), bool)
+        for day in _numbered(self.masked, calendar):
+            position = day - prepared._first_day
+            if 0 <= position < len(prepared):
+                reach = WEEK if prepared.weekly[position] else 1
+                masked |= (days >= day) & (days < day + reach)
+        dropped = days > days.max() - self.trim_days
+        return masked & ~dropped, dropped
+
+    def apply(self, cases: Any, imported: Any, prepared: Cases) -> tuple[Any, Any]:
+        local, imported = split_imported(cases, imported)
+        masked, dropped = self.rows(local.index, prepared)
+        if isinstance(imported, pd.Series | pd.DataFrame | dict):
+            imported, _ = split_imported(imported)
+            kept_days = number_days(local.index[~dropped])[0]
+            imported = imported[np.isin(number_days(imported.index)[0], kept_days)]
+        elif imported is not None:
+            imported = np.asarray(imported)[~dropped]
+        return pd.to_numeric(local).astype(float).mask(masked)[~dropped], imported
+
+    def notes(self, cases: Cases) -> list[str]:
+        notes = []
+        if len(days := _numbered(self.masked, cases._calendar)):
+            notes.append(f"Masked, as not reported: {', '.join(map(cases._calendar.words, days))}.")
+        if self.trim_days:
+            notes.append(f"The last {self.trim_days} day(s) were dropped.")
+        return notes
+
+
+def _numbered(labels: tuple[Any, ...], calendar: Calendar) -> Ints:
+    days, own = number_days(pd.Index(list(labels)))
+    return days if own == calendar else days[:0]
+
+
+def valid_days(days: Any) -> tuple[Any, ...]:
+    """Dates or day numbers, sorted and distinct."""
+    try:
+        numbers, calendar = number_days(pd.Index([days] if np.isscalar(days) else list(days)))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"Days to mask must be dates like 2020-03-31, or day numbers, not {days!r}."
+        ) from None
+    return tuple(calendar.label(day) for day in np.unique(numbers))
+
+
+class EditControls(ipw.Accordion):
+    """Bound to the holder's `masked` and `trim_days`."""
+
+    def __init__(self, holder: traitlets.HasTraits) -> None:
+        self._holder: Any = holder
+        self._days = ipw.Text(description="Masked days", continuous_update=False)
+        self._days.placeholder = "Dates or day numbers"
+        self._hint = Text("rtw-small")
+        parts = [bound_control(holder, TRIM_DAYS), self._days, self._hint]
+        super().__init__([ipw.VBox(parts)], titles=("Leave days out",))
+        self._show()
+        holder.observe(self._show, "masked")
+        self._days.observe(self._store, "value")
+
+    def toggle(self, day: Any) -> None:
+        """Mask or unmask a day that was clicked, but only while these controls are open."""
+        if self.selected_index is not None:
+            same_kind = {label for label in self._holder.masked if type(label) is type(day)}
+            self._holder.masked = same_kind ^ {day}
+
+    def _show(self, _: Any = None) -> None:
+        self._days.value = ", ".join(
+            str(day).removesuffix(" 00:00:00") for day in self._holder.masked
+        )
+        self._hint.say("While this is open, a click on a chart masks or unmasks that day.")
+
+    def _store(self, change: Any) -> None:
+        words = change.new.replace(",", " ").split()
+        try:
+            self._holder.masked = [int(word) if word.isdecimal() else word for word in words]
+        except InputError as error:
+            self._hint.say(str(error))
