@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
+import accuracy
 import numpy as np
 import pandas as pd
 from statsmodels.tsa.statespace.structural import UnobservedComponents
@@ -22,6 +23,8 @@ YEAR = 365
 LENGTHS = (YEAR, 4 * YEAR, 16 * YEAR)
 SEEDS = range(5)
 METHODS = (
+    rt.Renewal(),
+    rt.Renewal(delay=rt.Delay.preset("covid19_report")),
     rt.Cori(),
     rt.Fraser(),
     rt.WallingaTeunis(),
@@ -38,6 +41,15 @@ def waves(days: int, seed: int = 0) -> pd.Series:
     mean = 500 * np.exp(1.6 * np.sin(np.arange(days) / 25 - 1))
     counts = np.random.default_rng(seed).negative_binomial(30, 30 / (30 + mean))
     return pd.Series(counts, pd.date_range("2020-03-01", periods=days))
+
+
+def messy_waves(days: int, seed: int) -> pd.Series:
+    """With empty Sundays made up on Mondays, and a tenfold dump every two months."""
+    cases = waves(days, seed)
+    sundays = cases.index.dayofweek == 6
+    cases = cases.mask(sundays, 0) + cases.where(sundays, 0).shift(fill_value=0)
+    cases.iloc[45::60] *= 10
+    return cases
 
 
 def seconds(work: Callable[[], object], repeats: int = 15) -> float:
@@ -74,12 +86,18 @@ def statsmodels(cases: pd.Series) -> float:
         return seconds(fit)
 
 
-def compare(method: rt.Estimator, peer: Callable[[pd.Series], float], target: int) -> None:
-    times = np.array([(ours(method, waves(YEAR, s)), peer(waves(YEAR, s))) for s in SEEDS])
+def compare(
+    method: rt.Estimator,
+    peer: Callable[[pd.Series], float],
+    target: int,
+    series: Callable[[int, int], pd.Series] = waves,
+) -> None:
+    times = np.array([(ours(method, series(YEAR, s)), peer(series(YEAR, s))) for s in SEEDS])
     own, theirs = 1000 * np.median(times, axis=0)
     ratios = times[:, 1] / times[:, 0]
     print(
-        f"| `{method!r}` | {own:.2f} | {peer.__name__} | {theirs:.1f} | {np.median(ratios):.1f} "
+        f"| `{method!r}`{'' if series is waves else ', messy counts'} | {own:.2f} | "
+        f"{peer.__name__} | {theirs:.1f} | {np.median(ratios):.1f} "
         f"({ratios.min():.1f} to {ratios.max():.1f}) | {target} |"
     )
 
@@ -88,9 +106,11 @@ def main() -> None:
     print("| 365 days | ms | Peer | ms | Times faster (range over 5 series) | Target |")
     print("|---|---|---|---|---|---|")
     if shutil.which("Rscript"):
+        compare(rt.Renewal(), epiestim, target=5)
+        compare(rt.Renewal(), epiestim, target=5, series=messy_waves)
         compare(rt.Cori(), epiestim, target=50)
     else:
-        print("| `Cori()` | | not timed: Rscript is not installed | | | 50 |")
+        print("| | | EpiEstim was not timed: Rscript is not installed | | | |")
     compare(rt.Kalman(), statsmodels, target=3)
 
     print(f"\n| ms for | {' | '.join(f'{n:,} days' for n in LENGTHS)} | Last step (linear: 4) |")
@@ -99,6 +119,8 @@ def main() -> None:
         times = [1000 * ours(method, waves(days), repeats=3) for days in LENGTHS]
         cells = " | ".join(f"{time:.1f}" for time in times)
         print(f"| `{method!r}` | {cells} | {times[-1] / times[-2]:.1f} |")
+    print()
+    accuracy.main()
 
 
 if __name__ == "__main__":

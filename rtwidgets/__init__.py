@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rtwidgets import datasets as datasets
+    from rtwidgets import simulate as simulate
+    from rtwidgets.analysis.scoring import score as score
     from rtwidgets.core.cases import Cases as Cases
     from rtwidgets.core.errors import InputError as InputError
     from rtwidgets.core.estimate import Estimate as Estimate
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from rtwidgets.estimators.cori import Cori as Cori
     from rtwidgets.estimators.fraser import Fraser as Fraser
     from rtwidgets.estimators.kalman import Kalman as Kalman
+    from rtwidgets.estimators.renewal import Renewal as Renewal
     from rtwidgets.estimators.wallinga_teunis import WallingaTeunis as WallingaTeunis
     from rtwidgets.readers.cases import read_cases as read_cases
     from rtwidgets.readers.generation import read_generation_time as read_generation_time
@@ -27,10 +30,11 @@ if TYPE_CHECKING:
     from rtwidgets.widgets.estimator import EstimatorWidget as EstimatorWidget
     from rtwidgets.widgets.estimator import FraserWidget as FraserWidget
     from rtwidgets.widgets.estimator import KalmanWidget as KalmanWidget
+    from rtwidgets.widgets.estimator import RenewalWidget as RenewalWidget
     from rtwidgets.widgets.estimator import WallingaTeunisWidget as WallingaTeunisWidget
     from rtwidgets.widgets.explorer import Explorer as Explorer
 
-_SUBMODULES = {"datasets": "datasets", "pages": "widgets.pages"}
+_SUBMODULES = {"datasets": "datasets", "pages": "widgets.pages", "simulate": "simulate"}
 _HOMES = {
     "Cases": "core.cases",
     "Cori": "estimators.cori",
@@ -46,11 +50,14 @@ _HOMES = {
     "InputError": "core.errors",
     "Kalman": "estimators.kalman",
     "KalmanWidget": "widgets.estimator",
+    "Renewal": "estimators.renewal",
+    "RenewalWidget": "widgets.estimator",
     "WallingaTeunis": "estimators.wallinga_teunis",
     "WallingaTeunisWidget": "widgets.estimator",
     "parameter": "core.parameters",
     "read_cases": "readers.cases",
     "read_generation_time": "readers.generation",
+    "score": "analysis.scoring",
 }
 __all__ = sorted([*_HOMES, *_SUBMODULES])
 

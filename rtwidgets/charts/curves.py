@@ -41,7 +41,7 @@ def draw_curves(
     else:
         layers = [_among_others(curve) for curve in curves]
         behind = [shape for layer in layers for shape in layer[:-1]]
-        front = [layer[-1] for layer in layers]
+        front = [layer[-1] for layer in reversed(layers)]
         keys = [Key(f"{_SAMPLES[c.pen.dashes]} {c.title}", c.pen.colour) for c in curves]
     drawn = [shapes.rule(days, 1, GREY), *behind, *front]
     panel.draw(drawn, _limits(curves, span, log), log, keys)
@@ -64,11 +64,12 @@ def _alone(curve: Curve) -> tuple[list[shapes.Shape], list[shapes.Shape], list[K
 def _among_others(curve: Curve) -> list[shapes.Shape]:
     colour, dashes = curve.pen.colour, curve.pen.dashes
     doubtful = _with_neighbours(~curve.reliable & np.isfinite(curve.r))
+    width = _width(curve) / (2.5 if curve.pen.thin else 1)
     trusted = np.where(curve.reliable, curve.r, np.nan)
     return [
         _band(curve, curve.reliable, curve.outer, colour, 0.12),
         shapes.line(curve.days, np.where(doubtful, curve.r, np.nan), GREY, 1, 0.55, dashes),
-        shapes.line(curve.days, trusted, colour, _width(curve), dashes=dashes),
+        shapes.line(curve.days, trusted, colour, width, dashes=dashes),
     ]
 
 

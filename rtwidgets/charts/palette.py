@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from zlib import crc32
 
-GREY = "#85898f"
+GREY, AMBER, SKY, RED = "#85898f", "#b98600", "#56b4e9", "#d55e00"
 
 
 @dataclass(frozen=True)
@@ -12,15 +12,18 @@ class Pen:
 
     colour: str
     dashes: str = "solid"
+    thin: bool = False
+    """For a method so jagged that it would hide the others."""
 
 
 _PENS = {
-    "Cori": Pen("#1a80c4"),
-    "Fraser": Pen("#d55e00", "dotted"),
+    "Renewal": Pen("#1a80c4"),
+    "Cori": Pen("#b98600", "dashed"),
+    "Fraser": Pen("#d55e00", "solid", thin=True),
     "Kalman": Pen("#c4629c", "dash_dotted"),
-    "Wallinga-Teunis": Pen("#009e73", "dashed"),
+    "Wallinga-Teunis": Pen("#009e73", "dotted"),
 }
-_SPARE_PENS = (Pen("#b98600", "dashed"), Pen("#8f73d9", "dash_dotted"), Pen("#a0714f", "dotted"))
+_SPARE_PENS = (Pen("#8f73d9", "dashed"), Pen("#a0714f", "dotted"))
 
 
 def pen_for(title: str) -> Pen:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rtwidgets.core.arrays import Bools, Floats, Ints
+from rtwidgets.core.arrays import Floats, Ints, runs
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,6 @@ def _style(
     }
 
 
-def _runs(present: Bools) -> list[slice]:
-    edges = np.flatnonzero(np.diff(np.r_[False, present, False]))
-    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
-
-
 def _joined(pieces: list[Floats]) -> Floats:
     """One array, with the NaN between pieces that lifts the pen."""
     return np.concatenate([part for piece in pieces for part in (piece, [np.nan])] or [[]])
@@ -54,7 +49,7 @@ def line(
     opacity: float = 1,
     dashes: str = "solid",
 ) -> Shape:
-    pieces = [_widened(days[run], values[run]) for run in _runs(np.isfinite(values))]
+    pieces = [_widened(days[run], values[run]) for run in runs(np.isfinite(values))]
     x, y = _joined([p[0] for p in pieces]), _joined([p[1] for p in pieces])
     return Shape(x, y, _style(colour, width, opacity, dashes=dashes))
 
@@ -62,7 +57,7 @@ def line(
 def band(days: Ints, lower: Floats, upper: Floats, colour: str, opacity: float) -> Shape:
     """A polygon for each unbroken run: bqplot's fill="between" draws false wedges at gaps."""
     xs, ys = [], []
-    for run in _runs(np.isfinite(lower) & np.isfinite(upper)):
+    for run in runs(np.isfinite(lower) & np.isfinite(upper)):
         (x, top), (_, bottom) = _widened(days[run], upper[run]), _widened(days[run], lower[run])
         xs.append(np.concatenate([x, x[::-1]]))
         ys.append(np.concatenate([top, bottom[::-1]]))

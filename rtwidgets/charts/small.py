@@ -1,4 +1,4 @@
-"""The two small charts: the strip that is brushed to zoom, and a distribution over days."""
+"""The small charts: the strip that is brushed to zoom, a distribution, the weekday pattern."""
 
 import numpy as np
 from bqplot.interacts import BrushIntervalSelector
@@ -43,3 +43,18 @@ class LagChart(Panel):
         set_range([self.x_axis], -0.5, reach + 0.5, {day: f"{day:.0f} d" for day in marks})
         shown = pmf[: reach + 1]
         self.draw([shapes.columns(np.arange(len(shown)), shown, GREY, 0.6)], (0, pmf.max()))
+
+
+class WeekdayChart(Panel):
+    """Seven factors around 1."""
+
+    def __init__(self) -> None:
+        super().__init__(blank_scale(), 84, 2, 1, {**MARGIN, "bottom": 20, "left": 26, "right": 6})
+        self.figure.add_class("rtw-weekdays")
+
+    def show(self, factors: Floats, dated: bool, colour: str) -> None:
+        names = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su") if dated else "1234567"
+        set_range([self.x_axis], -0.5, 6.5, dict(enumerate(names)))
+        days = np.arange(7)
+        drawn = [shapes.columns(days, factors, colour, 0.55), shapes.rule(days, 1, GREY)]
+        self.draw(drawn, (0, max(factors.max(), 2)), keys=[Key("Weekday factors", GREY)])

@@ -57,7 +57,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             form = {"choices": declared.choices, "type": declared.kind}
         elif declared.kind in (int, float):
             form["type"] = declared.kind
-        text = declared.help + ("" if "type" in form or "action" in form else f" Give {_LAG_HELP}.")
+        text = declared.help + (f" Give {_LAG_HELP}." if hasattr(declared.kind, "presets") else "")
         used_by = ", ".join(taker.title.lower() for taker in takers)
         group.add_argument(_flag(name), help=f"{text} [{used_by}]".replace("%", "%%"), **form)
     parser.set_defaults(run=run)

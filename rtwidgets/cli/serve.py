@@ -1,7 +1,11 @@
 """`rtwidgets` with no command: serve the apps."""
 
 import argparse
+import subprocess
+import sys
 from pathlib import Path
+
+_COMPILE = "from rtwidgets.estimators import compile_kernels; compile_kernels(default_only=True)"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -11,8 +15,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from rtwidgets.cli.server import serve  # Voilà takes two seconds to import
+    # In a process of its own, which keeps numba out of the server and overlaps with the import.
+    with subprocess.Popen([sys.executable, "-P", "-c", _COMPILE]) as compiler:
+        from rtwidgets.cli.server import serve  # Voilà takes two seconds to import
 
+        try:
+            compiler.wait(timeout=2)
+        except subprocess.TimeoutExpired:
+            print("Compiling the default method. This takes about ten seconds, once.", flush=True)
     serve(notebooks_folder(), options.port, open_browser=not options.no_browser)
     return 0
 

@@ -44,3 +44,9 @@ def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> 
     """Divide where the denominator is positive."""
     result = np.full(np.broadcast(numerator, denominator).shape, otherwise, dtype=float)
     return np.divide(numerator, denominator, out=result, where=denominator > 0)
+
+
+def runs(present: Bools) -> list[slice]:
+    """Each unbroken stretch of true values."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], present, [False]])))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]

@@ -28,6 +28,8 @@ class Cases:
     weekly: Bools
     """Days whose count is a share of a weekly total."""
     notes: tuple[str, ...]
+    _spans: Ints
+    """How many days each reported row covers, on its last day; 0 on other days."""
     _first_day: int
     _calendar: Calendar
 
@@ -90,12 +92,15 @@ def prepare(cases: Any, imported: Any = None) -> Cases:
     daily_imports = np.nan_to_num(weekly.spread(imports[known], ends, spans, length))
     daily_imports[days[~known] - first] += imports[~known]
     from_weeks = weekly.spread(np.where(spans > 1, 1.0, 0.0), ends, spans, length) > 0
+    row_spans = np.zeros(length, np.int64)
+    row_spans[ends] = spans
     return Cases(
         name="" if local.name is None else str(local.name),
         reported=frozen(weekly.spread(values[known], ends, spans, length)),
         imported=frozen(daily_imports),
         weekly=frozen(from_weeks),
         notes=tuple(_screen(values[known], spans)),
+        _spans=frozen(row_spans),
         _first_day=first,
         _calendar=calendar,
     )
@@ -219,8 +224,7 @@ def _screen(known: Floats, spans: Ints) -> Iterator[str]:
     """Notes on counts that are not plain daily cases; an error for running totals."""
     if spans.max() > 1:
         yield (
-            f"{(spans > 1).sum()} rows are weekly totals. Each was shared among its days along a "
-            "smooth curve, so changes within a week cannot be seen and intervals may be too narrow."
+            f"{(spans > 1).sum()} rows are weekly totals, so changes within a week cannot be seen."
         )
     if (known != np.round(known)).any():
         yield (

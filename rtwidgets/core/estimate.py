@@ -44,6 +44,8 @@ class Estimate:
         Days by which a value trails the counts that it describes, as a trailing window's does.
     shift
         Days of reporting delay by which the method dates its values back.
+    modelled_delay
+        Mean days of reporting delay that the values, as given, already allow for.
     details
         The method's other results, by day of report.
     """
@@ -57,7 +59,8 @@ class Estimate:
     _distribution: Distribution | None
     _details: dict[str, Any]
     _lag: float
-    _shift: int
+    _delay: int
+    _modelled_delay: int
     _moved: int
     _evaluated: dict[tuple[str, float], Floats]
 
@@ -73,6 +76,7 @@ class Estimate:
         kind: Kind = "instantaneous",
         lag: float = 0,
         shift: int = 0,
+        modelled_delay: float = 0,
         details: Mapping[str, Any] = MappingProxyType({}),
     ) -> None:
         point = _per_day("r", r, cases)
@@ -91,7 +95,8 @@ class Estimate:
             _distribution=distribution,
             _details={k: frozen(v) if isinstance(v, np.ndarray) else v for k, v in details.items()},
             _lag=lag,
-            _shift=shift,
+            _delay=shift + round(modelled_delay),
+            _modelled_delay=round(modelled_delay),
             _moved=shift,
             _evaluated={},
         )
@@ -110,7 +115,10 @@ class Estimate:
     @property
     def details(self) -> Mapping[str, Any]:
         """What else the method worked out; its page in the docs lists the keys."""
-        return MappingProxyType(self._details)
+        details = self._details.items()
+        return MappingProxyType(
+            {k: v.copy() if isinstance(v, pd.DataFrame) else v for k, v in details}
+        )
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """A row for every day: r, lower, upper, prob_above_one and reliable."""
@@ -131,10 +139,11 @@ class Estimate:
         is the time from infection to report; it replaces any that the method assumed, so give
         every method the same one to compare them.
         """
-        days = delay.mean if isinstance(delay, Delay) else self._shift if delay is None else delay
+        days = delay.mean if isinstance(delay, Delay) else self._delay if delay is None else delay
         if not isinstance(days, Real) or not 0 <= days < np.inf:
             raise InputError(f"delay must be a Delay or a number of days from 0, not {delay!r}.")
-        return self._with(_moved=round(self._lag) + round(days), _shift=round(days))
+        moved = round(self._lag) + round(days) - self._modelled_delay
+        return self._with(_moved=moved, _delay=round(days))
 
     def plot(self, *others: "Estimate") -> Any:
         """The chart of R above the cases, as a widget, with any other estimates laid over it."""

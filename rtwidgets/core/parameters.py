@@ -68,11 +68,12 @@ class Parameter:
     @classmethod
     def of(cls, field: "dataclasses.Field[Any]", annotation: Any) -> "Parameter":
         choices = get_args(annotation) if get_origin(annotation) is Literal else ()
-        kind = type(choices[0]) if choices else annotation
-        if not choices and kind not in (bool, int, float, GenerationTime, Delay):
+        kind: Any = type(choices[0]) if choices else annotation
+        kind = tuple if annotation == tuple[float, ...] else kind
+        if not choices and kind not in (bool, int, float, tuple, GenerationTime, Delay):
             raise TypeError(
                 f"Parameter {field.name!r} must be annotated as bool, int, float, Literal[...], "
-                f"GenerationTime or Delay, not {annotation!r}."
+                f"tuple[float, ...], GenerationTime or Delay, not {annotation!r}."
             )
         if field.default is dataclasses.MISSING:
             raise TypeError(f"Parameter {field.name!r} needs a default.")
@@ -84,6 +85,8 @@ class Parameter:
         """The value as a plain Python object, or an `InputError`."""
         if isinstance(value, np.generic):
             value = value.item()
+        if self.kind is tuple:
+            return self._validate_numbers(value)
         if self.choices:
             valid = isinstance(value, str | Real) and value in self.choices
         elif self.kind in (int, float):
@@ -94,6 +97,16 @@ class Parameter:
         if not valid:
             raise InputError(f"{self.name} must be {self.expectation}, not {value!r}.")
         return value
+
+    def _validate_numbers(self, values: Any) -> tuple[float, ...]:
+        """A sequence of numbers, or text with commas between them."""
+        each = dataclasses.replace(self, kind=float, name=f"Each value of {self.name}")
+        try:
+            words = values.replace(",", " ").split() if isinstance(values, str) else values
+            numbers = [float(word) for word in (() if words is None else words)]
+        except (TypeError, ValueError):
+            raise InputError(f"{self.name} must be a list of numbers, not {values!r}.") from None
+        return tuple(map(each.validate, numbers))
 
     def nearest(self, value: Any) -> Any:
         """The valid number closest to one that was not chosen for this parameter."""

@@ -1,7 +1,9 @@
 """Published generation times and delays."""
 
 from dataclasses import dataclass
-from math import exp, expm1, log, sqrt
+from itertools import pairwise
+from math import exp, expm1, log, log1p, sqrt
+from statistics import NormalDist
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,14 @@ def _incubation(title: str, source: str, median: float, log_sd: float, extra: fl
     return Preset(title, source, "lognormal", round(mean + extra, 1), round(sd, 1))
 
 
+def _koyama_kernel(mean: float = 4.7, sd: float = 2.9, days: int = 30) -> tuple[float, ...]:
+    """A log-normal whose values are rounded up to whole days, which adds half a day to the mean."""
+    variance = log1p((sd / mean) ** 2)
+    logs = NormalDist(log(mean) - variance / 2, sqrt(variance))
+    cdf = [0.0, 0.0, *(logs.cdf(log(day)) for day in range(1, days + 1))]
+    return tuple(later - earlier for earlier, later in pairwise(cdf))
+
+
 _HOTZ = "Hotz et al. 2020, arXiv:2004.08557"
 _LAUER = "Lauer et al. 2020, Ann Intern Med, doi:10.7326/M20-0504"
 _LESSLER = "Lessler et al. 2009, Lancet Infect Dis 9: 291"
@@ -31,6 +41,11 @@ GENERATION_TIMES = {
     ),
     "covid19_hotz": Preset(
         "COVID-19 (Hotz)", _HOTZ, weights=(0, 0, 5, 10, 15, 15, 15, 12, 9, 6, 3)
+    ),
+    "covid19_koyama": Preset(
+        "COVID-19 (Koyama)",
+        "Koyama, Horie and Shinomoto; from Nishiura et al. 2020",
+        weights=_koyama_kernel(),
     ),
     "influenza": Preset("Influenza", "Ferguson et al. 2005, via EpiEstim", mean=2.6, sd=1.5),
     "sars": Preset("SARS", "Lipsitch et al. 2003, via EpiEstim", mean=8.4, sd=3.8),

@@ -33,6 +33,18 @@ class Normal:
 
 
 @dataclass(frozen=True)
+class LogNormal:
+    log_mean: Floats
+    log_sd: Floats
+
+    def ppf(self, probability: float) -> Floats:
+        return np.exp(np.minimum(Normal(self.log_mean, self.log_sd).ppf(probability), 700))
+
+    def sf(self, value: float) -> Floats:
+        return Normal(self.log_mean, self.log_sd).sf(np.log(value))
+
+
+@dataclass(frozen=True)
 class Gamma:
     shape: Floats
     rate: Floats

@@ -3,15 +3,17 @@
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.fraser import Fraser
 from rtwidgets.estimators.kalman import Kalman
+from rtwidgets.estimators.renewal import Renewal
 from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
 
 # In the order of the menus. The first is the default.
-BUILT_IN = (Cori, Kalman, Fraser, WallingaTeunis)
+BUILT_IN = (Renewal, Cori, Kalman, Fraser, WallingaTeunis)
 
 
-def compile_kernels() -> None:
+def compile_kernels(default_only: bool = False) -> None:
     """Fill numba's cache, so that no user waits for the compiler."""
     counts = [100 + 7 * (day % 5) for day in range(40)]
-    for inference in ("bayes", "mle", "gibbs"):
+    Renewal().fit(counts)
+    for inference in () if default_only else ("bayes", "mle", "gibbs"):
         for smoothed in (True, False):
             Kalman().replace(inference=inference, smoothed=smoothed).fit(counts).to_frame()

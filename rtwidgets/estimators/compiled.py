@@ -8,9 +8,17 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile on first call, and cache on disk. Kernels release the GIL so the UI stays live."""
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        return numba.njit(function, cache=True, **options)
     except RuntimeError:  # numba found no folder that it may write to
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return numba.njit(function, **options)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A small loop for kernels to call. Its sums may be reordered, so that they vectorise."""
+    return kernel(
+        function, fastmath={"reassoc", "contract"}, no_cpython_wrapper=True, forceinline=True
+    )

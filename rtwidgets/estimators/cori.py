@@ -50,26 +50,8 @@ class Cori(Estimator):
         help="How unsure that belief is. Smaller values pull R towards the prior mean.",
         advanced=True,
     )
-    mean_uncertainty: float = parameter(
-        0.0,
-        min=0,
-        max=30,
-        slider=(0, 3),
-        step=0.1,
-        label="Uncertainty in the mean (days)",
-        help="Standard error of the generation time's mean. It widens the intervals.",
-        advanced=True,
-    )
-    sd_uncertainty: float = parameter(
-        0.0,
-        min=0,
-        max=30,
-        slider=(0, 3),
-        step=0.1,
-        label="Uncertainty in the sd (days)",
-        help="Standard error of the generation time's standard deviation.",
-        advanced=True,
-    )
+    mean_uncertainty: float = pressure.uncertainty_parameter("mean")
+    sd_uncertainty: float = pressure.uncertainty_parameter("sd")
 
     def estimate(self, cases: Cases) -> Estimate:
         # The first day's cases have no possible infector, so the first window starts on day 2.
@@ -116,8 +98,7 @@ class Cori(Estimator):
     def _pressures_of_drawn_generations(self, cases: Cases) -> Floats:
         """Window sums of the infection pressure, with shape (days, pairs)."""
         points = np.arange(_PAIRS)
-        recipe = self.generation._recipe
-        mean, sd = recipe.mean or self.generation.mean, recipe.sd or self.generation.sd
+        mean, sd = pressure.moments(self.generation)
         means = _truncated_normal(points, mean, self.mean_uncertainty, floor=1)
         sds = _truncated_normal(points * _LATTICE_STRIDE % _PAIRS, sd, self.sd_uncertainty, floor=0)
         sums = np.empty((len(cases), _PAIRS))

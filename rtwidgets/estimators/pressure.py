@@ -13,7 +13,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import parameter
-from rtwidgets.estimators.reporting import false_zero_notes
+from rtwidgets.estimators.reporting import daily_count_notes
 
 # With less of the generation time behind it, a window overstates R by more than 5%.
 SHARE_OF_GENERATION_NEEDED = 0.95
@@ -37,6 +37,24 @@ def window_parameter(default: int) -> Any:
         label="Window (days)",
         help="R is taken as constant over this many days. Longer is smoother, but slower to react.",
     )
+
+
+def uncertainty_parameter(moment: str) -> Any:
+    return parameter(
+        0.0,
+        min=0,
+        max=30,
+        slider=(0, 3),
+        step=0.1,
+        label=f"Uncertainty in the {moment} (days)",
+        help=f"Standard error of the generation time's {moment}. It widens the intervals.",
+        advanced=True,
+    )
+
+
+def moments(generation: GenerationTime) -> tuple[float, float]:
+    """The mean and sd that were asked for, or else a table's own."""
+    return generation._recipe.mean or generation.mean, generation._recipe.sd or generation.sd
 
 
 def infectors(cases: Cases) -> Floats:
@@ -108,7 +126,7 @@ def data_notes(cases: Cases, gap_rule: str) -> Iterator[str]:
         yield f"Negative corrections on {cases._tally(negative)}. Such a day {gap_rule}."
     if (negative := cases.imported < 0).any():
         yield f"Negative imported counts on {cases._tally(negative)} were taken as zero."
-    yield from false_zero_notes(cases, "Use a window of whole weeks.")
+    yield from daily_count_notes(cases, "Use a window of whole weeks.")
     spread = patterns.dispersion(np.where(cases.weekly, np.nan, cases.reported))
     if spread > _PLAIN_OVERDISPERSION:
         yield (

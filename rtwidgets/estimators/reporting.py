@@ -1,4 +1,4 @@
-"""Notes that every method gives in the same words."""
+"""Notes that several methods give in the same words."""
 
 from collections.abc import Iterator
 
@@ -12,8 +12,10 @@ _SILENT_DAYS = 7
 _CASES_BEFORE_SILENCE = 70
 
 
-def false_zero_notes(cases: Cases, remedy: str) -> Iterator[str]:
-    """Warn of zeros that are more likely days without a report than days without a case."""
+def daily_count_notes(cases: Cases, remedy: str) -> Iterator[str]:
+    """For methods that take each day's count at its word: warn where it is not one day's."""
+    if cases.weekly.any():
+        yield "Each week was shared smoothly among its days, so intervals may be too narrow."
     skipped = patterns.skipped_days(cases.reported)
     if skipped.sum() >= _FEWEST_SKIPPED_DAYS:
         yield (

@@ -175,7 +175,7 @@ def _line_list(
 
 
 def _unnamed_region(columns: list[Column]) -> Column | None:
-    """A column of labels that is not known to be ages or the like. Its rows are safer kept apart."""
+    """Labels that are not known to be ages or the like. Their rows are safer kept apart."""
     labels = [c for c in columns if c.kind == "text" and strata.can_explain(c)]
     return next((c for c in labels if "stratum" not in c.name and _varies(c)), None)
 

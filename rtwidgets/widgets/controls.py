@@ -60,13 +60,14 @@ def bound_control(
     holder: traitlets.HasTraits, parameter: Parameter, problem: Text | None = None
 ) -> ipw.DOMWidget:
     def show(_: Any = None) -> None:
-        binding.show(getattr(holder, parameter.name))
+        value = getattr(holder, parameter.name)
+        binding.show(", ".join(map(str, value)) if parameter.kind is tuple else value)
 
     def store(value: Any) -> None:
         try:
             setattr(holder, parameter.name, value)
             message = ""
-        except InputError as error:  # a slider that was declared wider than the valid range
+        except InputError as error:
             show()
             message = str(error)
         if problem:
@@ -85,13 +86,17 @@ def _control(parameter: Parameter, value: Any) -> ipw.DOMWidget:
         return ipw.Dropdown(options=list(zip(captions, parameter.choices, strict=True)), **text)
     if parameter.kind is bool:
         return ipw.Checkbox(indent=False, **text)
+    if parameter.kind is tuple:
+        return ipw.Text(continuous_update=False, placeholder="None", **text)
     if parameter.kind not in (int, float):
         return LagEditor(value, **text)
     low, high = parameter.slider_range
     if parameter.kind is int:
         return ipw.IntSlider(min=low, max=high, step=parameter.step or 1, **text)
     if parameter.log:
-        return ipw.FloatLogSlider(min=log10(low), max=log10(high), step=0.05, **text)
+        return ipw.FloatLogSlider(
+            min=log10(low), max=log10(high), step=0.05, readout_format=".3g", **text
+        )
     step = parameter.step or 10 ** round(log10((high - low) / 100))
     decimals = len(f"{step:.8f}".rstrip("0").partition(".")[2])
     return ipw.FloatSlider(min=low, max=high, step=step, readout_format=f".{decimals}f", **text)

@@ -9,6 +9,7 @@ from rtwidgets.core.estimator import Estimator
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.fraser import Fraser
 from rtwidgets.estimators.kalman import Kalman
+from rtwidgets.estimators.renewal import Renewal
 from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
 from rtwidgets.widgets.common import Text
 from rtwidgets.widgets.controls import add_parameter_traits, parameter_controls
@@ -84,6 +85,12 @@ class _BuiltInWidget(EstimatorWidget):
 
     def __init__(self, cases: Any, imported: Any = None, **parameters: Any) -> None:
         super().__init__(self._method, cases, imported, **parameters)
+
+
+class RenewalWidget(_BuiltInWidget):
+    """`Renewal`, live, with the infections, the fit to the reports, and the forecast."""
+
+    _method = Renewal
 
 
 class CoriWidget(_BuiltInWidget):

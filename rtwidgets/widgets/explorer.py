@@ -33,7 +33,7 @@ _DELAY = Parameter(
     Delay,
     Delay.preset("none"),
     label="Delay",
-    help="Days from infection to being counted. Every curve is moved back by its mean.",
+    help="Days from infection to being counted. Every curve is dated that much earlier.",
 )
 _OWN, _LIKE_OWN = "own", "simulated"
 _SHARED = ("generation", "delay")
@@ -136,7 +136,7 @@ class Explorer(Dashboard):
             *(self._dataset_menu, self._region_menu, self._credit),
             *(self._upload.picker, self._upload.reopen),
             *(self._method_menu, self._about, compare_box, self._tick_list),
-            *(self._generation_editor, self._delay_editor, self._method_controls),
+            *(self._generation_editor, self._method_controls, self._delay_editor),
             self._edit_controls,
         ]
 

@@ -84,7 +84,7 @@ def _picture() -> str:
         112 - 40 * np.log(frame[name].to_numpy()[kept]) for name in ("r", "lower", "upper")
     )
     bars = 220 - 50 * (cases / cases.max()).to_numpy()[:, 0]
-    colour = pen_for(Cori.title).colour
+    colour = pen_for(BUILT_IN[0].title).colour
 
     def points(x: Floats, y: Floats) -> str:
         return " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, y, strict=True))

@@ -1,6 +1,7 @@
 """R, the cases and a method's own view on one time axis, with zoom and a hover readout."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as ipw
@@ -11,18 +12,24 @@ from rtwidgets.charts import shapes, ticks
 from rtwidgets.charts.curves import Curve, draw_curves, r_panel
 from rtwidgets.charts.palette import GREY, pen_for
 from rtwidgets.charts.panel import Key, Panel, blank_scale, set_range
-from rtwidgets.charts.small import Overview
-from rtwidgets.core.arrays import Bools, Floats
+from rtwidgets.charts.small import Overview, WeekdayChart
+from rtwidgets.core.arrays import Floats
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.widgets.browser import Hover
 from rtwidgets.widgets.common import set_visible, styled
-from rtwidgets.widgets.explanations import Explanation, explain
+from rtwidgets.widgets.explanations import (
+    MOST_KEYS,
+    MOST_SHAPES,
+    Explanation,
+    Trace,
+    explain,
+    imported,
+)
 from rtwidgets.widgets.fitting import INNER_LEVEL, OUTER_LEVEL
 
-_R_HEIGHT, _CASES_HEIGHT, _EXTRA_HEIGHT = 320, 150, 130
-_R_HEIGHT_ABOVE_EXTRA, _CASES_HEIGHT_ABOVE_EXTRA = 250, 110
-_IMPORTED_COLOUR = "#b98600"
+_R_HEIGHT, _CASES_HEIGHT, _EXTRA_HEIGHT = 320, 150, 116
+_R_HEIGHT_ABOVE_EXTRA, _CASES_HEIGHT_ABOVE_EXTRA = 236, 120
 # A backlog reported on one day may leave the frame, so that it does not flatten the waves.
 _SHARE_IN_FRAME, _SHARE_OF_EXTRA_IN_FRAME, _HEADROOM = 0.99, 0.95, 1.6
 
@@ -34,10 +41,10 @@ class Timeline(ipw.VBox):
     def __init__(self, most_curves: int) -> None:
         self._scale = blank_scale()
         self.r_panel = r_panel(self._scale, _R_HEIGHT, most_curves)
-        self._cases_panel = Panel(self._scale, _CASES_HEIGHT, shapes=3, keys=3)
+        self._cases_panel = Panel(self._scale, _CASES_HEIGHT, 1 + MOST_SHAPES, 1 + MOST_KEYS)
         self._extra_panel = Panel(self._scale, _EXTRA_HEIGHT, shapes=3, keys=2)
         self._panels = (self.r_panel, self._cases_panel, self._extra_panel)
-        self._overview, self._hover = Overview(), Hover()
+        self._overview, self._weekdays, self._hover = Overview(), WeekdayChart(), Hover()
         self._cases: Cases | None = None
         self._curves: list[Curve] = []
         self._explanation = Explanation()
@@ -45,7 +52,8 @@ class Timeline(ipw.VBox):
         for panel, name in zip(self._panels, ("r", "cases", "extra"), strict=True):
             styled(panel.figure, f"rtw-{name}-chart")
         stack = ipw.VBox([*(panel.figure for panel in self._panels), self._hover])
-        super().__init__([styled(stack, "rtw-panels"), self._overview.figure])
+        below = ipw.HBox([self._overview.figure, self._weekdays.figure])
+        super().__init__([styled(stack, "rtw-panels"), styled(below, "rtw-below")])
         set_visible(self, False)
         self._overview.brush.observe(self._follow_brush, ["selected", "brushing"])
         self._hover.observe(self._read_out, "day")
@@ -67,15 +75,24 @@ class Timeline(ipw.VBox):
             return
         alone = len(estimates) == 1
         self._curves = [_curve(estimate, alone) for estimate in estimates]
-        self._explanation = explain(estimates[0]) if alone else Explanation()
+        view = explain(estimates[0]) if alone else Explanation()
+        if cases.imported.any():
+            view = replace(
+                view, over_cases=(*view.over_cases, imported(cases._days, cases.imported))
+            )
+        self._explanation = view
         self._move_brush(span)
-        span = span or (int(cases._days[0]), int(cases._days[-1]))
-        shown = (cases._days >= span[0]) & (cases._days <= span[1])
+        last = max(int(part[-1]) for part in (cases._days, *(t.days for t in view.over_cases)))
+        span = span or (int(cases._days[0]), last)
+        span = (span[0], last) if span[1] == cases._days[-1] else span  # keep a forecast in view
         self._arrange(span, cases._calendar.dated)
-        draw_curves(self.r_panel, self._curves, cases._days, span, log)
-        self._draw_cases(cases, shown, log)
-        self._draw_extra(cases, shown)
+        draw_curves(self.r_panel, self._curves, np.array([cases._days[0], last]), span, log)
+        self._draw_cases(cases, span, log)
+        self._draw_extra(span, log and view.own_panel_counts)
         self._overview.show(cases._days, cases.reported)
+        set_visible(self._weekdays.figure, view.weekdays is not None)
+        if view.weekdays is not None:
+            self._weekdays.show(view.weekdays, cases._calendar.dated, self._curves[0].pen.colour)
         self._read_out()
 
     def _arrange(self, span: tuple[int, int], dated: bool) -> None:
@@ -87,30 +104,20 @@ class Timeline(ipw.VBox):
         axes = [panel.x_axis for panel in self._panels]
         set_range(axes, span[0] - 0.5, span[1] + 0.5, ticks.time_ticks(*span, dated))
 
-    def _draw_cases(self, cases: Cases, shown: Bools, log: bool) -> None:
+    def _draw_cases(self, cases: Cases, span: tuple[int, int], log: bool) -> None:
         everyone = np.fmax(cases.reported, 0) + np.maximum(cases.imported, 0)
-        traces = self._explanation.over_cases
-        drawn = [shapes.columns(cases._days, everyone, GREY, 0.55)]
-        keys = [Key(f"■ {self._counted}", GREY)]
-        if cases.imported.any():
-            drawn.append(shapes.columns(cases._days, cases.imported, _IMPORTED_COLOUR, 0.9))
-            keys.append(Key("■ Imported", _IMPORTED_COLOUR))
-        top = max(_top(values[shown]) for values in [everyone, *(t.values for t in traces)])
-        self._cases_panel.draw(
-            [*drawn, *(trace.shape for trace in traces)],
-            (0.5 if log else 0, max(top, 3)),
-            log,
-            [*keys, *(trace.key for trace in traces)],
-        )
+        bars = shapes.columns(cases._days, everyone, GREY, 0.55)
+        own = Trace(cases._days, everyone, (bars,), Key(f"■ {self._counted}", GREY), str)
+        traces = (own, *self._explanation.over_cases)
+        top = max(_top(trace.between(*span)) for trace in traces)
+        _draw(self._cases_panel, traces, (0.5 if log else 0, max(top, 3)), log)
 
-    def _draw_extra(self, cases: Cases, shown: Bools) -> None:
+    def _draw_extra(self, span: tuple[int, int], log: bool) -> None:
         if traces := self._explanation.own_panel:
-            values = np.concatenate([trace.values[shown] for trace in traces])
-            self._extra_panel.draw(
-                [shapes.rule(cases._days, 0, GREY), *(trace.shape for trace in traces)],
-                (-_top(-values), _top(values, _SHARE_OF_EXTRA_IN_FRAME) or 1),
-                keys=[trace.key for trace in traces],
-            )
+            values = np.concatenate([trace.between(*span) for trace in traces])
+            counts = self._explanation.own_panel_counts
+            top = max(_top(values, 1 if counts else _SHARE_OF_EXTRA_IN_FRAME), 1)
+            _draw(self._extra_panel, traces, (0.5 if log else -_top(-values), top), log)
 
     def _follow_brush(self, _: Any) -> None:
         brush = self._overview.brush
@@ -127,19 +134,23 @@ class Timeline(ipw.VBox):
 
     def _read_out(self, _: Any = None) -> None:
         cases, day = self._cases, self._hover.day
-        if cases is None or day is None or not 0 <= day - cases._first_day < len(cases):
+        if cases is None or day is None or not self._hover.span[0] <= day <= self._hover.span[1]:
             return
         row, when = day - cases._first_day, cases._calendar.words(day)
         lines = [when[0].upper() + when[1:]]
-        lines += [_describe(curve, day, len(self._curves) == 1) for curve in self._curves]
-        count = cases.reported[row]
-        lines.append(f"{self._counted}: {'not reported' if np.isnan(count) else f'{count:,.0f}'}")
-        if cases.imported.any():
-            lines[-1] += f" local, {cases.imported[row]:,.0f} imported"
-        for trace in (*self._explanation.over_cases, *self._explanation.own_panel):
-            if np.isfinite(trace.values[row]):
-                lines.append(f"{trace.name}: {trace.values[row]:,.1f}")
-        self._hover.lines = lines
+        if row < len(cases):
+            lines += [_describe(curve, day, len(self._curves) == 1) for curve in self._curves]
+            count = cases.reported[row]
+            lines.append(
+                f"{self._counted}: {'not reported' if np.isnan(count) else f'{count:,.0f}'}"
+            )
+        traces = (*self._explanation.over_cases, *self._explanation.own_panel)
+        self._hover.lines = [*lines, *filter(None, (trace.on(day) for trace in traces))]
+
+
+def _draw(panel: Panel, traces: Sequence[Trace], limits: tuple[float, float], log: bool) -> None:
+    drawn = [shape for trace in traces for shape in trace.shapes]
+    panel.draw(drawn, limits, log, [trace.key for trace in traces if trace.key])
 
 
 def _curve(estimate: Estimate, alone: bool) -> Curve:

@@ -15,7 +15,8 @@ from driving import (
 )
 from support import run_code
 
-SARS = rt.Cori(generation=rt.GenerationTime.preset("sars")).fit(rt.datasets.load("sars2003"))
+INFO = rt.datasets.info("sars2003")
+SARS = rt.Renewal(generation=INFO.generation, delay=INFO.delay).fit(rt.datasets.load("sars2003"))
 
 
 def test_offline_from_the_landing_page_to_every_method(page, apps):
@@ -31,6 +32,7 @@ def test_offline_from_the_landing_page_to_every_method(page, apps):
     choose(page, "Data set", "Influenza, Baltimore, 1918")
     expect(page.get_by_label("Generation time")).to_have_value("Influenza")
     for method, slider in [
+        ("Cori", "Window"),
         ("Kalman", "Days infectious"),
         ("Fraser", "Shift"),
         ("Wallinga-Teunis", "Window"),
@@ -51,16 +53,16 @@ def test_a_jhu_country_over_all_its_days(page, apps_with_data):
     open_explorer(page, apps_with_data)
     choose(page, "Data set", "COVID-19 cases, 2020–23 (JHU)")
     choose(page, "Region", "Japan")
-    expect(headline(page)).to_contain_text("9 March 2023")
+    expect(headline(page)).to_contain_text("2 March 2023")
     for chart in ("r", "cases"):
         expect(page.locator(f".rtw-{chart}-chart")).to_contain_text("Jan 2021")
-    assert_slider_moves_the_curve(page, "Window")
+    assert_slider_moves_the_curve(page, "Smoothness")
 
 
 def test_hover_zoom_log_and_exports(page, apps):
     open_explorer(page, apps)
     plot = page.locator(".rtw-r-chart .plotarea_background").bounding_box()
-    page.mouse.move(plot["x"] + plot["width"] * 39.5 / 107, plot["y"] + 50)
+    page.mouse.move(plot["x"] + plot["width"] * 39.5 / 121, plot["y"] + 50)
     expect(page.locator(".rtw-readout")).to_contain_text(f"Day 40R: {SARS.r[40]:.2f}")
 
     strip = page.locator(".rtw-overview .plotarea_background").bounding_box()
@@ -75,7 +77,7 @@ def test_hover_zoom_log_and_exports(page, apps):
     numbers = pd.read_csv(save(page, "CSV"), index_col="day")
     pd.testing.assert_series_equal(numbers["r"], SARS.r, check_index_type=False)
     assert save(page, "PNG").read_bytes().startswith(b"\x89PNG")
-    assert "Cori R" in save(page, "SVG").read_text(encoding="utf-8")
+    assert "Renewal R" in save(page, "SVG").read_text(encoding="utf-8")
     assert run_code(save(page, "Python").read_text())["estimate"].r.equals(SARS.r)
     page.get_by_role("button", name="Show the code").click()
     expect(page.locator(".rtw-code")).to_contain_text("rt.datasets.load('sars2003')")
@@ -101,7 +103,7 @@ def test_jupyterlab(page, lab):
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator('.lm-Menu [data-command="runmenu:run-all"]').click()
     wait_for_chart(page)
-    assert_slider_moves_the_curve(page, "Window")
+    assert_slider_moves_the_curve(page, "Smoothness")
 
 
 def test_voila_under_a_jupyter_server_with_a_base_url_as_on_binder(page, lab):
@@ -109,4 +111,4 @@ def test_voila_under_a_jupyter_server_with_a_base_url_as_on_binder(page, lab):
     page.get_by_role("link", name="Open the explorer").click()
     wait_for_chart(page)
     assert page.url == lab + EXPLORER.replace("explorer", "notebooks/explorer")
-    assert_slider_moves_the_curve(page, "Window")
+    assert_slider_moves_the_curve(page, "Smoothness")

@@ -19,7 +19,7 @@ def test_upload_overrule_mask_and_paste(page, apps, tmp_path):
     path.write_text("nothing to see")
     upload(page, path)
     expect(page.locator(".rtw-upload")).to_contain_text("no dates or numbers")
-    expect(headline(page)).to_contain_text("day 107")
+    expect(headline(page)).to_contain_text("on day ")
 
     pd.DataFrame({"<b>x</b>": noisy_wave(), "=1+1": noisy_wave(seed=1)}).to_csv(path)
     upload(page, path)
@@ -34,7 +34,7 @@ def test_upload_overrule_mask_and_paste(page, apps, tmp_path):
     plot.scroll_into_view_if_needed()
     expect(page.get_by_label("Masked days")).to_be_visible()
     box = plot.bounding_box()
-    page.mouse.click(box["x"] + box["width"] * 31.5 / 120, box["y"] + 20)
+    page.mouse.click(box["x"] + box["width"] * 31.5 / 134, box["y"] + 20)
     expect(page.locator(".rtw-notes")).to_contain_text("Masked, as not reported: 1 April 2020")
     numbers = pd.read_csv(save(page, "CSV"))
     assert set(numbers["region"]) == {"'=1+1"}

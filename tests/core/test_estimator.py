@@ -47,7 +47,7 @@ def test_a_parameter_that_no_control_could_show_is_refused_at_definition():
     with pytest.raises(TypeError, match="'weights' must be annotated"):
 
         class Odd(rt.Estimator):
-            weights: tuple = ()
+            weights: list = None
 
 
 def test_a_method_says_when_it_cannot_take_imported_cases():

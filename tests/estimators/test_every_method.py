@@ -11,13 +11,16 @@ from hypothesis import strategies as st
 import rtwidgets as rt
 from support import dated, has_note, noisy_wave, r_of_growth, renewal_counts
 
-MAIN = [rt.Cori(), rt.Fraser(), rt.WallingaTeunis(), rt.Kalman()]
+MAIN = [rt.Renewal(), rt.Cori(), rt.Fraser(), rt.WallingaTeunis(), rt.Kalman()]
 VARIANTS = [
     rt.Fraser(kind="case", window=7, min_window_cases=0, min_pressure=0),
     rt.WallingaTeunis(correct_censoring=True, window=1),
     rt.Kalman(inference="mle"),
 ]
 SLOW = [
+    rt.Renewal(
+        delay=rt.Delay.gamma(4, 2), smoothness=3, completeness=[0.9, 0.6], mean_uncertainty=1
+    ),
     rt.Cori(mean_uncertainty=1, sd_uncertainty=0.5),
     rt.Kalman(smoothed=False),
     rt.Kalman(inference="mle", smoothed=False),
@@ -129,7 +132,7 @@ def test_weekly_batches_are_noted(method):
     batched = noisy_wave(140).rolling(7).sum().where(np.arange(140) % 7 == 6, 0)
     estimate = method.fit(batched)
     assert has_note(estimate, "batched")
-    if getattr(method, "window", 1) != 7:
+    if isinstance(method, rt.Fraser | rt.Kalman):
         assert not estimate.to_frame()["reliable"].iloc[21:-21].any()
 
 

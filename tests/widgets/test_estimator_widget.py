@@ -9,9 +9,20 @@ from ipywidgets.widgets.widget import _instances as live_widgets
 
 import rtwidgets as rt
 from rtwidgets.core import progress
-from support import Ratio, control, dated, drawn, noisy_wave, page_text, reliable_r, run_code
+from support import (
+    Ratio,
+    control,
+    dated,
+    drawn,
+    figures,
+    noisy_wave,
+    page_text,
+    reliable_r,
+    run_code,
+)
 
 BUILT_IN = [
+    (rt.RenewalWidget, "smoothness", "Smoothness (1 is automatic)", 3.0),
     (rt.CoriWidget, "window", "Window (days)", 12),
     (rt.FraserWidget, "shift", "Shift (days)", 3),
     (rt.WallingaTeunisWidget, "window", "Window (days)", 3),
@@ -37,6 +48,25 @@ def test_each_method_has_the_view_that_explains_it():
     np.testing.assert_allclose(drawn(cori, "rtw-cases-chart"), pressure)
     growth = kalman.estimate.details["smoothed_growth"]
     np.testing.assert_allclose(drawn(kalman, "rtw-extra-chart"), 100 * growth[np.isfinite(growth)])
+
+
+def test_the_renewal_widget_shows_the_reporting_model():
+    cases = noisy_wave()
+    cases.iloc[40] *= 10
+    cases.iloc[[70, 71]] = 0, 2 * cases.iloc[71]
+    widget = rt.RenewalWidget(cases)
+    control(widget, "Completeness of the last days").value = "0.9, 0.5"
+    details = widget.estimate.details
+    assert run_code(widget.code)["method"].completeness == (0.9, 0.5)
+    np.testing.assert_allclose(drawn(widget, "rtw-extra-chart"), details["infections"])
+    np.testing.assert_allclose(drawn(widget, "rtw-cases-chart"), details["forecast"]["cases"])
+    legend = [
+        mark.text[0] for mark in figures(widget)["rtw-cases-chart"].marks if hasattr(mark, "text")
+    ]
+    assert {"■ Merged", "■ Outlier", "— Fitted"} <= set(legend)
+    assert figures(widget)["rtw-weekdays"].marks[0].y[1] == details["weekday_factors"][0]
+    control(widget, "Completeness of the last days").value = "90"
+    assert "from 0 to 1" in page_text(widget)
 
 
 def test_a_users_estimator_gets_a_widget_with_no_ui_code():

@@ -5,15 +5,14 @@ from ipywidgets.widgets.widget import _instances as live_widgets
 import rtwidgets as rt
 from support import Ratio, control, drawn, page_text, reliable_r, run_code
 
-METHODS = ["Cori", "Kalman", "Fraser", "WallingaTeunis"]
+METHODS = ["Renewal", "Cori", "Kalman", "Fraser", "WallingaTeunis"]
 OUTBREAKS = ["sars2003", "flu1918", "flu2009", "measles1861", "smallpox1972", "mers2014"]
 
 
 def test_opens_on_sars_with_a_chart_and_the_credit():
     explorer = rt.Explorer()
-    expected = rt.Cori(generation=rt.GenerationTime.preset("sars")).fit(
-        rt.datasets.load("sars2003")
-    )
+    lags = {"generation": rt.GenerationTime.preset("sars"), "delay": rt.Delay.preset("sars")}
+    expected = rt.Renewal(**lags).fit(rt.datasets.load("sars2003"))
     np.testing.assert_allclose(drawn(explorer), reliable_r(expected))
     assert "PLoS Comput Biol" in page_text(explorer)
     assert "Licence" in page_text(explorer)
@@ -67,7 +66,7 @@ def test_a_comparison_shares_one_generation_time_and_is_dated_by_infection():
 def test_one_methods_failure_leaves_the_others_on_screen():
     explorer = rt.Explorer(compare=True)
     explorer.parameters["Kalman"].min_cases = 10**6
-    assert list(explorer.estimates) == ["Cori", "Fraser", "WallingaTeunis"]
+    assert list(explorer.estimates) == ["Renewal", "Cori", "Fraser", "WallingaTeunis"]
     assert "Kalman: The cases are too few" in page_text(explorer)
 
 

@@ -15,7 +15,7 @@ from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.uncertainty import Distribution, Draws, Normal
-from rtwidgets.estimators.reporting import false_zero_notes
+from rtwidgets.estimators.reporting import daily_count_notes
 
 # Starting from one day's cases, the number infectious is within 10% after this many periods.
 _PERIODS_TO_FORGET_START = 2.3
@@ -249,7 +249,7 @@ def _data_notes(cases: Cases, outliers: Bools) -> Iterator[str]:
         )
     if outliers.any():
         yield f"Implausibly fast growth on {cases._tally(outliers)} was left out."
-    yield from false_zero_notes(cases, "Where most days are skipped, R is marked unreliable.")
+    yield from daily_count_notes(cases, "Where most days are skipped, R is marked unreliable.")
 
 
 def _rejection_notes(acceptance: float, constrained: bool) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Plain functions on pandas data that put estimators to work."""

@@ -1,0 +1,106 @@
+"""The model, and its linearisation around a guess at the hidden states.
+
+    infections[t] ≈ R[t] × Σ generation[s] × (infections + imported)[t − s] + trickle
+    reports[t] ≈ completeness[t] × weekday[t] × Σ delay[s] × infections[t − s]
+
+Infections are in reported units: a constant share that is never reported cancels out.
+"""
+
+from math import exp, log
+from typing import NamedTuple
+
+import numpy as np
+
+from rtwidgets.core.arrays import Floats, Ints
+from rtwidgets.estimators.compiled import kernel
+
+# Unseen introductions each day. They let an outbreak start again from nothing.
+TRICKLE = 0.02
+_LEAST_EXPECTED = 1e-9
+
+
+class Problem(NamedTuple):
+    """Everything that is known, by day from the model's first."""
+
+    ring: int
+    size: int
+    generation: Floats
+    delay: Floats
+    counts: Floats
+    spans: Ints
+    completeness: Floats
+    imported_pressure: Floats
+
+
+class States(NamedTuple):
+    log_infections: Floats  # starts `ring` days early
+    log_r: Floats
+    weekday_terms: Floats  # (days, 7): factors are 7 × their softmax
+
+
+@kernel
+def linearise_infections(
+    problem: Problem, guess: States, infections: Floats, weights: Floats
+) -> tuple[Floats, Floats]:
+    """Fill in the gradient of each day's log expected infections. Return offsets and means."""
+    ring, days = problem.ring, len(guess.log_r)
+    offsets, expected = np.empty(days), np.empty(days)
+    for day in range(days):
+        r, pressure = exp(guess.log_r[day]), problem.imported_pressure[day]
+        for lag in range(1, len(problem.generation)):
+            pressure += problem.generation[lag] * infections[ring + day - lag]
+        expected[day] = r * pressure + TRICKLE
+        per_infector = r / expected[day]
+        weights[day, ring] = per_infector * pressure
+        offset = log(expected[day]) - weights[day, ring] * guess.log_r[day]
+        slot = day % ring
+        for lag in range(1, len(problem.generation)):
+            slot = slot - 1 if slot else ring - 1
+            weights[day, slot] = (
+                per_infector * problem.generation[lag] * infections[ring + day - lag]
+            )
+            offset -= weights[day, slot] * guess.log_infections[ring + day - lag]
+        offsets[day] = offset
+    return offsets, expected
+
+
+@kernel
+def linearise_reports(
+    problem: Problem, guess: States, infections: Floats, loadings: Floats
+) -> tuple[Floats, Floats]:
+    """Fill in the gradient of each log expected report; return it at the guess, and the reports."""
+    ring, days, weekdays = problem.ring, len(guess.log_r), problem.ring + 2
+    at_guess, expected, shares = np.empty(days), np.empty(days), np.empty(7)
+    for day in range(days):
+        loading = loadings[day]
+        loading[:] = 0.0
+        _softmax(guess.weekday_terms[day], shares)
+        total = signal = 0.0
+        for covered in range(day - problem.spans[day] + 1, day + 1):
+            seen = 7 * shares[covered % 7] * problem.completeness[covered]
+            slot = covered % ring
+            for lag in range(len(problem.delay)):
+                part = seen * problem.delay[lag] * infections[ring + covered - lag]
+                loading[slot] += part
+                loading[weekdays + covered % 7] += part
+                signal += part * guess.log_infections[ring + covered - lag]
+                total += part
+                slot = slot - 1 if slot else ring - 1
+        expected[day] = max(total, _LEAST_EXPECTED)
+        for entry in range(len(loading)):
+            loading[entry] *= 1 / expected[day]
+        at_guess[day] = signal / expected[day]
+        for weekday in range(7):
+            loading[weekdays + weekday] -= shares[weekday]
+            at_guess[day] += loading[weekdays + weekday] * guess.weekday_terms[day, weekday]
+    return at_guess, expected
+
+
+@kernel
+def _softmax(terms: Floats, shares: Floats) -> None:
+    total = 0.0
+    for weekday in range(7):
+        shares[weekday] = exp(terms[weekday])
+        total += shares[weekday]
+    for weekday in range(7):
+        shares[weekday] /= total

@@ -1,0 +1,18 @@
+"""Epidemics with a known R. Every function is seeded, and returns a `Simulation`."""
+
+from rtwidgets.simulate.branching import hawkes, renewal
+from rtwidgets.simulate.compartments import seir, sir, sis, stochastic_seir, sir_with_testing
+from rtwidgets.simulate.regions import panel
+from rtwidgets.simulate.simulation import Simulation
+
+__all__ = [
+    "Simulation",
+    "hawkes",
+    "panel",
+    "renewal",
+    "seir",
+    "sir",
+    "sis",
+    "stochastic_seir",
+    "sir_with_testing",
+]

@@ -1,0 +1,106 @@
+"""Epidemics in which each case infects others after a generation time."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.lags import GenerationTime
+from rtwidgets.simulate.inputs import Curve, by_day, daily, generator, number
+from rtwidgets.simulate.simulation import Simulation
+
+_COVID = GenerationTime.preset("covid19")
+_MOST_CASES = 1e12
+# R from each day on. The paper draws its schedules without listing them; these have their shapes.
+HAWKES_SCHEDULES = {
+    "A": {1: 2.5, 31: 0.85},
+    "B": {1: 2.4, 31: 0.55, 66: 1.4},
+    "C": {1: 1.6, 41: 0.75, 76: 1.6},
+}
+_HAWKES_DAYS, _HAWKES_SEEDS = 120, 10
+
+
+def renewal(
+    r: Curve,
+    generation: GenerationTime = _COVID,
+    *,
+    days: int | None = None,
+    initial: float = 20,
+    imports: float = 0,
+    dispersion: float = 0,
+    seed: int = 0,
+) -> Simulation:
+    """A Poisson renewal process for any curve of the instantaneous R.
+
+    It has been growing steadily, and has about `initial` infections on day 1. `imports` is a daily
+    rate of introductions. `dispersion` makes transmission itself negative binomial.
+    """
+    true_r, random = daily("r", r, days), generator(seed)
+    if not isinstance(generation, GenerationTime):
+        raise InputError(f"generation must be a GenerationTime, not {generation!r}.")
+    imports, dispersion = number("imports", imports, 0), number("dispersion", dispersion, 0, 100)
+    weights = generation.pmf[:0:-1]
+    # A history that had been falling steadily would reach back to absurd numbers.
+    growth = _growth_rate(max(true_r[0], 1), generation)
+    earlier = number("initial", initial, 0, 1e9) * np.exp(growth * np.arange(-len(weights), 0))
+    counts = np.r_[earlier, np.zeros(len(true_r))]
+    luck = (
+        random.gamma(1 / dispersion, dispersion, len(true_r))
+        if dispersion
+        else np.ones(len(true_r))
+    )
+    for day, rate in enumerate(true_r * luck):
+        expected = rate * (counts[day : day + len(weights)] @ weights) + imports
+        counts[day + len(weights)] = _poisson(random, expected, day)
+    cases = by_day(counts[len(weights) :], "cases")
+    states = pd.DataFrame({"infections": cases})
+    return Simulation(
+        cases, by_day(true_r, "r"), generation, states=states, seed=seed, _earlier=earlier
+    )
+
+
+def hawkes(
+    shape: Literal["A", "B", "C"] = "A", *, dispersion: float = 0, seed: int = 0
+) -> Simulation:
+    """The three synthetic epidemics of Koyama et al., over 120 days. `true_r` is a case R.
+
+    A rises fast and falls slowly. B rises, falls fast and rises again. C rises slowly, falls, and
+    has a larger second wave. The variance is (1 + `dispersion`) times the mean, as in the paper.
+    """
+    if shape not in HAWKES_SCHEDULES:
+        raise unknown("Hawkes type", shape, HAWKES_SCHEDULES)
+    dispersion, random = number("dispersion", dispersion, 0, 1e6), generator(seed)
+    generation = GenerationTime.preset("covid19_koyama")
+    case_r = np.empty(_HAWKES_DAYS)
+    for start, value in HAWKES_SCHEDULES[shape].items():
+        case_r[start - 1 :] = value
+    counts, rates = np.zeros((2, _HAWKES_DAYS))
+    counts[0] = _HAWKES_SEEDS
+    for day in range(1, _HAWKES_DAYS):
+        rates[day] = np.convolve(counts * case_r, generation.pmf)[day]
+        expected = random.gamma(rates[day] / dispersion, dispersion) if dispersion else rates[day]
+        counts[day] = _poisson(random, expected, day)
+    pressure = np.convolve(counts, generation.pmf)[:_HAWKES_DAYS]
+    instantaneous = np.divide(rates, pressure, out=case_r.copy(), where=pressure > 0)
+    cases = by_day(counts, "cases")
+    states = pd.DataFrame({"infections": cases, "instantaneous_r": instantaneous})
+    return Simulation(cases, by_day(case_r, "r"), generation, kind="case", states=states, seed=seed)
+
+
+def _poisson(random: np.random.Generator, expected: float, day: int) -> float:
+    if expected > _MOST_CASES:
+        raise InputError(
+            f"The epidemic passes a trillion cases on day {day + 1}. Lower R, or stop sooner."
+        )
+    return float(random.poisson(expected))
+
+
+def _growth_rate(r: float, generation: GenerationTime) -> float:
+    """Solve the Euler-Lotka equation. Newton's steps approach the root from below."""
+    rate, lags = 0.0, np.arange(len(generation.pmf))
+    for _ in range(30):
+        discounted: Floats = generation.pmf * np.exp(-rate * lags)
+        rate += np.log(r * discounted.sum()) * discounted.sum() / (discounted @ lags)
+    return rate
