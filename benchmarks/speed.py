@@ -46,7 +46,7 @@ def waves(days: int, seed: int = 0) -> pd.Series:
 def messy_waves(days: int, seed: int) -> pd.Series:
     """With empty Sundays made up on Mondays, and a tenfold dump every two months."""
     cases = waves(days, seed)
-    sundays = cases.index.dayofweek == 6
+    sundays = cases.index.day_of_week == 6
     cases = cases.mask(sundays, 0) + cases.where(sundays, 0).shift(fill_value=0)
     cases.iloc[45::60] *= 10
     return cases

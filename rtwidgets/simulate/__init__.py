@@ -1,7 +1,7 @@
 """Epidemics with a known R. Every function is seeded, and returns a `Simulation`."""
 
 from rtwidgets.simulate.branching import hawkes, renewal
-from rtwidgets.simulate.compartments import seir, sir, sis, stochastic_seir, sir_with_testing
+from rtwidgets.simulate.compartments import seir, sir, sir_with_testing, sis, stochastic_seir
 from rtwidgets.simulate.regions import panel
 from rtwidgets.simulate.simulation import Simulation
 
@@ -12,7 +12,7 @@ __all__ = [
     "renewal",
     "seir",
     "sir",
+    "sir_with_testing",
     "sis",
     "stochastic_seir",
-    "sir_with_testing",
 ]

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from rtwidgets.core.arrays import Floats, Ints
+from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Kind
@@ -51,7 +51,7 @@ class Simulation:
         """Report each case after a random delay."""
         if not isinstance(delay, Delay):
             raise InputError(f"delay must be a Delay, such as Delay.gamma(7, 3), not {delay!r}.")
-        counts: Ints = np.round(np.r_[self._earlier, self._daily]).astype(np.int64)
+        counts = np.round(np.concatenate([self._earlier, self._daily.to_numpy()])).astype(np.int64)
         by_lag = self._random().multinomial(counts, delay.pmf)
         arrivals = np.add.outer(np.arange(len(counts)), np.arange(len(delay.pmf)))
         reports = np.bincount(arrivals.ravel(), by_lag.ravel())[: len(counts)]

@@ -71,8 +71,10 @@ def test_hover_zoom_log_and_exports(page, apps):
     page.get_by_role("button", name="Show all days").click()
     expect(headline(page)).to_have_text(SARS._sentence())
 
+    zero = page.locator(".rtw-r-chart .tick").get_by_text("0", exact=True)
+    expect(zero).to_have_count(1)
     page.get_by_role("button", name="Log scale").click()
-    expect(page.locator(".rtw-r-chart .tick", has_text="0.2")).to_have_count(1)
+    expect(zero).to_have_count(0)
 
     numbers = pd.read_csv(save(page, "CSV"), index_col="day")
     pd.testing.assert_series_equal(numbers["r"], SARS.r, check_index_type=False)
