@@ -50,13 +50,15 @@ SCENARIOS: dict[str, Callable[[Simulation], Simulation]] = {
 }
 
 
-def told(method: type[rt.Estimator], simulation: Simulation) -> rt.Estimator:
+def told(method: type[rt.Estimator], simulation: Simulation, real_time: bool) -> rt.Estimator:
     """The method on its defaults, but given what it can use of the truth about the lags."""
     known = {
         "generation": simulation.generation,
         "delay": simulation.delay,
         "days_infectious": simulation.generation.mean,
         "min_cases": 10,
+        "start_cases": 1,
+        "sweeps": 300 if real_time else 1500,  # or refitting every day would take an hour
     }
     return method(**{name: value for name, value in known.items() if name in method._parameters})
 
@@ -84,7 +86,9 @@ def mean_scores(
     for simulation, days in series:
         try:
             scores.append(
-                rt.score(told(method, simulation), simulation, days=days, real_time=real_time)
+                rt.score(
+                    told(method, simulation, real_time), simulation, days=days, real_time=real_time
+                )
             )
         except rt.InputError:  # too few cases for this method
             continue

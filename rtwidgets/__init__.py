@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rtwidgets import datasets as datasets
     from rtwidgets import simulate as simulate
+    from rtwidgets.analysis.forecast import forecast as forecast
     from rtwidgets.analysis.scoring import score as score
     from rtwidgets.core.cases import Cases as Cases
     from rtwidgets.core.errors import InputError as InputError
@@ -20,8 +21,10 @@ if TYPE_CHECKING:
     from rtwidgets.core.parameters import parameter as parameter
     from rtwidgets.estimators.cori import Cori as Cori
     from rtwidgets.estimators.fraser import Fraser as Fraser
+    from rtwidgets.estimators.hawkes import Hawkes as Hawkes
     from rtwidgets.estimators.kalman import Kalman as Kalman
     from rtwidgets.estimators.renewal import Renewal as Renewal
+    from rtwidgets.estimators.sir_bootstrap import SIRBootstrap as SIRBootstrap
     from rtwidgets.estimators.wallinga_teunis import WallingaTeunis as WallingaTeunis
     from rtwidgets.readers.cases import read_cases as read_cases
     from rtwidgets.readers.generation import read_generation_time as read_generation_time
@@ -29,10 +32,13 @@ if TYPE_CHECKING:
     from rtwidgets.widgets.estimator import CoriWidget as CoriWidget
     from rtwidgets.widgets.estimator import EstimatorWidget as EstimatorWidget
     from rtwidgets.widgets.estimator import FraserWidget as FraserWidget
+    from rtwidgets.widgets.estimator import HawkesWidget as HawkesWidget
     from rtwidgets.widgets.estimator import KalmanWidget as KalmanWidget
     from rtwidgets.widgets.estimator import RenewalWidget as RenewalWidget
+    from rtwidgets.widgets.estimator import SIRBootstrapWidget as SIRBootstrapWidget
     from rtwidgets.widgets.estimator import WallingaTeunisWidget as WallingaTeunisWidget
     from rtwidgets.widgets.explorer import Explorer as Explorer
+    from rtwidgets.widgets.forecaster import Forecaster as Forecaster
 
 _SUBMODULES = {"datasets": "datasets", "pages": "widgets.pages", "simulate": "simulate"}
 _HOMES = {
@@ -47,13 +53,19 @@ _HOMES = {
     "Fraser": "estimators.fraser",
     "FraserWidget": "widgets.estimator",
     "GenerationTime": "core.lags",
+    "Forecaster": "widgets.forecaster",
+    "Hawkes": "estimators.hawkes",
+    "HawkesWidget": "widgets.estimator",
     "InputError": "core.errors",
     "Kalman": "estimators.kalman",
     "KalmanWidget": "widgets.estimator",
     "Renewal": "estimators.renewal",
     "RenewalWidget": "widgets.estimator",
+    "SIRBootstrap": "estimators.sir_bootstrap",
+    "SIRBootstrapWidget": "widgets.estimator",
     "WallingaTeunis": "estimators.wallinga_teunis",
     "WallingaTeunisWidget": "widgets.estimator",
+    "forecast": "analysis.forecast",
     "parameter": "core.parameters",
     "read_cases": "readers.cases",
     "read_generation_time": "readers.generation",

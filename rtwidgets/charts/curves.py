@@ -11,7 +11,6 @@ from rtwidgets.charts.palette import GREY, Pen
 from rtwidgets.charts.panel import Key, Panel
 from rtwidgets.core.arrays import Bools, Floats, Ints
 
-_SAMPLES = {"solid": "—", "dashed": "– –", "dotted": "···", "dash_dotted": "–·–"}
 # A spike may leave the frame, so that it does not flatten the rest; an R up to 4 never does.
 _TYPICAL_QUANTILE, _HEADROOM, _ALWAYS_IN_FRAME = 0.85, 1.7, 4
 _LEAST_TOP, _HIGHEST_LOG_FLOOR, _LOWEST_LOG_FLOOR = 1.5, 0.5, 0.1
@@ -28,12 +27,19 @@ class Curve:
     reliable: Bools
 
 
-def r_panel(x_scale: bq.LinearScale, height: int, most_curves: int) -> Panel:
-    return Panel(x_scale, height, shapes=max(6, 1 + 3 * most_curves), keys=max(2, most_curves))
+def r_panel(x_scale: bq.LinearScale, height: int, most_curves: int, handles: int = 0) -> Panel:
+    return Panel(
+        x_scale, height, max(6, 1 + 3 * most_curves) + handles, max(2, most_curves), handles=handles
+    )
 
 
 def draw_curves(
-    panel: Panel, curves: Sequence[Curve], days: Ints, span: tuple[int, int], log: bool
+    panel: Panel,
+    curves: Sequence[Curve],
+    days: Ints,
+    span: tuple[int, int],
+    log: bool,
+    extras: Sequence[shapes.Shape] = (),
 ) -> None:
     """One curve with both bands, or several with their outer bands."""
     if len(curves) == 1:
@@ -42,9 +48,12 @@ def draw_curves(
         layers = [_among_others(curve) for curve in curves]
         behind = [shape for layer in layers for shape in layer[:-1]]
         front = [layer[-1] for layer in reversed(layers)]
-        keys = [Key(f"{_SAMPLES[c.pen.dashes]} {c.title}", c.pen.colour) for c in curves]
-    drawn = [shapes.rule(days, 1, GREY), *behind, *front]
-    panel.draw(drawn, _limits(curves, span, log), log, keys)
+        keys = [Key(f"{c.pen.sample} {c.title}", c.pen.colour) for c in curves]
+    drawn = [shapes.rule(days, 1, GREY), *behind, *front, *extras]
+    low, high = _limits(curves, span, log)
+    # With room to spare, so that a path can be dragged higher.
+    high = max([high, *(1.15 * float(np.nanmax(extra.y)) for extra in extras)])
+    panel.draw(drawn, (low, high), log, keys)
 
 
 def _alone(curve: Curve) -> tuple[list[shapes.Shape], list[shapes.Shape], list[Key]]:

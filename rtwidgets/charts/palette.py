@@ -15,15 +15,23 @@ class Pen:
     thin: bool = False
     """For a method so jagged that it would hide the others."""
 
+    @property
+    def sample(self) -> str:
+        """For a legend."""
+        return {"solid": "—", "dashed": "– –", "dotted": "···", "dash_dotted": "–·–"}[self.dashes]
+
 
 _PENS = {
     "Renewal": Pen("#1a80c4"),
     "Cori": Pen("#b98600", "dashed"),
     "Fraser": Pen("#d55e00", "solid", thin=True),
+    "Hawkes": Pen("#8f73d9", "dashed"),
+    "SIR-bootstrap": Pen("#3aa0b0", "dash_dotted"),
     "Kalman": Pen("#c4629c", "dash_dotted"),
     "Wallinga-Teunis": Pen("#009e73", "dotted"),
 }
-_SPARE_PENS = (Pen("#8f73d9", "dashed"), Pen("#a0714f", "dotted"))
+_SPARE_PENS = (Pen("#7f9a2b", "dashed"), Pen("#a0714f", "dotted"))
+SCENARIO_PENS = (Pen("#009e73"), Pen("#b98600", "dashed"), Pen(RED, "dotted"))
 
 
 def pen_for(title: str) -> Pen:

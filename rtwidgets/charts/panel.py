@@ -38,6 +38,7 @@ class Panel:
         shapes: int,
         keys: int,
         margin: dict[str, int] = MARGIN,
+        handles: int = 0,
     ) -> None:
         self._scales = {"x": x_scale, "y": blank_scale()}
         self.x_axis = bq.Axis(scale=x_scale, grid_lines="none")
@@ -56,9 +57,20 @@ class Panel:
             )
             for _ in range(keys)
         ]
+        self.handles = [
+            bq.Scatter(
+                scales=self._scales,
+                enable_move=True,
+                restrict_y=True,
+                default_size=130,
+                stroke="white",
+            )
+            for _ in range(handles)
+        ]
+        """Points that the user can drag up and down."""
         self._margin = margin
         self.figure = bq.Figure(
-            marks=[*self._lines, *self._keys],
+            marks=[*self._lines, *self._keys, *self.handles],
             scale_x=frame["x"],
             scale_y=frame["y"],
             axes=[self.x_axis, self.y_axis],
@@ -89,7 +101,7 @@ class Panel:
             y = np.clip(y, low - 20 * (high - low), high + 20 * (high - low))
             update(mark, x=shape.x, y=y, **shape.style)
         for mark in self._lines[len(shapes) :]:
-            update(mark, x=np.array([]), y=np.array([]))
+            update(mark, x=np.array([]), y=np.array([]), marker=None)
         self._draw_keys(keys)
 
     def _set_limits(self, low: float, high: float, log: bool) -> tuple[float, float]:

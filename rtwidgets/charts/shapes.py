@@ -26,6 +26,7 @@ def _style(
         "fill": "inside" if fill else "none",
         "fill_opacities": [fill],
         "line_style": dashes,
+        "marker": None,
     }
 
 
@@ -52,6 +53,13 @@ def line(
     pieces = [_widened(days[run], values[run]) for run in runs(np.isfinite(values))]
     x, y = _joined([p[0] for p in pieces]), _joined([p[1] for p in pieces])
     return Shape(x, y, _style(colour, width, opacity, dashes=dashes))
+
+
+def dots(days: Ints, values: Floats, colour: str) -> Shape:
+    """For a few points only: each is an element of its own."""
+    present = np.isfinite(values)
+    style = _style(colour) | {"marker": "circle", "marker_size": 36}
+    return Shape(days[present].astype(float), values[present], style)
 
 
 def band(days: Ints, lower: Floats, upper: Floats, colour: str, opacity: float) -> Shape:

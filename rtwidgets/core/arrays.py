@@ -40,6 +40,13 @@ def moved_back(values: NDArray[Any], days: int, fill: float = np.nan) -> NDArray
     return moved
 
 
+def placed(values: NDArray[Any], first: int, length: int) -> Floats:
+    """Values that start on a later day, among NaN."""
+    whole = np.full(length, np.nan)
+    whole[first : first + len(values)] = values
+    return whole
+
+
 def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
     """Divide where the denominator is positive."""
     result = np.full(np.broadcast(numerator, denominator).shape, otherwise, dtype=float)

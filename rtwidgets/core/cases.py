@@ -64,6 +64,10 @@ class Cases:
     def _days(self) -> Ints:
         return frozen(self._first_day + np.arange(len(self)))
 
+    def _from_monday(self, factors: Floats, position: int) -> Floats:
+        """Reorder seven factors that start on the day at this position."""
+        return np.roll(factors, self._calendar.weekday(self._first_day + position))
+
     def _tally(self, days: Bools) -> str:
         """Count days for a note: "3 days (the first: 6 May 2020)"."""
         first = self._calendar.words(self._first_day + int(np.argmax(days)))

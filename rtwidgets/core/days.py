@@ -39,6 +39,10 @@ class Calendar:
         date = as_date(day)
         return f"{date.day} {date:%B} {date.year}"
 
+    def weekday(self, days: Any) -> Any:
+        """From 0 for Monday, which day number 1 is taken to be."""
+        return (days - (4 if self.dated else 1)) % 7
+
     def check_span(self, first: int, last: int) -> None:
         if last - first >= MAX_DAYS:
             raise InputError(

@@ -177,9 +177,8 @@ class Estimate:
         return moved_back(self._reliable, self._moved, fill=False)
 
     def _interval(self, level: float) -> tuple[Floats, Floats]:
-        if not isinstance(level, Real) or not 0 < level < 1:
-            raise InputError(f"level must lie between 0 and 1, as in 0.95, not {level!r}.")
-        return self._evaluate("ppf", (1 - level) / 2), self._evaluate("ppf", (1 + level) / 2)
+        low, high = tail_probabilities(level)
+        return self._evaluate("ppf", low), self._evaluate("ppf", high)
 
     def _above_one(self) -> Floats:
         return self._evaluate("sf", 1.0)
@@ -215,6 +214,12 @@ class Estimate:
         if (np.isfinite(point) & inside)[last + 1 :].any():
             when += ", the last reliable day"
         return f"R was {point[last]:.2f}{interval} on {when}{_verdict(self._above_one()[last])}."
+
+
+def tail_probabilities(level: float) -> tuple[float, float]:
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise InputError(f"level must lie between 0 and 1, as in 0.95, not {level!r}.")
+    return (1 - level) / 2, (1 + level) / 2
 
 
 def _verdict(above_one: float) -> str:

@@ -18,13 +18,17 @@ def to_csv(estimates: Iterable[Estimate], level: float = 0.95) -> str:
     frames = []
     for estimate in estimates:
         frame = estimate.to_frame(level)
-        frame.insert(0, "region", _as_text(estimate.cases.name))
-        frame.insert(1, "method", _as_text(estimate._title))
+        frame.insert(0, "region", as_text(estimate.cases.name))
+        frame.insert(1, "method", as_text(estimate._title))
         frame.insert(2, "cases", estimate.cases.reported)
         frames.append(frame)
-    return pd.concat(frames).to_csv(float_format="%.12g", lineterminator="\r\n")
+    return frame_to_csv(pd.concat(frames))
 
 
-def _as_text(name: str) -> str:
+def frame_to_csv(frame: pd.DataFrame) -> str:
+    return frame.to_csv(float_format="%.12g", lineterminator="\r\n")
+
+
+def as_text(name: str) -> str:
     """A leading apostrophe stops a spreadsheet from running a name as a formula."""
     return f"'{name}" if name.lstrip(" ").startswith(_FORMULA_STARTS) else name

@@ -47,6 +47,18 @@ def parameter(
     return dataclasses.field(default=default, metadata={_METADATA_KEY: declared})
 
 
+def seed_parameter() -> Any:
+    return parameter(
+        0,
+        min=0,
+        max=2**32,
+        slider=(0, 100),
+        label="Seed",
+        help="The same seed gives the same draws.",
+        advanced=True,
+    )
+
+
 @dataclass(frozen=True)
 class Parameter:
     """A declaration, joined with the name and the type of its attribute."""

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from rtwidgets.core.arrays import Floats
+from rtwidgets.core.arrays import Floats, placed
 
 
 class Distribution(Protocol):
@@ -91,3 +91,18 @@ class Draws:
 
     def sf(self, value: float) -> Floats:
         return (self.ordered > value).mean(axis=0)
+
+
+@dataclass(frozen=True)
+class Padded:
+    """A distribution over some of the days, placed among all of them."""
+
+    inner: Distribution
+    first: int
+    length: int
+
+    def ppf(self, probability: float) -> Floats:
+        return placed(self.inner.ppf(probability), self.first, self.length)
+
+    def sf(self, value: float) -> Floats:
+        return placed(self.inner.sf(value), self.first, self.length)

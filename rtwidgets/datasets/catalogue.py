@@ -44,6 +44,7 @@ def _settings(
             "min_cases": min_cases,
             "min_window_cases": threshold,
             "min_pressure": threshold,
+            "start_cases": threshold if threshold == 1 else 0,
         }
     )
 

@@ -2,18 +2,23 @@
 
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.fraser import Fraser
+from rtwidgets.estimators.hawkes import Hawkes
 from rtwidgets.estimators.kalman import Kalman
 from rtwidgets.estimators.renewal import Renewal
+from rtwidgets.estimators.sir_bootstrap import SIRBootstrap
 from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
 
 # In the order of the menus. The first is the default.
-BUILT_IN = (Renewal, Cori, Kalman, Fraser, WallingaTeunis)
+BUILT_IN = (Renewal, Cori, Kalman, Fraser, WallingaTeunis, Hawkes, SIRBootstrap)
 
 
 def compile_kernels(default_only: bool = False) -> None:
     """Fill numba's cache, so that no user waits for the compiler."""
     counts = [100 + 7 * (day % 5) for day in range(40)]
     Renewal().fit(counts)
-    for inference in () if default_only else ("bayes", "mle", "gibbs"):
+    if default_only:
+        return
+    Hawkes(sweeps=20).fit(counts)
+    for inference in ("bayes", "mle", "gibbs"):
         for smoothed in (True, False):
             Kalman().replace(inference=inference, smoothed=smoothed).fit(counts).to_frame()

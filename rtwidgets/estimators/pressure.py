@@ -13,7 +13,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import parameter
-from rtwidgets.estimators.reporting import daily_count_notes
+from rtwidgets.estimators.reporting import daily_count_notes, gap_notes
 
 # With less of the generation time behind it, a window overstates R by more than 5%.
 SHARE_OF_GENERATION_NEEDED = 0.95
@@ -36,6 +36,19 @@ def window_parameter(default: int) -> Any:
         slider=(1, 28),
         label="Window (days)",
         help="R is taken as constant over this many days. Longer is smoother, but slower to react.",
+    )
+
+
+def days_infectious_parameter(default: float) -> Any:
+    """In the SIR model this is the mean generation time too."""
+    return parameter(
+        default,
+        min=1.1,
+        max=100,
+        slider=(2, 25),
+        step=0.1,
+        label="Days infectious",
+        help="How long a case stays infectious, on average. Longer moves R away from 1.",
     )
 
 
@@ -120,10 +133,7 @@ def require_days(cases: Cases, needed: int, because: str) -> None:
 
 def data_notes(cases: Cases, gap_rule: str) -> Iterator[str]:
     """What was done about gaps and corrections, and what the intervals leave out."""
-    if (missing := np.isnan(cases.reported)).any():
-        yield f"Not reported on {cases._tally(missing)}. Such a day {gap_rule}."
-    if (negative := cases.reported < 0).any():
-        yield f"Negative corrections on {cases._tally(negative)}. Such a day {gap_rule}."
+    yield from gap_notes(cases, gap_rule)
     if (negative := cases.imported < 0).any():
         yield f"Negative imported counts on {cases._tally(negative)} were taken as zero."
     yield from daily_count_notes(cases, "Use a window of whole weeks.")

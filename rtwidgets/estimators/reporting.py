@@ -12,6 +12,13 @@ _SILENT_DAYS = 7
 _CASES_BEFORE_SILENCE = 70
 
 
+def gap_notes(cases: Cases, rule: str) -> Iterator[str]:
+    if (missing := np.isnan(cases.reported)).any():
+        yield f"Not reported on {cases._tally(missing)}. Such a day {rule}."
+    if (negative := cases.reported < 0).any():
+        yield f"Negative corrections on {cases._tally(negative)}. Such a day {rule}."
+
+
 def daily_count_notes(cases: Cases, remedy: str) -> Iterator[str]:
     """For methods that take each day's count at its word: warn where it is not one day's."""
     if cases.weekly.any():

@@ -66,8 +66,7 @@ class Simulation:
         if not scales.any():
             raise InputError("factors must not all be zero.")
         days, calendar = number_days(self._daily.index)
-        weekdays = (days - (4 if calendar.dated else 1)) % WEEK
-        return self._scaled((scales / scales.mean())[weekdays])
+        return self._scaled((scales / scales.mean())[calendar.weekday(days)])
 
     def overdispersed(self, dispersion: float = 0.05) -> Self:
         """Add noise, so that Poisson counts have the variance mean + dispersion × mean²."""

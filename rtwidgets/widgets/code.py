@@ -1,6 +1,7 @@
 """Python that reproduces what is on screen. Users' text only ever enters it through `repr`."""
 
 import textwrap
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -19,7 +20,7 @@ _WIDTH = 88
 _load = lru_cache(maxsize=2)(datasets.load)  # the code is rewritten at every slider move
 
 
-def python_for(outcome: Outcome) -> str:
+def python_for(outcome: Outcome, ending: Sequence[str] = ("estimate.plot()",)) -> str:
     request = outcome.request
     data, fit = _data_and_fit(request)
     estimators = list(outcome.fits or request.estimators)
@@ -27,7 +28,7 @@ def python_for(outcome: Outcome) -> str:
         fitting = [
             f"method = {_call(estimators[0])}",
             f"estimate = method.{fit}",
-            "estimate.plot()",
+            *ending,
         ]
     else:
         fitting = [

@@ -13,6 +13,7 @@ import traitlets
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.export import to_csv
 from rtwidgets.widgets import summary
 from rtwidgets.widgets.code import python_for
 from rtwidgets.widgets.common import Text, close_parts, plain_words, set_visible, styled, stylesheet
@@ -21,7 +22,7 @@ from rtwidgets.widgets.edits import TRIM_DAYS, EditControls, Edits, valid_days
 from rtwidgets.widgets.fitting import Outcome, Request, carry_out
 from rtwidgets.widgets.runner import PATIENCE_SECONDS, Runner
 from rtwidgets.widgets.timeline import Timeline
-from rtwidgets.widgets.toolbar import StatusBar, Toolbar
+from rtwidgets.widgets.toolbar import Exports, StatusBar, Toolbar
 
 # Worth waiting for, so that the page opens with its chart.
 _FIRST_PATIENCE_SECONDS = 2.0
@@ -35,14 +36,14 @@ class Dashboard(ipw.Box):
     masked = traitlets.Any((), help="Days to treat as not reported.")
     trim_days = ParameterTrait(TRIM_DAYS)
 
-    def __init__(self, most_curves: int = 1) -> None:
+    def __init__(self, most_curves: int = 1, handles: int = 0) -> None:
         self._outcome: Outcome | None = None
         self._stale = self._paused = self._started = False
         self._sidebar = styled(ipw.VBox(), "rtw-sidebar")
         self._banner = Text("rtw-banner", role="alert")
         self._error = Text("rtw-error", role="alert")
         self._headline = Text("rtw-headline", role="status")
-        self._timeline = styled(Timeline(most_curves), "rtw-timeline")
+        self._timeline = styled(Timeline(most_curves, handles), "rtw-timeline")
         self._toolbar = Toolbar(self._timeline.r_panel.figure, self._show_all_days)
         self._status = StatusBar(self._cancel, self._retry)
         self._notes = styled(ipw.HTML(), "rtw-notes")
@@ -74,7 +75,7 @@ class Dashboard(ipw.Box):
     @property
     def code(self) -> str:
         """Python that reproduces the estimate on screen."""
-        return python_for(self._newest())
+        return self._exports(self._newest()).code()
 
     def close(self) -> None:
         """Stop any work, and free every widget that this one made."""
@@ -85,6 +86,11 @@ class Dashboard(ipw.Box):
 
     def _request(self) -> Request:
         raise NotImplementedError
+
+    def _exports(self, outcome: Outcome) -> Exports:
+        return Exports(
+            outcome.cases.name, lambda: to_csv(outcome.estimates), lambda: python_for(outcome)
+        )
 
     def _newest(self) -> Outcome:
         return self._runner.result()
@@ -150,13 +156,19 @@ class Dashboard(ipw.Box):
                 for estimator, error in outcome.failures.items()
             )
         )
-        self._headline.say(summary.headline(estimates, span) if estimates else "")
-        self._timeline.show(outcome.cases, estimates, span, self.log_scale, request.counted)
+        notes = self._present(outcome, span)
         self._notes.value = summary.notes_html(
-            estimates, [*request.edits.notes(outcome.cases), *request.notes]
+            estimates, [*request.edits.notes(outcome.cases), *request.notes, *notes]
         )
-        self._toolbar.offer(outcome if estimates and not self._stale else None)
+        self._toolbar.offer(self._exports(outcome) if estimates and not self._stale else None)
         set_visible(self._toolbar.all_days, span is not None)
+
+    def _present(self, outcome: Outcome, span: tuple[int, int] | None) -> list[str]:
+        """Show the answer and the charts, and return any notes on them."""
+        estimates = outcome.estimates
+        self._headline.say(summary.headline(estimates, span) if estimates else "")
+        self._timeline.show(outcome.cases, estimates, span, self.log_scale, outcome.request.counted)
+        return ["Click a day to mask it, or to unmask it."] if self._timeline.click_masks else []
 
     def _show_only_error(self, error: BaseException) -> None:
         self._outcome = None
@@ -171,7 +183,7 @@ class Dashboard(ipw.Box):
         return valid_days(proposal.value)
 
     def _toggle_mask(self, day: int) -> None:
-        if self._outcome:
+        if self._outcome and (self._edit_controls.is_open or self._timeline.click_masks):
             self._edit_controls.toggle(self._outcome.cases._calendar.label(day))
 
     @traitlets.validate("date_range")

@@ -64,7 +64,7 @@ class Edits:
         if len(days := _numbered(self.masked, cases._calendar)):
             notes.append(f"Masked, as not reported: {', '.join(map(cases._calendar.words, days))}.")
         if self.trim_days:
-            notes.append(f"The last {self.trim_days} day(s) were dropped.")
+            notes.append(f"The last {self.trim_days} day(s) were left out of the estimate.")
         return notes
 
 
@@ -98,11 +98,13 @@ class EditControls(ipw.Accordion):
         holder.observe(self._show, "masked")
         self._days.observe(self._store, "value")
 
+    @property
+    def is_open(self) -> bool:
+        return self.selected_index is not None
+
     def toggle(self, day: Any) -> None:
-        """Mask or unmask a day that was clicked, but only while these controls are open."""
-        if self.selected_index is not None:
-            same_kind = {label for label in self._holder.masked if type(label) is type(day)}
-            self._holder.masked = same_kind ^ {day}
+        same_kind = {label for label in self._holder.masked if type(label) is type(day)}
+        self._holder.masked = same_kind ^ {day}
 
     def _show(self, _: Any = None) -> None:
         self._days.value = ", ".join(

@@ -8,8 +8,10 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.fraser import Fraser
+from rtwidgets.estimators.hawkes import Hawkes
 from rtwidgets.estimators.kalman import Kalman
 from rtwidgets.estimators.renewal import Renewal
+from rtwidgets.estimators.sir_bootstrap import SIRBootstrap
 from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
 from rtwidgets.widgets.common import Text
 from rtwidgets.widgets.controls import add_parameter_traits, parameter_controls
@@ -109,6 +111,18 @@ class WallingaTeunisWidget(_BuiltInWidget):
     """`WallingaTeunis`, live, with the generation time and the infection pressure."""
 
     _method = WallingaTeunis
+
+
+class HawkesWidget(_BuiltInWidget):
+    """`Hawkes`, live, with the chance of a change on each day. A click masks a day."""
+
+    _method = Hawkes
+
+
+class SIRBootstrapWidget(_BuiltInWidget):
+    """`SIRBootstrap`, live, with the knots, the smoothed counts and the bootstrap's fan."""
+
+    _method = SIRBootstrap
 
 
 class KalmanWidget(_BuiltInWidget):

@@ -12,11 +12,13 @@ from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.fraser import Fraser
+from rtwidgets.estimators.hawkes import Hawkes
 from rtwidgets.estimators.kalman import Kalman
 from rtwidgets.estimators.renewal import Renewal
+from rtwidgets.estimators.sir_bootstrap import SIRBootstrap
 from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
 
-MOST_SHAPES, MOST_KEYS = 6, 5
+MOST_SHAPES, MOST_KEYS = 8, 5
 """What a view may add to a panel."""
 
 
@@ -47,6 +49,12 @@ class Explanation:
     own_panel_counts: bool = False
     """Whether that panel holds counts, and so follows the log toggle."""
     weekdays: Floats | None = None
+    over_r: tuple[Trace, ...] = ()
+    click_masks: bool = False
+    heights: tuple[int, int, int] = (236, 120, 116)
+    """Of the panels of R, the cases and its own, if it has one."""
+    most_days: int | None = None
+    """How many of the last days to show until the user zooms."""
 
 
 def curve(name: str, days: Ints, values: Floats, colour: str, width: float = 1.6) -> Trace:
@@ -123,10 +131,52 @@ def _reporting(estimate: Estimate, days: Ints, colour: str) -> Explanation:
     )
 
 
+def _changes(estimate: Estimate, days: Ints, colour: str) -> Explanation:
+    details = estimate.details
+    chance = 100 * details["change_probability"]
+    bars, key = shapes.columns(days, chance, colour, 0.8), Key("■ Chance that R changed, %", colour)
+    return Explanation(
+        over_cases=(
+            curve("Adjusted", days, details["cleaned"], AMBER, 1),
+            curve("Fitted", days, details["fitted"], colour),
+        ),
+        own_panel=(
+            Trace(
+                days, chance, (bars,), key, lambda row: f"Chance of a change: {chance[row]:.0f}%"
+            ),
+        ),
+        weekdays=details.get("weekday_factors"),
+        click_masks=True,
+    )
+
+
+def _resampling(estimate: Estimate, days: Ints, colour: str) -> Explanation:
+    details = estimate.details
+    trend, lower, upper = (details[key] for key in ("trend", "fan_lower", "fan_upper"))
+    at_knots = np.where(details["knots"], trend, np.nan)
+    fan = Trace(
+        days,
+        trend,
+        (shapes.band(days, lower, upper, colour, 0.2),),
+        Key("■ Bootstrap", colour),
+        lambda row: f"Bootstrap: {lower[row]:,.0f} to {upper[row]:,.0f}",
+    )
+    corners = (shapes.line(days, trend, RED, 1), shapes.dots(days, at_knots, RED))
+    return Explanation(
+        over_cases=(
+            fan,
+            curve("Smoothed", days, details["cleaned"], colour),
+            Trace(days, at_knots, corners, Key("• Knots", RED), lambda _: "A knot of the trend"),
+        )
+    )
+
+
 _VIEWS: dict[type, Callable[[Estimate, Ints, str], Explanation]] = {
     Cori: _pressure,
     Fraser: _pressure,
     WallingaTeunis: _pressure,
     Kalman: _growth,
     Renewal: _reporting,
+    Hawkes: _changes,
+    SIRBootstrap: _resampling,
 }

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Future
 from types import MappingProxyType
-from typing import Any
+from typing import Any, ClassVar
 
 import ipywidgets as ipw
 import pandas as pd
@@ -36,6 +36,8 @@ _DELAY = Parameter(
     help="Days from infection to being counted. Every curve is dated that much earlier.",
 )
 _OWN, _LIKE_OWN = "own", "simulated"
+# Seven curves are too many to read, and these are the slow or the jagged ones.
+_UNTICKED = ("Fraser", "Hawkes", "SIRBootstrap")
 _SHARED = ("generation", "delay")
 # In a comparison these follow from the generation time and the delay.
 _OVERRIDDEN = ("days_infectious", "shift")
@@ -56,6 +58,7 @@ class Explorer(Dashboard):
     compared = traitlets.Tuple()
     generation = ParameterTrait(_GENERATION)
     delay = ParameterTrait(_DELAY)
+    _handles: ClassVar[int] = 0
 
     def __init__(
         self,
@@ -73,13 +76,14 @@ class Explorer(Dashboard):
         if not isinstance(dataset, str):
             self._own, dataset = own_source(pd.DataFrame(dataset).copy(), "Your cases"), _OWN
         self._loading = False
-        super().__init__(most_curves=len(self._settings))
+        super().__init__(len(self._settings), self._handles)
         # Several threads, so that a download which hangs does not hold up the next choice.
         self._loader: Runner[Source] = Runner(
             self._show_loading, self._status.advance, self._adopt, threads=4
         )
         self.dataset, self.compare = dataset, compare
-        self.method, self.compared = method or next(iter(self._settings)), tuple(self._settings)
+        self.method = method or next(iter(self._settings))
+        self.compared = tuple(name for name in self._settings if name not in _UNTICKED)
         self._build_sidebar()
         self.observe(self._load, "dataset")
         self.observe(self._pick_region, "region")
@@ -117,13 +121,14 @@ class Explorer(Dashboard):
         self._results.children = [self._upload, *self._results.children]
         self._region_menu = ipw.Dropdown(description="Region")
         self._method_menu = ipw.Dropdown(options=methods, description="Method")
-        compare_box = ipw.Checkbox(description="Compare methods", indent=False)
+        self._compare_box = ipw.Checkbox(description="Compare methods", indent=False)
         self._dataset_link = traitlets.link((self, "dataset"), (self._dataset_menu, "value"))
         traitlets.link((self, "method"), (self._method_menu, "value"))
-        traitlets.link((self, "compare"), (compare_box, "value"))
+        traitlets.link((self, "compare"), (self._compare_box, "value"))
         self._region_menu.observe(self._choose_region, "value")
         self._ticks = {
-            name: ipw.Checkbox(True, description=title, indent=False) for title, name in methods
+            name: ipw.Checkbox(name in self.compared, description=title, indent=False)
+            for title, name in methods
         }
         for name, box in self._ticks.items():
             box.observe(lambda change, name=name: self._tick(name, change.new), "value")
@@ -135,7 +140,7 @@ class Explorer(Dashboard):
         self._sidebar.children = [
             *(self._dataset_menu, self._region_menu, self._credit),
             *(self._upload.picker, self._upload.reopen),
-            *(self._method_menu, self._about, compare_box, self._tick_list),
+            *(self._method_menu, self._about, self._compare_box, self._tick_list),
             *(self._generation_editor, self._method_controls, self._delay_editor),
             self._edit_controls,
         ]
@@ -209,6 +214,10 @@ class Explorer(Dashboard):
             self._banner.say(source.banner)
             self._credit.say(source.credit)
             self._loading = False
+            self._adopted()
+
+    def _adopted(self) -> None:
+        """A subclass's chance to change settings before new data are first fitted."""
 
     def _is_untouched(self, source: Source | None) -> bool:
         """Whether the generation time is just the one that the last data set brought."""

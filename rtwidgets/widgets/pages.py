@@ -14,6 +14,15 @@ from rtwidgets.widgets.common import stylesheet
 
 __all__ = ["header", "landing"]
 
+_APPS = (
+    ("explorer", "Explorer", "Any outbreak or your own file, with one method or several."),
+    (
+        "forecast",
+        "Forecast",
+        "What the cases would do if R stayed, stepped, or followed your path.",
+    ),
+)
+
 
 def header(title: str = "") -> HTML:
     """A bar with the page's title, a link home and, under Voilà, a switch of theme."""
@@ -26,6 +35,10 @@ def landing() -> HTML:
         f'<li style="border-color:{pen_for(method.title).colour}"><strong>{escape(method.title)}'
         f"</strong>{escape(method._description())}</li>"
         for method in BUILT_IN
+    )
+    apps = "".join(
+        _themed_link(f"{page}.ipynb", f"<strong>{title}</strong>{line}", "rtw-app")
+        for page, title, line in _APPS
     )
     rows = "".join(
         f"<tr><td>{escape(info.title)}</td><td>{escape(info.source)}</td>"
@@ -47,6 +60,8 @@ def landing() -> HTML:
       <figcaption>R (log scale) and daily cases: SARS in Hong Kong, 2003</figcaption>
     </figure>
   </div>
+  <h2>Apps</h2>
+  <div class="rtw-cards">{apps}</div>
   <h2>Methods</h2>
   <ul class="rtw-cards">{methods}</ul>
   <h2>Data</h2>

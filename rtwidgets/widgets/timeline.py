@@ -28,8 +28,7 @@ from rtwidgets.widgets.explanations import (
 )
 from rtwidgets.widgets.fitting import INNER_LEVEL, OUTER_LEVEL
 
-_R_HEIGHT, _CASES_HEIGHT, _EXTRA_HEIGHT = 320, 150, 116
-_R_HEIGHT_ABOVE_EXTRA, _CASES_HEIGHT_ABOVE_EXTRA = 236, 120
+_R_HEIGHT, _CASES_HEIGHT = 320, 150
 # A backlog reported on one day may leave the frame, so that it does not flatten the waves.
 _SHARE_IN_FRAME, _SHARE_OF_EXTRA_IN_FRAME, _HEADROOM = 0.99, 0.95, 1.6
 
@@ -38,11 +37,11 @@ class Timeline(ipw.VBox):
     brushed = traitlets.Any(None)
     """The first and last day that the user dragged across, or None."""
 
-    def __init__(self, most_curves: int) -> None:
+    def __init__(self, most_curves: int, handles: int = 0) -> None:
         self._scale = blank_scale()
-        self.r_panel = r_panel(self._scale, _R_HEIGHT, most_curves)
+        self.r_panel = r_panel(self._scale, _R_HEIGHT, most_curves, handles)
         self._cases_panel = Panel(self._scale, _CASES_HEIGHT, 1 + MOST_SHAPES, 1 + MOST_KEYS)
-        self._extra_panel = Panel(self._scale, _EXTRA_HEIGHT, shapes=3, keys=2)
+        self._extra_panel = Panel(self._scale, _CASES_HEIGHT, MOST_SHAPES, MOST_KEYS)
         self._panels = (self.r_panel, self._cases_panel, self._extra_panel)
         self._overview, self._weekdays, self._hover = Overview(), WeekdayChart(), Hover()
         self._cases: Cases | None = None
@@ -58,6 +57,10 @@ class Timeline(ipw.VBox):
         self._overview.brush.observe(self._follow_brush, ["selected", "brushing"])
         self._hover.observe(self._read_out, "day")
 
+    @property
+    def click_masks(self) -> bool:
+        return self._explanation.click_masks
+
     def on_click(self, action: Callable[[int], None]) -> None:
         self._hover.on_msg(lambda _, message, __: action(int(message["clicked"])))
 
@@ -68,6 +71,7 @@ class Timeline(ipw.VBox):
         span: tuple[int, int] | None = None,
         log: bool = False,
         counted: str = "Cases",
+        view: Explanation | None = None,
     ) -> None:
         self._cases, self._counted = cases, counted
         set_visible(self, cases is not None)
@@ -75,7 +79,7 @@ class Timeline(ipw.VBox):
             return
         alone = len(estimates) == 1
         self._curves = [_curve(estimate, alone) for estimate in estimates]
-        view = explain(estimates[0]) if alone else Explanation()
+        view = view or (explain(estimates[0]) if alone else Explanation())
         if cases.imported.any():
             view = replace(
                 view, over_cases=(*view.over_cases, imported(cases._days, cases.imported))
@@ -83,10 +87,11 @@ class Timeline(ipw.VBox):
         self._explanation = view
         self._move_brush(span)
         last = max(int(part[-1]) for part in (cases._days, *(t.days for t in view.over_cases)))
-        span = span or (int(cases._days[0]), last)
+        span = span or (int(cases._days[-(view.most_days or 0) :][0]), last)
         span = (span[0], last) if span[1] == cases._days[-1] else span  # keep a forecast in view
         self._arrange(span, cases._calendar.dated)
-        draw_curves(self.r_panel, self._curves, np.array([cases._days[0], last]), span, log)
+        paths = [shape for trace in view.over_r for shape in trace.shapes]
+        draw_curves(self.r_panel, self._curves, np.array([cases._days[0], last]), span, log, paths)
         self._draw_cases(cases, span, log)
         self._draw_extra(span, log and view.own_panel_counts)
         self._overview.show(cases._days, cases.reported)
@@ -97,8 +102,9 @@ class Timeline(ipw.VBox):
 
     def _arrange(self, span: tuple[int, int], dated: bool) -> None:
         extra = bool(self._explanation.own_panel)
-        self.r_panel.resize(_R_HEIGHT_ABOVE_EXTRA if extra else _R_HEIGHT)
-        self._cases_panel.resize(_CASES_HEIGHT_ABOVE_EXTRA if extra else _CASES_HEIGHT)
+        heights = self._explanation.heights if extra else (_R_HEIGHT, _CASES_HEIGHT)
+        for panel, height in zip(self._panels, heights, strict=False):
+            panel.resize(height)
         set_visible(self._extra_panel.figure, extra)
         self._hover.span = list(span)
         axes = [panel.x_axis for panel in self._panels]
@@ -115,8 +121,7 @@ class Timeline(ipw.VBox):
     def _draw_extra(self, span: tuple[int, int], log: bool) -> None:
         if traces := self._explanation.own_panel:
             values = np.concatenate([trace.between(*span) for trace in traces])
-            counts = self._explanation.own_panel_counts
-            top = max(_top(values, 1 if counts else _SHARE_OF_EXTRA_IN_FRAME), 1)
+            top = max(_top(values, _SHARE_OF_EXTRA_IN_FRAME if (values < 0).any() else 1), 1)
             _draw(self._extra_panel, traces, (0.5 if log else -_top(-values), top), log)
 
     def _follow_brush(self, _: Any) -> None:

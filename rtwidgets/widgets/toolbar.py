@@ -2,18 +2,25 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from html import escape
 
 import bqplot as bq
 import ipywidgets as ipw
 
-from rtwidgets.core.export import to_csv
 from rtwidgets.widgets.browser import Downloader
-from rtwidgets.widgets.code import python_for
 from rtwidgets.widgets.common import Text, set_visible, styled
-from rtwidgets.widgets.fitting import Outcome
 
 _BYTE_ORDER_MARK = "\ufeff"  # without it, Excel misreads accents
+
+
+@dataclass(frozen=True)
+class Exports:
+    """What a view can save. The texts are made only when they are asked for."""
+
+    subject: str
+    csv: Callable[[], str]
+    code: Callable[[], str]
 
 
 def button(text: str, tooltip: str, action: Callable[[], object]) -> ipw.Button:
@@ -24,7 +31,7 @@ def button(text: str, tooltip: str, action: Callable[[], object]) -> ipw.Button:
 
 class Toolbar(ipw.VBox):
     def __init__(self, chart: bq.Figure, show_all_days: Callable[[], None]) -> None:
-        self._outcome: Outcome | None = None
+        self._offered: Exports | None = None
         self._downloader = Downloader(layout={"display": "none"})
         self.log_toggle = ipw.ToggleButton(description="Log scale", tooltip="For R and the cases")
         self.all_days = button("Show all days", "Undo the zoom", show_all_days)
@@ -32,43 +39,43 @@ class Toolbar(ipw.VBox):
             description="Show the code", tooltip="Python that reproduces this chart"
         )
         self._code = styled(ipw.HTML(), "rtw-code")
-        self._exports = [
+        self._buttons = [
             button("CSV", "Save the numbers for every day", self._save_numbers),
             button("PNG", "Save the chart of R", lambda: chart.save_png(self._name("png"), 2)),
             button("SVG", "Save the chart of R", lambda: chart.save_svg(self._name("svg"))),
             button("Python", "Save the code", self._save_code),
         ]
         options = ipw.HBox([self.log_toggle, self._code_toggle, self.all_days])
-        exports = ipw.HBox([ipw.Label("Save as"), *self._exports])
+        exports = ipw.HBox([ipw.Label("Save as"), *self._buttons])
         row = styled(ipw.HBox([options, exports]), "rtw-toolbar")
         super().__init__([row, self._code, self._downloader])
-        self._code_toggle.observe(lambda _: self.offer(self._outcome), "value")
+        self._code_toggle.observe(lambda _: self.offer(self._offered), "value")
         self.offer(None)
 
-    def offer(self, outcome: Outcome | None) -> None:
-        """Export this outcome from now on; or nothing, while there is no current result."""
-        self._outcome = outcome
-        for export in self._exports:
-            export.disabled = outcome is None
+    def offer(self, exports: Exports | None) -> None:
+        """Save these from now on; or nothing, while there is no current result."""
+        self._offered = exports
+        for export in self._buttons:
+            export.disabled = exports is None
         set_visible(self._code, self._code_toggle.value)
         if self._code_toggle.value:
-            code = python_for(outcome) if outcome else "# There is no current estimate."
+            code = exports.code() if exports else "# There is no current estimate."
             self._code.value = f'<pre tabindex="0">{escape(code)}</pre>'
 
     def _name(self, extension: str) -> str:
-        region = self._outcome.cases.name if self._outcome else ""
+        region = self._offered.subject if self._offered else ""
         return "-".join(["R", *re.findall(r"\w+", region[:60])]) + f".{extension}"
 
     def _save_numbers(self) -> None:
-        if self._outcome:
-            text = to_csv(self._outcome.estimates)
+        if self._offered:
+            text = self._offered.csv()
             self._downloader.save(
                 self._name("csv"), ("" if text.isascii() else _BYTE_ORDER_MARK) + text
             )
 
     def _save_code(self) -> None:
-        if self._outcome:
-            self._downloader.save(self._name("py"), python_for(self._outcome))
+        if self._offered:
+            self._downloader.save(self._name("py"), self._offered.code())
 
 
 class StatusBar(ipw.HBox):

@@ -42,4 +42,5 @@ def test_the_wheel_holds_all_that_the_apps_need(tmp_path):
     )
     found = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
     folder = tmp_path.resolve() / "rtwidgets/notebooks"
-    assert found.splitlines() == [str(folder / "explorer.ipynb"), str(folder / "index.ipynb")]
+    names = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
+    assert found.splitlines() == [str(folder / name) for name in names]

@@ -22,6 +22,8 @@ from support import (
 )
 
 BUILT_IN = [
+    (rt.HawkesWidget, "jump_scale", "Jump scale", 0.01),
+    (rt.SIRBootstrapWidget, "testing_rate", "Testing rate", 0.2),
     (rt.RenewalWidget, "smoothness", "Smoothness (1 is automatic)", 3.0),
     (rt.CoriWidget, "window", "Window (days)", 12),
     (rt.FraserWidget, "shift", "Shift (days)", 3),
@@ -209,6 +211,7 @@ def test_a_slow_fit_can_be_cancelled_and_run_again(slow):
         lambda: rt.CoriWidget(noisy_wave()),
         lambda: rt.Cori().fit(noisy_wave()).plot(rt.Fraser().fit(noisy_wave())),
         lambda: rt.Explorer(compare=True),
+        lambda: rt.Forecaster("flu1918"),
     ],
 )
 def test_close_frees_everything(make):

@@ -5,7 +5,7 @@ from ipywidgets.widgets.widget import _instances as live_widgets
 import rtwidgets as rt
 from support import Ratio, control, drawn, page_text, reliable_r, run_code
 
-METHODS = ["Renewal", "Cori", "Kalman", "Fraser", "WallingaTeunis"]
+METHODS = ["Renewal", "Cori", "Kalman", "Fraser", "WallingaTeunis", "Hawkes", "SIRBootstrap"]
 OUTBREAKS = ["sars2003", "flu1918", "flu2009", "measles1861", "smallpox1972", "mers2014"]
 
 
@@ -48,6 +48,8 @@ def test_a_comparison_shares_one_generation_time_and_is_dated_by_infection():
     explorer.generation = generation = rt.GenerationTime.gamma(6, 2)
     explorer.delay = rt.Delay.gamma(4, 1)
     explorer.parameters["Cori"].window = 5
+    for title in ("Fraser", "Hawkes", "SIR-bootstrap"):
+        control(explorer, title).value = True
     sars, estimates = rt.datasets.load("sars2003"), explorer.estimates
     assert list(estimates) == [*METHODS, "Ratio"]
     assert estimates["Cori"].r.equals(
@@ -66,7 +68,7 @@ def test_a_comparison_shares_one_generation_time_and_is_dated_by_infection():
 def test_one_methods_failure_leaves_the_others_on_screen():
     explorer = rt.Explorer(compare=True)
     explorer.parameters["Kalman"].min_cases = 10**6
-    assert list(explorer.estimates) == ["Renewal", "Cori", "Fraser", "WallingaTeunis"]
+    assert list(explorer.estimates) == ["Renewal", "Cori", "WallingaTeunis"]
     assert "Kalman: The cases are too few" in page_text(explorer)
 
 

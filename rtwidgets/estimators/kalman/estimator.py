@@ -13,8 +13,9 @@ from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
 from rtwidgets.core.estimator import Estimator
-from rtwidgets.core.parameters import parameter
+from rtwidgets.core.parameters import parameter, seed_parameter
 from rtwidgets.core.uncertainty import Distribution, Draws, Normal
+from rtwidgets.estimators.pressure import days_infectious_parameter
 from rtwidgets.estimators.reporting import daily_count_notes
 
 # Starting from one day's cases, the number infectious is within 10% after this many periods.
@@ -32,15 +33,7 @@ class Kalman(Estimator):
 
     takes_imported: ClassVar[bool] = True
 
-    days_infectious: float = parameter(
-        7.0,
-        min=1.1,
-        max=100,
-        slider=(2, 25),
-        step=0.1,
-        label="Days infectious",
-        help="How long a case stays infectious, on average. Longer moves R away from 1.",
-    )
+    days_infectious: float = days_infectious_parameter(7.0)
     inference: Literal["bayes", "mle", "gibbs"] = parameter(
         "bayes",
         label="Inference",
@@ -111,15 +104,7 @@ class Kalman(Estimator):
         help="Paths that the Gibbs sampler keeps.",
         advanced=True,
     )
-    seed: int = parameter(
-        0,
-        min=0,
-        max=2**32,
-        slider=(0, 100),
-        label="Gibbs seed",
-        help="The same seed gives the same draws.",
-        advanced=True,
-    )
+    seed: int = seed_parameter()
 
     def estimate(self, cases: Cases) -> Estimate:
         # numba is slow to import, and a menu that lists this method should not pay for it.

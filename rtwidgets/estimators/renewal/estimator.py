@@ -86,6 +86,7 @@ class Renewal(Estimator):
             details={
                 "infections": infections,
                 "fitted": days.of_cases(solution.daily_reports),
+                "cleaned": days.of_cases(np.convolve(solution.infections, self.delay.pmf)),
                 "outliers": outliers,
                 "merged": seen.merged,
                 "weekday_factors": _weekday_factors(solution, cases, days),
@@ -246,8 +247,7 @@ def _spikes(log_r: Floats, supported: Bools) -> Bools:
 def _weekday_factors(solution: "Solution", cases: Cases, days: _Days) -> Floats:
     """The latest pattern, from Monday; or from day 1, if the cases have no dates."""
     terms = np.exp(solution.weekday_terms[-1])
-    monday = 4 if cases._calendar.dated else 1
-    return np.roll(7 * terms / terms.sum(), cases._first_day + days.first - monday)
+    return cases._from_monday(7 * terms / terms.sum(), days.first)
 
 
 def _forecast(solution: "Solution", cases: Cases, days: _Days) -> pd.DataFrame:

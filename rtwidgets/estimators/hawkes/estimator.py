@@ -1,0 +1,219 @@
+"""The Hawkes estimator's parameters, and the steps from cases to an estimate."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+
+from rtwidgets.core import patterns, progress
+from rtwidgets.core.arrays import Bools, Floats, centred_sum, placed, trailing_sum
+from rtwidgets.core.cases import Cases
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
+from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.parameters import parameter, seed_parameter
+from rtwidgets.core.uncertainty import Draws, Padded
+from rtwidgets.estimators import pressure
+from rtwidgets.estimators.hawkes import preparation
+from rtwidgets.estimators.reporting import daily_count_notes, gap_notes
+
+if TYPE_CHECKING:
+    from rtwidgets.estimators.hawkes.likelihood import Data
+
+_FEWEST_DAYS = 10
+_MASS_KEPT = 0.9999
+_MOST_RING_ENTRIES = 100_000_000  # 400 MB
+_BATCHES, _BURN_IN_BATCHES, _MOST_DRAWS_PER_BATCH = 20, 2, 50
+_DAILY_DISAGREEMENT, _MEAN_DISAGREEMENT = 0.15, 0.05
+_COLLAPSE = 10  # effective particles
+
+
+@dataclass(frozen=True)
+class _Posterior:
+    ordered: Floats
+    change_probability: Floats
+    disputed: Bools
+    notes: list[str]
+    details: dict[str, float]
+
+
+class Hawkes(Estimator):
+    """Finds the days on which R jumped, and holds it steady in between."""
+
+    takes_imported: ClassVar[bool] = True
+
+    generation: GenerationTime = pressure.generation_parameter("covid19_koyama")
+    jump_scale: float = parameter(
+        0.001,
+        min=1e-6,
+        max=1,
+        slider=(1e-4, 0.1),
+        log=True,
+        label="Jump scale",
+        help="The scale of R's daily Cauchy steps. Larger values find more changes.",
+    )
+    sampler: Literal["changepoint", "particles"] = parameter(
+        "changepoint",
+        label="Sampler",
+        captions=("Change points (fast)", "Particles (the paper's)"),
+        help="Two Metropolis chains over the whole path, or the authors' particle smoother.",
+    )
+    adjust_weekdays: bool = parameter(
+        True, label="Adjust for weekdays", help="Divide each count by its weekday's share."
+    )
+    sweeps: int = parameter(
+        1500,
+        min=20,
+        max=100_000,
+        slider=(500, 20_000),
+        step=500,
+        label="Sweeps",
+        help="The length of each of the two chains.",
+        advanced=True,
+    )
+    particles: int = parameter(
+        100_000,
+        min=100,
+        max=1_000_000,
+        slider=(10_000, 1_000_000),
+        step=10_000,
+        label="Particles",
+        help="For the particle smoother. The paper uses a million.",
+        advanced=True,
+    )
+    estimate_dispersion: bool = parameter(
+        True, label="Estimate the overdispersion", help="Off: use the value below.", advanced=True
+    )
+    dispersion: float = parameter(
+        0.0,
+        min=0,
+        max=1e9,
+        slider=(0, 100),
+        step=1,
+        label="Overdispersion",
+        help="A count's variance is its mean times 1 plus this.",
+        advanced=True,
+    )
+    seed: int = seed_parameter()
+
+    def estimate(self, cases: Cases) -> Estimate:
+        # numba is slow to import, and a menu that lists this method should not pay for it.
+        from rtwidgets.estimators.hawkes.likelihood import tabulate
+
+        first = int(np.argmax(pressure.infectors(cases) > 0))
+        stop = int(np.flatnonzero(cases.observed)[-1]) + 1
+        if stop - first < _FEWEST_DAYS:
+            raise InputError(
+                f"The series is too short: it has {stop - first} days from its first case, and "
+                f"Hawkes needs {_FEWEST_DAYS}."
+            )
+        history, factors = cases.counts[first:stop], None
+        if self.adjust_weekdays and not cases.weekly.all():
+            factors = preparation.weekday_factors(cases.reported[first:stop])
+        history = history if factors is None else preparation.adjusted(history, factors)
+        counts = np.where(cases.observed[first:stop], history, np.nan)
+        dispersion = (
+            preparation.overdispersion(counts) if self.estimate_dispersion else self.dispersion
+        )
+        pmf = self.generation.pmf
+        weights = pmf[: np.searchsorted(np.cumsum(pmf), _MASS_KEPT) + 2]
+        infectors = history + np.maximum(cases.imported[first:stop], 0)
+        data = tabulate(counts, infectors, weights, dispersion if dispersion > 1e-6 else 0.0)
+        posterior = self._particles(data) if self.sampler == "particles" else self._chains(data)
+
+        def by_day(values: Any) -> Floats:
+            return placed(values, first, len(cases))
+
+        median = Draws(posterior.ordered).ppf(0.5)
+        details = {
+            "cleaned": by_day(history),
+            "fitted": by_day(np.convolve(infectors[:-1] * median, weights)[: len(history)]),
+            "change_probability": by_day(posterior.change_probability),
+            "dispersion": dispersion,
+            **posterior.details,
+        }
+        if factors is not None:
+            details["weekday_factors"] = cases._from_monday(factors, first)
+        return Estimate(
+            cases,
+            by_day(median),
+            distribution=Padded(Draws(posterior.ordered), first, len(cases)),
+            reliable=self._reliable(cases, first, stop) & (by_day(posterior.disputed) == 0),
+            notes=[*self._data_notes(cases, factors), *posterior.notes],
+            kind="case",
+            lag=-self.generation.mean,
+            details=details,
+        )
+
+    def _particles(self, data: "Data") -> _Posterior:
+        from rtwidgets.estimators.hawkes.particles import smooth
+
+        if self.particles * data.offspring.shape[1] > _MOST_RING_ENTRIES:
+            most = _MOST_RING_ENTRIES // data.offspring.shape[1]
+            raise InputError(f"With so long a generation time, particles must be at most {most:,}.")
+        result = smooth(data, self.jump_scale, self.particles, np.random.default_rng(self.seed))
+        collapse = (
+            "The particles collapsed onto a few paths, usually at an outlier, so the intervals are "
+            "too narrow. Mask that day, or use the change-point sampler."
+        )
+        return _Posterior(
+            result.quantiles,
+            result.change_probability,
+            np.zeros(len(result.change_probability), bool),
+            [collapse] if result.fewest_effective < _COLLAPSE else [],
+            {"log_marginal_likelihood": result.log_marginal_likelihood},
+        )
+
+    def _chains(self, data: "Data") -> _Posterior:
+        from rtwidgets.estimators.hawkes.changepoint import Chain
+        from rtwidgets.estimators.hawkes.likelihood import JUMP
+
+        sweeps = self.sweeps // _BATCHES
+        thinning = -(-sweeps // _MOST_DRAWS_PER_BATCH)
+        with ThreadPoolExecutor(2) as pool:
+            streams = np.random.default_rng(self.seed).spawn(2)
+            chains = list(pool.map(lambda random: Chain(data, self.jump_scale, random), streams))
+            batches = []
+            for done in range(_BATCHES):
+                progress.report(done / _BATCHES)
+                batches.append(
+                    list(pool.map(lambda chain: chain.run(sweeps // thinning, thinning), chains))
+                )
+        paths = np.concatenate(batches[_BURN_IN_BATCHES:], axis=1)  # (chains, draws, days)
+        gaps = np.abs(np.subtract(*np.median(paths, axis=1)))
+        pooled = paths.reshape(-1, paths.shape[2])
+        changes = np.r_[0, (np.abs(np.diff(pooled, axis=1)) >= JUMP).mean(axis=0)]
+        disputed, notes = gaps > _DAILY_DISAGREEMENT, []
+        if gaps.mean() > _MEAN_DISAGREEMENT or disputed.mean() > _MEAN_DISAGREEMENT:
+            notes.append(
+                f"The two chains disagree: by {gaps.mean():.2f} on average, and by over "
+                f"{_DAILY_DISAGREEMENT} on {disputed.sum()} days, which are marked unreliable. "
+                "Raise sweeps, or mask outliers."
+            )
+        return _Posterior(
+            np.sort(pooled, axis=0), changes, disputed, notes, {"chain_difference": gaps.mean()}
+        )
+
+    def _reliable(self, cases: Cases, first: int, stop: int) -> Bools:
+        """A day's R shows in the counts of the generation after it."""
+        day, generation = np.arange(len(cases)), self.generation.mean
+        reach = max(round(generation), 7)
+        later = trailing_sum((cases.counts * cases.observed)[::-1], reach)[::-1]
+        return (
+            (day >= first + generation)
+            & (day < stop - generation)
+            & (centred_sum(cases.counts, 3) >= FEWEST_RELIABLE_CASES)
+            & (later >= FEWEST_RELIABLE_CASES / 2)
+            & ~patterns.batched_days(cases.reported)
+        )
+
+    def _data_notes(self, cases: Cases, factors: Floats | None) -> Iterator[str]:
+        yield from gap_notes(
+            cases, "is skipped, and infects others with a count interpolated from its neighbours"
+        )
+        yield from daily_count_notes(cases, "Where most days are skipped, R is marked unreliable.")
+        if self.adjust_weekdays and factors is None and not cases.weekly.all():
+            yield "One weekday never has cases, so the counts were not adjusted for weekdays."

@@ -1,0 +1,131 @@
+"""The authors' algorithm: a particle filter that reads each day's R a fixed lag later."""
+
+from dataclasses import dataclass
+from math import exp, log, pi, tan
+
+import numpy as np
+
+from rtwidgets.core import progress
+from rtwidgets.core.arrays import Floats, Ints
+from rtwidgets.estimators.compiled import inner_kernel, kernel
+from rtwidgets.estimators.hawkes.likelihood import (
+    HIGHEST_FIRST_R,
+    JUMP,
+    LEAST_RATE,
+    Data,
+    log_likelihood,
+)
+
+# Each day's posterior is read from a weighted sample of the particles, and kept as quantiles.
+_READ, _KEPT = 20_000, 1_000
+_HIGHEST_R = 1e30  # so that a Cauchy step cannot overflow float32
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    quantiles: Floats
+    """Shape (evenly spaced quantiles, days − 1)."""
+    change_probability: Floats
+    log_marginal_likelihood: float
+    fewest_effective: float
+
+
+def smooth(data: Data, jump_scale: float, particles: int, random: np.random.Generator) -> Smoothed:
+    days, lags = len(data.counts), data.offspring.shape[1] - 1
+    # One more lag than the kernel has, to see a change from the day before.
+    ring = np.zeros((particles, lags + 1), np.float32)
+    log_weights, weights = np.zeros(particles), np.empty(particles)
+    read = min(particles, _READ)
+    ranks = ((np.arange(_KEPT) + 0.5) * read / _KEPT).astype(int)
+    quantiles, changes = np.empty((_KEPT, days - 1)), np.zeros(days - 1)
+    evidence, fewest = 0.0, float(particles)
+    for day in range(1, days):
+        progress.report(day / days)
+        _advance(data, day, jump_scale, ring, log_weights, random)
+        log_total, effective = _normalise(log_weights, weights)
+        evidence += log_total - (log(particles) if day == 1 else 0)
+        fewest = min(fewest, effective)
+        chosen = _systematic(weights, read, random.random())
+        for settled in range(max(day - lags, 0), day if day == days - 1 else day - lags + 1):
+            values = ring[chosen, settled % (lags + 1)]
+            quantiles[:, settled] = np.sort(values)[ranks]
+            if settled:
+                before = ring[chosen, (settled - 1) % (lags + 1)]
+                changes[settled] = (np.abs(values - before) >= JUMP).mean()
+        if effective < particles / 2:
+            _resample(ring, _systematic(weights, particles, random.random()))
+            log_weights[:] = -log(particles)
+    return Smoothed(quantiles, changes, evidence, fewest)
+
+
+@inner_kernel
+def _rate(ring: Floats, particle: int, offspring: Floats) -> float:
+    total = 0.0
+    for slot in range(len(offspring)):
+        total += ring[particle, slot] * offspring[slot]
+    return total
+
+
+@kernel
+def _advance(
+    data: Data,
+    day: int,
+    jump_scale: float,
+    ring: Floats,
+    log_weights: Floats,
+    random: np.random.Generator,
+) -> None:
+    """Draw yesterday's R, which is the last that bears on today's count, and weigh that count."""
+    size = ring.shape[1]
+    offspring = np.zeros(size)
+    for lag in range(1, size):
+        offspring[(day - lag) % size] = data.offspring[day, lag]
+    newest, previous = (day - 1) % size, (day - 2) % size
+    for particle in range(len(ring)):
+        if day == 1:
+            r = HIGHEST_FIRST_R * random.random()
+        else:
+            r = ring[particle, previous] + jump_scale * tan(pi * (random.random() - 0.5))
+        ring[particle, newest] = min(max(r, LEAST_RATE), _HIGHEST_R)
+        log_weights[particle] += log_likelihood(data, day, _rate(ring, particle, offspring))
+
+
+@kernel
+def _normalise(log_weights: Floats, weights: Floats) -> tuple[float, float]:
+    """Make both sum to 1. Returns the log of their old sum, and the effective sample size."""
+    peak, total, squares = log_weights.max(), 0.0, 0.0
+    for particle in range(len(weights)):
+        weights[particle] = exp(log_weights[particle] - peak)
+        total += weights[particle]
+        squares += weights[particle] ** 2
+    log_total = peak + log(total)
+    for particle in range(len(weights)):
+        weights[particle] /= total
+        log_weights[particle] -= log_total
+    return log_total, total**2 / squares
+
+
+@kernel
+def _systematic(weights: Floats, count: int, offset: float) -> Ints:
+    chosen, particle, reached = np.empty(count, np.int64), 0, weights[0]
+    for draw in range(count):
+        while reached < (draw + offset) / count and particle < len(weights) - 1:
+            particle += 1
+            reached += weights[particle]
+        chosen[draw] = particle
+    return chosen
+
+
+@kernel
+def _resample(ring: Floats, chosen: Ints) -> None:
+    """Copy duplicates over the particles that died, so that one ring is enough."""
+    alive, vacant = np.zeros(len(ring), np.bool_), 0
+    for parent in chosen:
+        alive[parent] = True
+    for draw in range(1, len(chosen)):
+        if chosen[draw] == chosen[draw - 1]:
+            while alive[vacant]:
+                vacant += 1
+            for slot in range(ring.shape[1]):
+                ring[vacant, slot] = ring[chosen[draw], slot]
+            vacant += 1
