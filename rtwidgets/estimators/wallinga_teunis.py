@@ -13,6 +13,8 @@ from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import parameter
 from rtwidgets.estimators import pressure
 
+# Any share still unseen is missing from R, and the narrow interval would not cover that.
+_SHARE_NEEDED = 0.99
 # Past this, the correction supplies more of the estimate than the data do.
 _SHARE_NEEDED_IF_CORRECTED = 0.5
 
@@ -52,7 +54,7 @@ class WallingaTeunis(Estimator):
             # Infections still to come add Poisson noise, and so does the rate that predicts them.
             variance = variance + offspring * (1 - share_seen)
         else:
-            exposure, share_needed = cohort, pressure.SHARE_OF_GENERATION_NEEDED
+            exposure, share_needed = cohort, _SHARE_NEEDED
 
         # The estimate rests on the window's own days, and on those a generation later.
         supported = pressure.warmed_up(cases, self.generation, self.window)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from rtwidgets.core import progress
-from rtwidgets.core.arrays import Bools, Floats, Ints
+from rtwidgets.core.arrays import Floats, Ints
 
 Knots = tuple[int, ...]
 _DAYS_PER_KNOT, _LEAST_GAP = 15, 7
@@ -31,16 +31,16 @@ def greedy_knots(counts: Floats) -> Knots:
     """Add the corner that helps most, for as long as BIC says that it helps."""
     days, positive = np.arange(len(counts)), counts > 0
     used = int(positive.sum())
-    residuals = np.log(np.where(positive, counts, 1))
+    residuals: Floats = np.log(np.where(positive, counts, 1))
     basis = np.zeros((len(counts) // _DAYS_PER_KNOT + 2, len(counts)))
     # For each day, the squared length of its hinge that the basis so far leaves unexplained.
     once = _hinge_products(positive * 1.0)
     unexplained = _from_each_day(once + np.r_[once[1:], 0])
-    allowed: Bools = (days >= _LEAST_GAP) & (days < len(counts) - _LEAST_GAP)
+    allowed = (days >= _LEAST_GAP) & (days < len(counts) - _LEAST_GAP)
     knots: list[int] = []
     for size in range(len(basis)):
         if size < 2:
-            column = positive * days**size * 1.0
+            column: Floats = np.where(positive, days**size, 0.0)
         else:
             allowed &= unexplained > 1e-3
             gains = np.where(
