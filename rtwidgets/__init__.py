@@ -8,9 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rtwidgets import analysis as analysis
     from rtwidgets import datasets as datasets
     from rtwidgets import simulate as simulate
+    from rtwidgets.analysis.events import event_study as event_study
     from rtwidgets.analysis.forecast import forecast as forecast
+    from rtwidgets.analysis.regions import fit_regions as fit_regions
+    from rtwidgets.analysis.regression import panel_regression as panel_regression
     from rtwidgets.analysis.scoring import score as score
     from rtwidgets.core.cases import Cases as Cases
     from rtwidgets.core.errors import InputError as InputError
@@ -28,7 +32,9 @@ if TYPE_CHECKING:
     from rtwidgets.estimators.wallinga_teunis import WallingaTeunis as WallingaTeunis
     from rtwidgets.readers.cases import read_cases as read_cases
     from rtwidgets.readers.generation import read_generation_time as read_generation_time
+    from rtwidgets.readers.interventions import read_interventions as read_interventions
     from rtwidgets.widgets import pages as pages
+    from rtwidgets.widgets.countries import Countries as Countries
     from rtwidgets.widgets.estimator import CoriWidget as CoriWidget
     from rtwidgets.widgets.estimator import EstimatorWidget as EstimatorWidget
     from rtwidgets.widgets.estimator import FraserWidget as FraserWidget
@@ -39,24 +45,32 @@ if TYPE_CHECKING:
     from rtwidgets.widgets.estimator import WallingaTeunisWidget as WallingaTeunisWidget
     from rtwidgets.widgets.explorer import Explorer as Explorer
     from rtwidgets.widgets.forecaster import Forecaster as Forecaster
+    from rtwidgets.widgets.interventions import Interventions as Interventions
 
-_SUBMODULES = {"datasets": "datasets", "pages": "widgets.pages", "simulate": "simulate"}
+_SUBMODULES = {
+    "analysis": "analysis",
+    "datasets": "datasets",
+    "pages": "widgets.pages",
+    "simulate": "simulate",
+}
 _HOMES = {
     "Cases": "core.cases",
     "Cori": "estimators.cori",
     "CoriWidget": "widgets.estimator",
+    "Countries": "widgets.countries",
     "Delay": "core.lags",
     "Estimate": "core.estimate",
     "Estimator": "core.estimator",
     "EstimatorWidget": "widgets.estimator",
     "Explorer": "widgets.explorer",
+    "Forecaster": "widgets.forecaster",
     "Fraser": "estimators.fraser",
     "FraserWidget": "widgets.estimator",
     "GenerationTime": "core.lags",
-    "Forecaster": "widgets.forecaster",
     "Hawkes": "estimators.hawkes",
     "HawkesWidget": "widgets.estimator",
     "InputError": "core.errors",
+    "Interventions": "widgets.interventions",
     "Kalman": "estimators.kalman",
     "KalmanWidget": "widgets.estimator",
     "Renewal": "estimators.renewal",
@@ -65,10 +79,14 @@ _HOMES = {
     "SIRBootstrapWidget": "widgets.estimator",
     "WallingaTeunis": "estimators.wallinga_teunis",
     "WallingaTeunisWidget": "widgets.estimator",
+    "event_study": "analysis.events",
+    "fit_regions": "analysis.regions",
     "forecast": "analysis.forecast",
+    "panel_regression": "analysis.regression",
     "parameter": "core.parameters",
     "read_cases": "readers.cases",
     "read_generation_time": "readers.generation",
+    "read_interventions": "readers.interventions",
     "score": "analysis.scoring",
 }
 __all__ = sorted([*_HOMES, *_SUBMODULES])

@@ -1,1 +1,19 @@
-"""Plain functions on pandas data that put estimators to work."""
+"""Plain functions on pandas data that put estimators to work.
+
+The main ones are in `rtwidgets` itself; these are the rest of the public ones.
+"""
+
+from rtwidgets.analysis.comparison import agreement, calibrate_kalman, initial_r, summary
+from rtwidgets.analysis.power import power_analysis
+from rtwidgets.analysis.validation import against_deaths, against_mobility, mobility_index
+
+__all__ = [
+    "against_deaths",
+    "against_mobility",
+    "agreement",
+    "calibrate_kalman",
+    "initial_r",
+    "mobility_index",
+    "power_analysis",
+    "summary",
+]

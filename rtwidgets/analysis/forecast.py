@@ -13,7 +13,8 @@ from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate, tail_probabilities
 from rtwidgets.core.lags import MAX_LAG, GenerationTime
-from rtwidgets.simulate.inputs import daily, generator, number
+from rtwidgets.core.parameters import number
+from rtwidgets.simulate.inputs import daily, generator
 
 _SIMULATIONS = 2000
 _NOISE_DAYS = 42

@@ -42,7 +42,7 @@ def draw_curves(
     extras: Sequence[shapes.Shape] = (),
 ) -> None:
     """One curve with both bands, or several with their outer bands."""
-    if len(curves) == 1:
+    if len(curves) == 1 and curves[0].inner:
         behind, front, keys = _alone(curves[0])
     else:
         layers = [_among_others(curve) for curve in curves]

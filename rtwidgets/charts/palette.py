@@ -31,6 +31,7 @@ _PENS = {
     "Wallinga-Teunis": Pen("#009e73", "dotted"),
 }
 _SPARE_PENS = (Pen("#7f9a2b", "dashed"), Pen("#a0714f", "dotted"))
+REGION_PENS = (*(pen for pen in _PENS.values() if not pen.thin), Pen(RED), *_SPARE_PENS[:1])
 SCENARIO_PENS = (Pen("#009e73"), Pen("#b98600", "dashed"), Pen(RED, "dotted"))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import bqplot as bq
 import numpy as np
+from ipywidgets import Image
 
 from rtwidgets.charts import ticks
 from rtwidgets.charts.shapes import Shape
@@ -39,6 +40,7 @@ class Panel:
         keys: int,
         margin: dict[str, int] = MARGIN,
         handles: int = 0,
+        image: bool = False,
     ) -> None:
         self._scales = {"x": x_scale, "y": blank_scale()}
         self.x_axis = bq.Axis(scale=x_scale, grid_lines="none")
@@ -68,9 +70,12 @@ class Panel:
             for _ in range(handles)
         ]
         """Points that the user can drag up and down."""
+        self._images = [
+            bq.Image(image=Image(), scales=self._scales, pixelated=True) for _ in range(image)
+        ]
         self._margin = margin
         self.figure = bq.Figure(
-            marks=[*self._lines, *self._keys, *self.handles],
+            marks=[*self._images, *self._lines, *self._keys, *self.handles],
             scale_x=frame["x"],
             scale_y=frame["y"],
             axes=[self.x_axis, self.y_axis],
@@ -92,9 +97,17 @@ class Panel:
         limits: tuple[float, float],
         log: bool = False,
         keys: Sequence[Key] = (),
+        rows: ticks.Ticks | None = None,
     ) -> None:
-        """Show these shapes, back to front. The limits are widened to round numbers."""
-        low, high = self._set_limits(*limits, log)
+        """Show these shapes, back to front. The limits are widened to round numbers.
+
+        `rows` labels the vertical axis with names instead.
+        """
+        low, high = limits
+        if rows is None:
+            low, high = self._set_limits(low, high, log)
+        else:
+            set_range([self.y_axis], low, high, rows)
         for mark, shape in zip(self._lines[: len(shapes)], shapes, strict=True):
             y = np.log10(np.maximum(shape.y, 1e-300)) if log else shape.y
             # Far outside the frame, coordinates overflow the browser's rasteriser.
@@ -137,7 +150,7 @@ def set_range(axes: Sequence[bq.Axis], low: float, high: float, marks: ticks.Tic
     labels = {np.format_float_positional(float(x) + 0, trim="-"): text for x, text in marks.items()}
     for axis in axes:
         axis.tick_labels = labels
-    update(axes[0].scale, min=low, max=high)
+    update(axes[0].scale, min=float(low), max=float(high))
     for axis in axes:
         update(axis, tick_values=np.array(list(marks), dtype=float))
 

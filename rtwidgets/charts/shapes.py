@@ -43,7 +43,7 @@ def _widened(days: Ints | Floats, values: Floats) -> tuple[Floats, Floats]:
 
 
 def line(
-    days: Ints,
+    days: Ints | Floats,
     values: Floats,
     colour: str,
     width: float = 2,
@@ -55,11 +55,23 @@ def line(
     return Shape(x, y, _style(colour, width, opacity, dashes=dashes))
 
 
-def dots(days: Ints, values: Floats, colour: str) -> Shape:
-    """For a few points only: each is an element of its own."""
+def dots(days: Ints | Floats, values: Floats, colour: str, size: int = 36) -> Shape:
+    """For a few hundred points at most: each is an element of its own."""
     present = np.isfinite(values)
-    style = _style(colour) | {"marker": "circle", "marker_size": 36}
+    style = _style(colour) | {"marker": "circle", "marker_size": size}
     return Shape(days[present].astype(float), values[present], style)
+
+
+def whiskers(lower: Floats, upper: Floats, heights: Floats, colour: str) -> Shape:
+    """A horizontal interval at each height."""
+    gaps = np.full(len(heights), np.nan)
+    return Shape(
+        np.c_[lower, upper, gaps].ravel(), np.c_[heights, heights, gaps].ravel(), _style(colour, 2)
+    )
+
+
+def upright(x: float, low: float, high: float, colour: str) -> Shape:
+    return Shape(np.full(2, float(x)), np.array([low, high], dtype=float), _style(colour, 1.5))
 
 
 def band(days: Ints, lower: Floats, upper: Floats, colour: str, opacity: float) -> Shape:

@@ -23,3 +23,9 @@ def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
     close = get_close_matches(str(name), [str(choice) for choice in choices], n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return InputError(f"There is no {what} {name!r}.{hint} Choose from {listing(choices)}.")
+
+
+def plain_words(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    return f"Something went wrong. {type(error).__name__}: {error}"

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from html import escape
 from numbers import Real
 from types import MappingProxyType
@@ -166,6 +167,14 @@ class Estimate:
         vars(changed).update(changes)
         return changed
 
+    def _lightened(self) -> Self:
+        """Without the distribution, which can take megabytes. The 95% interval is kept ready."""
+        if self._distribution is None or self.estimator is None:
+            return self
+        self._interval(0.95)
+        self._above_one()
+        return self._with(_distribution=_Refitted(self.estimator, self.cases))
+
     def _dated(self, values: Floats) -> Floats:
         defined = np.isfinite(self._r) & np.isfinite(values)
         return moved_back(np.where(defined, values, np.nan), self._moved)
@@ -214,6 +223,23 @@ class Estimate:
         if (np.isfinite(point) & inside)[last + 1 :].any():
             when += ", the last reliable day"
         return f"R was {point[last]:.2f}{interval} on {when}{_verdict(self._above_one()[last])}."
+
+
+@dataclass(frozen=True)
+class _Refitted:
+    """A distribution that is worked out again when it is needed. Every method is seeded."""
+
+    estimator: "Estimator"
+    cases: Cases
+
+    def ppf(self, probability: float) -> Floats:
+        return self._again().ppf(probability)
+
+    def sf(self, value: float) -> Floats:
+        return self._again().sf(value)
+
+    def _again(self) -> Any:
+        return self.estimator.estimate(self.cases)._distribution
 
 
 def tail_probabilities(level: float) -> tuple[float, float]:

@@ -166,3 +166,8 @@ class Parameter:
             and (self.min is None or value >= self.min)
             and (self.max is None or value <= self.max)
         )
+
+
+def number(name: str, value: Any, low: float, high: float | None = None, kind: type = float) -> Any:
+    """Validate a function's argument as a parameter would be."""
+    return Parameter(name, kind, value, min=low, max=high).validate(value)

@@ -24,12 +24,14 @@ def info(name: str) -> Dataset:
 def load(name: str) -> pd.DataFrame:
     """New cases, with a column for each region; "mers2014" has "local" and "imported" instead.
 
-    Counts are as published, negative corrections included. `attrs` holds the source, the licence
-    and any notes. Raises `DownloadError` if a file is not cached and cannot be fetched.
+    The tables that go with them, such as "npi_dates", are described in the docs. Counts are as
+    published, negative corrections included. `attrs` holds the source, the licence and any notes.
+    Raises `DownloadError` if a file is not cached and cannot be fetched.
     """
     entry = info(name)
-    frame = entry._read(*map(fetch, entry._files)).astype(float)
-    corrections = int((frame < 0).sum().sum())
+    frame = entry._read(*map(fetch, entry._files))
+    frame = frame.astype(float) if entry._counted else frame
+    corrections = int((frame < 0).sum().sum()) if entry._counted else 0
     notes = (f"{corrections} negative corrections were kept as published.",) if corrections else ()
     frame.attrs.update(dataset=name, source=entry.source, licence=entry.licence, notes=notes)
     return frame

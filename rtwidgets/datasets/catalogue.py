@@ -12,6 +12,8 @@ from rtwidgets.datasets import formats, remote, stand_in
 from rtwidgets.datasets.cache import RemoteFile
 
 _COVID_DELAY = Delay.preset("covid19_report")
+# A round figure of our own for infection to reported death, not a published fit.
+_DEATH_DELAY = Delay.gamma(mean=21, sd=8)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +33,7 @@ class Dataset:
     _read: Callable[..., pd.DataFrame] = field(repr=False)
     _files: tuple[RemoteFile, ...] = field(default=(), repr=False)
     _counted: str = field(default="Cases", repr=False)
+    """Empty for a table of something other than counts."""
 
 
 def _settings(
@@ -93,6 +96,12 @@ def _covid(
 
 _JHU = "JHU CSSE COVID-19 Data; Dong, Du and Gardner 2020, doi:10.1016/S1473-3099(20)30120-1"
 
+
+def _to_6_may(path: Path) -> pd.DataFrame:
+    """Where the data of Arroyo-Marioli et al. end."""
+    return formats.jhu(path).loc[: pd.Timestamp("2020-05-06")]
+
+
 _ENTRIES = (
     _outbreak(
         "sars2003",
@@ -147,8 +156,7 @@ _ENTRIES = (
         "CC BY 4.0",
         formats.jhu,
         remote.JHU_DEATHS,
-        # A round figure of our own for infection to reported death, not a published fit.
-        delay=Delay.gamma(mean=21, sd=8),
+        delay=_DEATH_DELAY,
         counted="Deaths",
     ),
     _covid(
@@ -156,8 +164,18 @@ _ENTRIES = (
         "COVID-19 cases to 6 May 2020 (JHU)",
         _JHU,
         "CC BY 4.0",
-        lambda path: formats.jhu(path).loc[: pd.Timestamp("2020-05-06")],
+        _to_6_may,
         remote.JHU_CASES_2020,
+    ),
+    _covid(
+        "jhu_deaths_2020",
+        "COVID-19 deaths to 6 May 2020 (JHU)",
+        _JHU,
+        "CC BY 4.0",
+        _to_6_may,
+        remote.JHU_DEATHS_2020,
+        delay=_DEATH_DELAY,
+        counted="Deaths",
     ),
     _covid(
         "ecdc_cases",
@@ -185,6 +203,54 @@ _ENTRIES = (
         stand_in.simulated_regions,
         region="Simulated: two waves",
         delay=Delay.preset("none"),
+    ),
+    _covid(
+        "npi_dates",
+        "Dates of five measures in 14 countries",
+        "Flaxman et al. 2020, Imperial College London",
+        "MIT",
+        formats.interventions,
+        remote.INTERVENTIONS,
+        counted="",
+    ),
+    _covid(
+        "mobility",
+        "Mobility to May 2020",
+        "Google LLC, COVID-19 Community Mobility Reports, through Open COVID-19",
+        "Google's terms of service, with credit",
+        formats.mobility,
+        remote.MOBILITY,
+        remote.COUNTRIES,
+        counted="",
+    ),
+    _covid(
+        "tests",
+        "Daily tests per thousand, to May 2020",
+        "Our World in Data, through TrackingR",
+        "CC BY 4.0",
+        formats.tests,
+        remote.TESTS,
+        remote.COUNTRIES,
+        counted="",
+    ),
+    _covid(
+        "stringency",
+        "Stringency of measures, 2020–22",
+        "Hale et al. 2021, Oxford COVID-19 Government Response Tracker",
+        "CC BY 4.0",
+        formats.stringency,
+        remote.STRINGENCY,
+        remote.COUNTRIES,
+        counted="",
+    ),
+    _covid(
+        "countries",
+        "Countries' codes and populations",
+        _JHU,
+        "CC BY 4.0",
+        formats.countries,
+        remote.COUNTRIES,
+        counted="",
     ),
 )
 CATALOGUE = {entry.name: entry for entry in _ENTRIES}

@@ -31,3 +31,65 @@ def rki(*paths: Path) -> pd.DataFrame:
         for path in paths
     }
     return pd.DataFrame(columns)
+
+
+_MEASURES = {
+    "Lockdown": "lockdown",
+    "Public events": "public_events",
+    "Schools + Universities": "school_closure",
+    "Self-isolating if ill": "self_isolation",
+    "Social distancing encouraged": "social_distancing",
+}
+_NEVER_YEAR = 2090
+_CATEGORIES = ["retail", "grocery", "parks", "transit", "workplaces", "residential"]
+
+
+def interventions(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(path).query("Type in @_MEASURES")
+    dates = pd.to_datetime(table["Date effective"], format="%d.%m.%Y")
+    table = table.assign(
+        region=table["Country"].str.replace("_", " "), date=dates.where(dates.dt.year < _NEVER_YEAR)
+    )
+    wide = table.pivot(index="region", columns="Type", values="date")
+    return wide.rename(columns=_MEASURES).rename_axis(index=None, columns=None)
+
+
+def countries(lookup: Path) -> pd.DataFrame:
+    """JHU's names, with their ISO codes and populations."""
+    table = pd.read_csv(lookup, keep_default_na=False, na_values=[""])  # "NA" is Namibia
+    table = table[table["Province_State"].isna()].set_index("Country_Region").rename_axis(None)
+    return table.rename(columns={"code3": "iso_number", "Population": "population"})[
+        ["iso2", "iso3", "iso_number", "population"]
+    ]
+
+
+def _names(lookup: Path, code: str) -> dict[str, str]:
+    return {key: str(name) for name, key in countries(lookup)[code].dropna().items()}
+
+
+def mobility(path: Path, lookup: Path) -> pd.DataFrame:
+    """National rows. A territory that JHU does not list keeps its two-letter code."""
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""], parse_dates=["Date"])
+    table = (
+        table[table["Key"].str.len() == 2]
+        .set_axis(["date", "region", *_CATEGORIES], axis=1)
+        .dropna()
+    )
+    wide = table.assign(region=table["region"].replace(_names(lookup, "iso2"))).pivot(
+        index="date", columns="region"
+    )
+    return wide.swaplevel(axis=1).sort_index(axis=1).rename_axis(columns=[None, None])
+
+
+def tests(path: Path, lookup: Path) -> pd.DataFrame:
+    table = pd.read_csv(path).dropna().set_axis(["name", "code", "date", "tests"], axis=1)
+    table = table.assign(date=pd.to_datetime(table["date"], format="%b %d, %Y"))
+    wide = table.pivot(index="date", columns="code", values="tests")
+    return wide.rename(columns=_names(lookup, "iso3")).rename_axis(columns=None)
+
+
+def stringency(path: Path, lookup: Path) -> pd.DataFrame:
+    table = pd.read_csv(path, index_col="CountryCode").query("Jurisdiction == 'NAT_TOTAL'")
+    wide = table.filter(regex=r"^\d").T.rename(columns=_names(lookup, "iso3"))
+    wide.index = pd.to_datetime(wide.index, format="%d%b%Y")
+    return wide.rename_axis(index="date", columns=None).dropna(how="all")

@@ -57,3 +57,45 @@ RKI_CASES = (
         "cf6b095aa419f145c662db8bbba6a720ebc1738cdfbfd0243684838a5ddbb095",
     ),
 )
+JHU_DEATHS_2020 = _on_github(
+    "tracking_r/jhu_deaths_global_2020-11-04.csv",
+    repository="CSSEGISandData/COVID-19",
+    commit="b8c8738470c4db7fadfc56442130ed26a1bffae8",
+    file=f"{_JHU_SERIES}_deaths_global.csv",
+    sha256="38204f70732ca138a037faf90681ae1059099c38b745e9b587382dff8d6dfe7a",
+)
+COUNTRIES = _on_github(
+    "jhu/UID_ISO_FIPS_LookUp_Table.csv",
+    repository="CSSEGISandData/COVID-19",
+    commit="89ac927774f15b106fff1139b08c093b13f483c4",
+    file="csse_covid_19_data/UID_ISO_FIPS_LookUp_Table.csv",
+    sha256="974647370e770ce974d89e0040b3574b4e1a7bdcdfca1544ea79e27053a6dd16",
+)
+INTERVENTIONS = _on_github(
+    "tracking_r/interventions.csv",
+    repository="ImperialCollegeLondon/covid19model",
+    commit="25ef22e68fbbbd2fcbdf8ea2bde8e26a8a440bf6",
+    file="data/interventions.csv",
+    sha256="77dc19b8f3da9d0d4bece533ec21f1e01b4582406da683e848e5b3cef7f73798",
+)
+MOBILITY = _on_github(
+    "tracking_r/google_mobility_2020-05-30.csv",
+    repository="sfrias/data",
+    commit="e29a325d1eb6716da8a5c101a82aac1b1ac01091",
+    file="mobility.csv",
+    sha256="c7c5766c0a212f1f25180b7005432d8e50950f41c196178f63f21488c460703d",
+)
+TESTS = _on_github(
+    "tracking_r/owid_daily_tests_per_thousand.csv",
+    repository="crondonm/TrackingR",
+    commit="aace57454873e12a5d6312d16d8a3e1154bd42bf",
+    file="fixed_revisions/original_data/full-list-daily-covid-19-tests-per-thousand.csv",
+    sha256="e5dc5bb2e95ec9f71521bea80f968ebaf115c6e8aa5acad54c7bfac40b83bfce",
+)
+STRINGENCY = _on_github(
+    "oxcgrt/OxCGRT_timeseries_StringencyIndex_v1.csv",
+    repository="OxCGRT/covid-policy-dataset",
+    commit="e7f66ee39654293b5c068efd2f195bd591dc27f6",
+    file="data/timeseries_indices/OxCGRT_timeseries_StringencyIndex_v1.csv",
+    sha256="c28b5bab905286ec94dd5e0ab822c00a7fe4c471b70dc66bf225529b01460c69",
+)

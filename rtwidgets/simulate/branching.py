@@ -8,7 +8,8 @@ import pandas as pd
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.lags import GenerationTime
-from rtwidgets.simulate.inputs import Curve, by_day, daily, generator, number
+from rtwidgets.core.parameters import number
+from rtwidgets.simulate.inputs import Curve, by_day, daily, generator
 from rtwidgets.simulate.simulation import Simulation
 
 _COVID = GenerationTime.preset("covid19")

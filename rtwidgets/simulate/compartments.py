@@ -7,7 +7,8 @@ import pandas as pd
 
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.lags import MAX_LAG, Delay, GenerationTime
-from rtwidgets.simulate.inputs import Curve, by_day, daily, generator, number
+from rtwidgets.core.parameters import number
+from rtwidgets.simulate.inputs import Curve, by_day, daily, generator
 from rtwidgets.simulate.simulation import Simulation
 
 _HOTZ_R0 = tuple(np.repeat([2.5, 0.7, 1.3], [30, 20, 70]))

@@ -1,7 +1,6 @@
 """Checks on what the simulators are given."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,15 +9,11 @@ from numpy.typing import ArrayLike
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import MAX_DAYS
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.parameters import Parameter
+from rtwidgets.core.parameters import number
 
 Curve = float | ArrayLike | Mapping[int, float]
 """A constant; a value for each day; or values on some days, joined by straight lines."""
 _DEFAULT_DAYS = 120
-
-
-def number(name: str, value: Any, low: float, high: float | None = None, kind: type = float) -> Any:
-    return Parameter(name, kind, value, min=low, max=high).validate(value)
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:

@@ -7,9 +7,10 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
-from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.core.parameters import number
 from rtwidgets.simulate.branching import renewal
-from rtwidgets.simulate.inputs import generator, number
+from rtwidgets.simulate.inputs import generator
 
 # Changes in log R, in the order in which the measures usually come.
 EFFECTS = MappingProxyType(
@@ -26,6 +27,7 @@ _FIRST_R, _FIRST_LOG_R_SD, _DAILY_LOG_R_SD = 2.3, 0.06, 0.03
 # People grow cautious everywhere at about the same time, whatever their government does.
 _CAUTION_MIDPOINT, _CAUTION_WIDTH = 28, 7
 _FIRST_MEASURE_DAY, _LAST_MEASURE_DAY, _REGION_SD_DAYS, _MEASURE_SD_DAYS = 22, 36, 4, 4
+_FATALITY, _TO_DEATH = 0.05, Delay.gamma(8, 4)
 _MOBILITY_PER_LOG_R, _MOBILITY_NOISE = 55, 3
 
 
@@ -34,6 +36,7 @@ class Panel:
     """Frames have a column for each region, except `interventions`, which has a row for each."""
 
     cases: pd.DataFrame
+    deaths: pd.DataFrame
     true_r: pd.DataFrame
     mobility: pd.DataFrame
     """Percent change from normal."""
@@ -74,6 +77,8 @@ def panel(
         for r, first, own in zip(true_r.T, initial, seeds, strict=True)
     ]
 
+    deaths = [each.underdetected(_FATALITY).delayed(_TO_DEATH).cases for each in epidemics]
+
     dates = pd.date_range(_FIRST_DATE, periods=days, name="date")
     names = [f"Region {place + 1:0{len(str(regions))}}" for place in range(regions)]
     cases = pd.DataFrame(np.transpose([epidemic.cases for epidemic in epidemics]), dates, names)
@@ -81,6 +86,7 @@ def panel(
     start_dates = np.datetime64(_FIRST_DATE) + starts.astype("timedelta64[D]")
     return Panel(
         cases=cases,
+        deaths=pd.DataFrame(np.transpose(deaths), dates, names),
         true_r=pd.DataFrame(true_r, dates, names),
         mobility=pd.DataFrame(mobility, dates, names),
         interventions=pd.DataFrame(start_dates.astype("datetime64[us]"), names, list(effects)),

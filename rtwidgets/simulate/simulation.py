@@ -12,8 +12,9 @@ from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Kind
 from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.core.parameters import number
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.simulate.inputs import Curve, daily, generator, number
+from rtwidgets.simulate.inputs import Curve, daily, generator
 
 _LOW_WEEKENDS = (1.05, 1.2, 1.2, 1.15, 1.1, 0.75, 0.55)
 _DETECTION_PERSISTENCE = 0.75  # as in appendix A.6 of Arroyo-Marioli et al.

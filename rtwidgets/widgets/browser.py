@@ -1,9 +1,10 @@
 """What bqplot and ipywidgets cannot do in the page by themselves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
 import traitlets
 from anywidget import AnyWidget
 
@@ -85,3 +86,29 @@ class FilePicker(AnyWidget):
             )
         else:
             self._on_upload(Upload(name, data, bool(message["pasted"])))
+
+
+class Table(AnyWidget):
+    """A frame that sorts at a click on a heading."""
+
+    _esm = (STATIC / "table.js").read_text(encoding="utf-8")
+
+    headers = traitlets.List(traitlets.Unicode()).tag(sync=True)
+    rows = traitlets.List(traitlets.Any()).tag(sync=True)
+
+    def show(self, frame: pd.DataFrame, first: str, columns: Mapping[str, tuple[str, str]]) -> None:
+        """`first` heads the index. `columns` gives each column's heading and format."""
+
+        def cell(value: Any, pattern: str) -> list[Any]:
+            if pd.isna(value):
+                return [None, "–"]
+            if isinstance(value, pd.Timestamp):
+                return [value.timestamp(), f"{value:%Y-%m-%d}"]
+            return [value if isinstance(value, str) else float(value), pattern.format(value)]
+
+        patterns = ["{}", *(pattern for _, pattern in columns.values())]
+        with self.hold_sync():
+            self.headers = [first, *(heading for heading, _ in columns.values())]
+            self.rows = [
+                list(map(cell, row, patterns)) for row in frame[list(columns)].itertuples()
+            ]

@@ -26,7 +26,7 @@ def python_for(outcome: Outcome, ending: Sequence[str] = ("estimate.plot()",)) -
     estimators = list(outcome.fits or request.estimators)
     if request.delay is None:
         fitting = [
-            f"method = {_call(estimators[0])}",
+            f"method = {call_for(estimators[0])}",
             f"estimate = method.{fit}",
             *ending,
         ]
@@ -34,7 +34,7 @@ def python_for(outcome: Outcome, ending: Sequence[str] = ("estimate.plot()",)) -
         fitting = [
             f"delay = {_literal(request.delay)}",
             "methods = [",
-            *(textwrap.indent(_call(estimator), "    ") + "," for estimator in estimators),
+            *(textwrap.indent(call_for(estimator), "    ") + "," for estimator in estimators),
             "]",
             f"estimates = [method.{fit}.aligned(delay) for method in methods]",
             "estimates[0].plot(*estimates[1:])",
@@ -69,7 +69,7 @@ def _literal(value: Any) -> str:
     return f"rt.{value!r}" if isinstance(value, GenerationTime | Delay) else repr(value)
 
 
-def _call(estimator: Estimator) -> str:
+def call_for(estimator: Estimator) -> str:
     name = type(estimator).__name__
     if name in rtwidgets.__all__ and getattr(rtwidgets, name) is type(estimator):
         name = f"rt.{name}"
@@ -93,6 +93,11 @@ def _data_lines(name: str, data: Any, like: Any = None) -> list[str]:
         return [f"{name} = {_list(local)}"]
     label = "" if local.name is None else f", name={str(local.name)!r}"
     return [f"{name} = pd.Series({_list(local)}, index={_index(local)}, dtype=float{label})"]
+
+
+def frame_literal(frame: pd.DataFrame) -> str:
+    columns = "".join(f"{name!r}: {_list(column)}, " for name, column in frame.items())
+    return f"pd.DataFrame({{{columns}}}, index={_index(frame.iloc[:, 0])}, dtype=float)"
 
 
 def _dataset_expression(data: Any) -> str | None:

@@ -7,8 +7,6 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from rtwidgets.core.errors import InputError
-
 STATIC = Path(__file__).with_name("static")
 
 
@@ -28,12 +26,6 @@ def set_visible(widget: ipw.DOMWidget, visible: bool) -> None:
 
 def fold(title: str, *children: ipw.DOMWidget) -> ipw.Accordion:
     return ipw.Accordion([ipw.VBox(children)], titles=(title,))
-
-
-def plain_words(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    return f"Something went wrong. {type(error).__name__}: {error}"
 
 
 class Text(ipw.HTML):

@@ -24,7 +24,7 @@ from rtwidgets.widgets.estimator import as_estimator
 from rtwidgets.widgets.fitting import Outcome, Request
 from rtwidgets.widgets.methods import MethodControls, Settings
 from rtwidgets.widgets.runner import Runner
-from rtwidgets.widgets.sources import Source, load_source, own_source
+from rtwidgets.widgets.sources import OWN, Source, load_source, own_source
 from rtwidgets.widgets.upload import UploadPanel
 
 _GENERATION = Cori._parameters["generation"]
@@ -35,7 +35,7 @@ _DELAY = Parameter(
     label="Delay",
     help="Days from infection to being counted. Every curve is dated that much earlier.",
 )
-_OWN, _LIKE_OWN = "own", "simulated"
+_LIKE_OWN = "simulated"
 # Seven curves are too many to read, and these are the slow or the jagged ones.
 _UNTICKED = ("Fraser", "Hawkes", "SIRBootstrap")
 _SHARED = ("generation", "delay")
@@ -74,7 +74,7 @@ class Explorer(Dashboard):
         self._source: Source | None = None
         self._own: Source | None = None
         if not isinstance(dataset, str):
-            self._own, dataset = own_source(pd.DataFrame(dataset).copy(), "Your cases"), _OWN
+            self._own, dataset = own_source(pd.DataFrame(dataset).copy(), "Your cases"), OWN
         self._loading = False
         super().__init__(len(self._settings), self._handles)
         # Several threads, so that a download which hangs does not hold up the next choice.
@@ -146,22 +146,28 @@ class Explorer(Dashboard):
         ]
 
     def _titles(self) -> list[tuple[str, str]]:
-        own = [(self._own.title, _OWN)] if self._own else []
-        return own + [(datasets.info(name).title, name) for name in datasets.names()]
+        own = [(self._own.title, OWN)] if self._own else []
+        return own + [
+            (info.title, info.name)
+            for info in map(datasets.info, datasets.names())
+            if info._counted
+        ]
 
     def _use_own(self, source: Source) -> None:
         self._own = source
         self._dataset_link.unlink()  # new options would select the first of them
         self._dataset_menu.options = self._titles()
         self._dataset_link.link()
-        if self.dataset == _OWN:
+        if self.dataset == OWN:
             self._load()
         else:
-            self.dataset = _OWN
+            self.dataset = OWN
 
     @traitlets.validate("dataset")
     def _valid_dataset(self, proposal: Any) -> str:
-        return _OWN if self._own and proposal.value == _OWN else datasets.info(proposal.value).name
+        if proposal.value not in (names := [name for _, name in self._titles()]):
+            raise unknown("data set of cases", proposal.value, names)
+        return proposal.value
 
     @traitlets.validate("method", "compared")
     def _valid_methods(self, proposal: Any) -> Any:
@@ -184,7 +190,7 @@ class Explorer(Dashboard):
 
     def _load(self, _: Any = None) -> None:
         name, self._loading = self.dataset, True
-        own = self._own if name == _OWN else None
+        own = self._own if name == OWN else None
         self._runner.cancel()
         self._loader.submit(lambda: own or load_source(name), patience=1)
 
@@ -194,6 +200,7 @@ class Explorer(Dashboard):
 
     def _adopt(self, future: "Future[Source]") -> None:
         if error := future.exception():
+            self._outcome = None
             self._show_only_error(error)
             set_visible(self._status, False)
             return

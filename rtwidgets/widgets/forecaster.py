@@ -117,12 +117,8 @@ class Forecaster(Explorer):
         set_visible(self._compare_box, False)
         self.observe(self._redraw, "days")
         for scenario, handles in zip(self.scenarios, self._timeline.r_panel.handles, strict=True):
-            scenario.observe(self._rescenario)
+            scenario.observe(self._redraw)
             handles.on_drag_end(partial(self._drag, scenario))
-
-    def _rescenario(self, _: Any) -> None:
-        if not self._paused:
-            self._redraw()
 
     def _drag(self, scenario: Scenario, _: Any, event: dict[str, Any]) -> None:
         height, path = event["point"]["y"], scenario._handles(self.days)[1].tolist()
@@ -214,7 +210,9 @@ class Forecaster(Explorer):
                     calls.append(f"    {name!r}: rt.forecast(estimate, {r!r}, days={self.days}),")
             return python_for(outcome, ["forecasts = {", *calls, "}", "forecasts"])
 
-        return Exports(f"{outcome.cases.name} scenarios", numbers, code)
+        return Exports(
+            f"{outcome.cases.name} scenarios", numbers, code, self._timeline.cases_panel.figure
+        )
 
 
 def _headline(projections: list[_Projection], happened: Floats) -> str:

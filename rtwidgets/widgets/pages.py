@@ -21,6 +21,8 @@ _APPS = (
         "Forecast",
         "What the cases would do if R stayed, stepped, or followed your path.",
     ),
+    ("countries", "Countries", "Curves, a map and a table of R around the world."),
+    ("interventions", "Interventions", "Did the lockdown work? Event studies and regressions."),
 )
 
 

@@ -9,10 +9,14 @@ from rtwidgets import datasets
 from rtwidgets.core.cases import split_regions
 from rtwidgets.datasets.catalogue import Dataset
 
+OWN = "own"
+"""The name that the user's own cases go by, among the data sets."""
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
     title: str
+    frame: pd.DataFrame
     regions: dict[str, Any]
     """What to fit for each region."""
     info: Dataset | None = None
@@ -42,8 +46,8 @@ def load_source(name: str) -> Source:
         banner = f"These are simulated data, not “{datasets.info(name).title}”.\n{error}"
         name, frame = "simulated", datasets.load("simulated")
     info = datasets.info(name)
-    return Source(info.title, split_regions(frame, info.region), info, banner)
+    return Source(info.title, frame, split_regions(frame, info.region), info, banner)
 
 
 def own_source(cases: pd.DataFrame, title: str, call: str | None = None) -> Source:
-    return Source(title, split_regions(cases, title), call=call)
+    return Source(title, cases, split_regions(cases, title), call=call)

@@ -40,9 +40,9 @@ class Timeline(ipw.VBox):
     def __init__(self, most_curves: int, handles: int = 0) -> None:
         self._scale = blank_scale()
         self.r_panel = r_panel(self._scale, _R_HEIGHT, most_curves, handles)
-        self._cases_panel = Panel(self._scale, _CASES_HEIGHT, 1 + MOST_SHAPES, 1 + MOST_KEYS)
+        self.cases_panel = Panel(self._scale, _CASES_HEIGHT, 1 + MOST_SHAPES, 1 + MOST_KEYS)
         self._extra_panel = Panel(self._scale, _CASES_HEIGHT, MOST_SHAPES, MOST_KEYS)
-        self._panels = (self.r_panel, self._cases_panel, self._extra_panel)
+        self._panels = (self.r_panel, self.cases_panel, self._extra_panel)
         self._overview, self._weekdays, self._hover = Overview(), WeekdayChart(), Hover()
         self._cases: Cases | None = None
         self._curves: list[Curve] = []
@@ -53,7 +53,6 @@ class Timeline(ipw.VBox):
         stack = ipw.VBox([*(panel.figure for panel in self._panels), self._hover])
         below = ipw.HBox([self._overview.figure, self._weekdays.figure])
         super().__init__([styled(stack, "rtw-panels"), styled(below, "rtw-below")])
-        set_visible(self, False)
         self._overview.brush.observe(self._follow_brush, ["selected", "brushing"])
         self._hover.observe(self._read_out, "day")
 
@@ -66,7 +65,7 @@ class Timeline(ipw.VBox):
 
     def show(
         self,
-        cases: Cases | None,
+        cases: Cases,
         estimates: Sequence[Estimate] = (),
         span: tuple[int, int] | None = None,
         log: bool = False,
@@ -74,11 +73,8 @@ class Timeline(ipw.VBox):
         view: Explanation | None = None,
     ) -> None:
         self._cases, self._counted = cases, counted
-        set_visible(self, cases is not None)
-        if cases is None:
-            return
         alone = len(estimates) == 1
-        self._curves = [_curve(estimate, alone) for estimate in estimates]
+        self._curves = [curve_of(estimate, alone) for estimate in estimates]
         view = view or (explain(estimates[0]) if alone else Explanation())
         if cases.imported.any():
             view = replace(
@@ -116,7 +112,7 @@ class Timeline(ipw.VBox):
         own = Trace(cases._days, everyone, (bars,), Key(f"■ {self._counted}", GREY), str)
         traces = (own, *self._explanation.over_cases)
         top = max(_top(trace.between(*span)) for trace in traces)
-        _draw(self._cases_panel, traces, (0.5 if log else 0, max(top, 3)), log)
+        _draw(self.cases_panel, traces, (0.5 if log else 0, max(top, 3)), log)
 
     def _draw_extra(self, span: tuple[int, int], log: bool) -> None:
         if traces := self._explanation.own_panel:
@@ -144,7 +140,7 @@ class Timeline(ipw.VBox):
         row, when = day - cases._first_day, cases._calendar.words(day)
         lines = [when[0].upper() + when[1:]]
         if row < len(cases):
-            lines += [_describe(curve, day, len(self._curves) == 1) for curve in self._curves]
+            lines += [describe(curve, day, len(self._curves) == 1) for curve in self._curves]
             count = cases.reported[row]
             lines.append(
                 f"{self._counted}: {'not reported' if np.isnan(count) else f'{count:,.0f}'}"
@@ -158,7 +154,7 @@ def _draw(panel: Panel, traces: Sequence[Trace], limits: tuple[float, float], lo
     panel.draw(drawn, limits, log, [trace.key for trace in traces if trace.key])
 
 
-def _curve(estimate: Estimate, alone: bool) -> Curve:
+def curve_of(estimate: Estimate, alone: bool) -> Curve:
     return Curve(
         title=estimate._title,
         pen=pen_for(estimate._title),
@@ -177,7 +173,7 @@ def _top(values: Floats, share: float = _SHARE_IN_FRAME) -> float:
     return float(min(positive.max(), _HEADROOM * np.quantile(positive, share)))
 
 
-def _describe(curve: Curve, day: int, alone: bool) -> str:
+def describe(curve: Curve, day: int, alone: bool) -> str:
     name, row = "R" if alone else curve.title, day - curve.days[0]
     if not 0 <= row < len(curve.r) or np.isnan(curve.r[row]):
         return f"{name}: no estimate"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 
 import bqplot as bq
@@ -21,6 +22,7 @@ class Exports:
     subject: str
     csv: Callable[[], str]
     code: Callable[[], str]
+    chart: bq.Figure | None = None
 
 
 def button(text: str, tooltip: str, action: Callable[[], object]) -> ipw.Button:
@@ -30,19 +32,22 @@ def button(text: str, tooltip: str, action: Callable[[], object]) -> ipw.Button:
 
 
 class Toolbar(ipw.VBox):
-    def __init__(self, chart: bq.Figure, show_all_days: Callable[[], None]) -> None:
+    def __init__(self) -> None:
         self._offered: Exports | None = None
         self._downloader = Downloader(layout={"display": "none"})
-        self.log_toggle = ipw.ToggleButton(description="Log scale", tooltip="For R and the cases")
-        self.all_days = button("Show all days", "Undo the zoom", show_all_days)
+        self.log_toggle = ipw.ToggleButton(
+            description="Log scale", tooltip="Equal steps for equal ratios"
+        )
+        self.all_days = ipw.Button(description="Show all days", tooltip="Undo the zoom")
+        set_visible(self.all_days, False)
         self._code_toggle = ipw.ToggleButton(
             description="Show the code", tooltip="Python that reproduces this chart"
         )
         self._code = styled(ipw.HTML(), "rtw-code")
         self._buttons = [
-            button("CSV", "Save the numbers for every day", self._save_numbers),
-            button("PNG", "Save the chart of R", lambda: chart.save_png(self._name("png"), 2)),
-            button("SVG", "Save the chart of R", lambda: chart.save_svg(self._name("svg"))),
+            button("CSV", "Save the numbers", self._save_numbers),
+            button("PNG", "Save the main chart", lambda: self._save_chart("png")),
+            button("SVG", "Save the main chart", lambda: self._save_chart("svg")),
             button("Python", "Save the code", self._save_code),
         ]
         options = ipw.HBox([self.log_toggle, self._code_toggle, self.all_days])
@@ -56,7 +61,8 @@ class Toolbar(ipw.VBox):
         """Save these from now on; or nothing, while there is no current result."""
         self._offered = exports
         for export in self._buttons:
-            export.disabled = exports is None
+            no_chart = export.description in ("PNG", "SVG") and not (exports and exports.chart)
+            export.disabled = exports is None or no_chart
         set_visible(self._code, self._code_toggle.value)
         if self._code_toggle.value:
             code = exports.code() if exports else "# There is no current estimate."
@@ -72,6 +78,11 @@ class Toolbar(ipw.VBox):
             self._downloader.save(
                 self._name("csv"), ("" if text.isascii() else _BYTE_ORDER_MARK) + text
             )
+
+    def _save_chart(self, extension: str) -> None:
+        if chart := self._offered and self._offered.chart:
+            save = partial(chart.save_png, scale=2) if extension == "png" else chart.save_svg
+            save(self._name(extension))
 
     def _save_code(self) -> None:
         if self._offered:

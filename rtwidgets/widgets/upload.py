@@ -9,12 +9,12 @@ from typing import Any
 import ipywidgets as ipw
 import pandas as pd
 
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.readers.cases import Reading, interpret
 from rtwidgets.readers.options import Options
 from rtwidgets.readers.table import Table, load_table
 from rtwidgets.widgets.browser import FilePicker, Upload
-from rtwidgets.widgets.common import Text, plain_words, set_visible, styled
+from rtwidgets.widgets.common import Text, set_visible, styled
 from rtwidgets.widgets.runner import Runner
 from rtwidgets.widgets.sources import Source, own_source
 from rtwidgets.widgets.toolbar import button

@@ -33,7 +33,7 @@ def test_jhu_sums_provinces_and_keeps_corrections(full_cache):
     assert str(rt.datasets.load("jhu_cases_2020").index[-1].date()) == "2020-05-06"
 
 
-@pytest.mark.parametrize("name", rt.datasets.names())
+@pytest.mark.parametrize("name", [n for n in rt.datasets.names() if rt.datasets.info(n)._counted])
 def test_every_data_set_fits_with_its_own_settings(full_cache, name):
     info, cases = rt.datasets.info(name), rt.datasets.load(name)
     cases = cases.get(info.region, cases)
@@ -46,7 +46,7 @@ def test_pinned_files_agree_with_the_manifest(shared):
     with open(shared / "data/manifest.tsv", encoding="utf-8") as file:
         rows = {(r["path"], r["url"], r["sha256"]) for r in csv.DictReader(file, delimiter="\t")}
     files = {f for name in rt.datasets.names() for f in rt.datasets.info(name)._files}
-    assert len(files) == 8
+    assert len(files) == 14
     assert {(f.path, f.url, f.sha256) for f in files} <= rows
 
 

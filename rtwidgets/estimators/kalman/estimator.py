@@ -24,7 +24,7 @@ _PERIODS_TO_FORGET_START = 2.3
 
 def _prior(default: float, label: str, help: str, slider: tuple[float, float]) -> Any:
     return parameter(
-        default, min=1e-6, max=1e4, slider=slider, log=True, label=label, help=help, advanced=True
+        default, min=1e-12, max=1e4, slider=slider, log=True, label=label, help=help, advanced=True
     )
 
 

@@ -51,7 +51,7 @@ def greedy_knots(counts: Floats) -> Knots:
                 break
             knots.append(best)
             allowed &= np.abs(days - best) >= _LEAST_GAP
-            column = positive * np.maximum(days - best, 0.0)
+            column = np.where(positive, np.maximum(days - best, 0), 0.0)
         for _ in range(2):  # the second pass removes what rounding left
             column = column - (basis[:size] @ column) @ basis[:size]
         basis[size] = column / np.linalg.norm(column)

@@ -1,0 +1,146 @@
+"""Regions side by side, and methods side by side."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rtwidgets.analysis.matching import day_numbers, matched
+from rtwidgets.analysis.regions import fit_regions, r_by_region
+from rtwidgets.core import patterns
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.parameters import number
+from rtwidgets.estimators.kalman import Kalman
+
+_PRIOR_VARIANCE_INFLATION = 3
+_FEWEST_TO_CALIBRATE = 3
+_STALE_DAYS, _RECENT_DAYS = 21, 90
+_DUMP_SHARE_OF_MONTH, _LEAST_DUMP = 0.5, 200
+
+
+def initial_r(
+    fits: Mapping[str, Estimate], days: int = 7, before: "pd.Series[Any] | None" = None
+) -> pd.DataFrame:
+    """Each region's mean r, lower and upper over its first days with an estimate.
+
+    That is the R0 of Arroyo-Marioli et al. With `before`, a date for each region, the mean is over
+    the days just before it, as Koyama et al. take the ten days before a lockdown.
+    """
+    days, rows = number("days", days, 1, kind=int), {}
+    ends = (
+        None
+        if before is None
+        else day_numbers(matched(before, list(fits))[0], r_by_region(fits).index)
+    )
+    for region, fit in fits.items():
+        aligned = fit.aligned()
+        values = np.column_stack([aligned._point(), *aligned._interval(0.95)])
+        chosen = np.isfinite(values[:, 0])
+        if ends is not None:
+            days_left = ends.get(region, np.nan) - aligned.cases._days
+            chosen &= (days_left >= 1) & (days_left <= days)
+        if chosen.any():
+            rows[region] = values[chosen][:days].mean(axis=0)
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["r", "lower", "upper"])
+
+
+def summary(
+    fits: Mapping[str, Estimate], population: "pd.Series[float] | None" = None
+) -> pd.DataFrame:
+    """A row for each region, with its last reliable estimate and any warning about its reporting."""
+    rows = {}
+    for region, fit in fits.items():
+        aligned, cases = fit.aligned(), fit.cases
+        r, reliable = aligned._point(), np.flatnonzero(aligned._trusted())
+        defined = np.flatnonzero(np.isfinite(r))
+        below_one = defined[r[defined] < 1]
+        last = reliable[-1] if len(reliable) else None
+        rows[region] = {
+            "latest_r": np.nan if last is None else r[last],
+            "as_of": None if last is None else cases._calendar.label(cases._days[last]),
+            "prob_growing": np.nan if last is None else aligned._above_one()[last],
+            "days_to_below_one": below_one[0] - defined[0] if len(below_one) else np.nan,
+            "cases": np.nansum(cases.reported + cases.imported),
+            "warning": "; ".join(_warnings(fit, last)),
+        }
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table.insert(3, "initial_r", initial_r(fits)["r"])
+    people = np.nan if population is None else population.reindex(table.index)
+    table.insert(6, "cases_per_100k", 1e5 * table["cases"] / people)
+    return table
+
+
+def _warnings(fit: Estimate, last_reliable: int | None) -> Iterator[str]:
+    counts = fit.cases.reported
+    if last_reliable is None:
+        yield "too few cases"
+    elif (age := len(counts) - 1 - last_reliable) > _STALE_DAYS:
+        yield f"latest R is {age} days old"
+    if patterns.batched_days(counts)[-_RECENT_DAYS:].any():
+        yield "reports in batches"
+    if corrections := int((counts < 0).sum()):
+        yield f"{corrections} downward revision(s)"
+    months = np.convolve(np.fmax(counts, 0), np.ones(29))[14 : 14 + len(counts)]
+    if (
+        (counts > _DUMP_SHARE_OF_MONTH * months)
+        & (counts > _LEAST_DUMP)
+        & ~patterns.batched_days(counts)
+    ).any():
+        yield "a backlog reported in one day"
+
+
+def agreement(
+    first: Mapping[str, Estimate],
+    second: Mapping[str, Estimate],
+    min_days: int = 20,
+    reliable_only: bool = True,
+) -> "pd.Series[float]":
+    """In each region, the correlation over time between two methods' R, dated by infection."""
+    one, other = (r_by_region(fits, reliable_only) for fits in (first, second))
+    one, other = one.align(other, join="inner")
+    both = one.notna() & other.notna()
+    enough = (both.sum() >= min_days) & (one[both].std() > 0) & (other[both].std() > 0)
+    if not enough.any():
+        raise InputError(f"No region has {min_days} days with an estimate from both methods.")
+    return one.loc[:, enough].corrwith(other.loc[:, enough]).rename("correlation")
+
+
+def calibrate_kalman(
+    cases: pd.DataFrame, kalman: Kalman | None = None, executor: Executor | None = None
+) -> Kalman:
+    """A Kalman estimator whose priors are learnt from many regions, as in appendix A.7."""
+    kalman = kalman or Kalman()
+    fits = fit_regions(kalman.replace(inference="mle", smoothed=True), cases, executor)
+    variances = np.array(
+        [
+            [fit.details[key] for key in ("noise_variance", "signal_to_noise")]
+            for fit in fits.values()
+        ]
+    )
+    # A fit with no noise has an unbounded precision and ratio, which would swamp every moment.
+    variances = (
+        variances[(variances[:, 0] > 1e-8) & (variances[:, 1] < 1e3)] if len(fits) else variances
+    )
+    if len(variances) < _FEWEST_TO_CALIBRATE:
+        raise InputError(
+            f"Calibration needs {_FEWEST_TO_CALIBRATE} regions that can be fitted, and has {len(variances)}."
+        )
+    precision, signal = gamma_prior(1 / variances[:, 0]), gamma_prior(variances[:, 1])
+    return kalman.replace(
+        precision_shape=precision[0],
+        precision_rate=precision[1],
+        signal_shape=signal[0],
+        signal_rate=signal[1],
+    )
+
+
+def gamma_prior(values: Floats) -> tuple[float, float]:
+    """The shape and rate with these values' mean and three times their variance."""
+    variance = _PRIOR_VARIANCE_INFLATION * values.var(ddof=1)
+    if variance == 0:
+        raise InputError("The regions all give the same estimates, so no prior can be fitted.")
+    return float(values.mean() ** 2 / variance), float(values.mean() / variance)

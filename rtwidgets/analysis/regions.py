@@ -1,0 +1,116 @@
+"""One estimator on many regions."""
+
+import os
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from rtwidgets.core import progress as listener
+from rtwidgets.core.cases import split_regions
+from rtwidgets.core.errors import InputError, listing, plain_words, unknown
+from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.estimator import Estimator
+
+_QUIET_SECONDS = 1
+
+
+class Fits(Mapping[str, Estimate]):
+    """Each region's estimate. `failures` says why the other regions have none."""
+
+    def __init__(self, estimates: Mapping[str, Estimate], failures: Mapping[str, str]) -> None:
+        self._estimates, self._failures = dict(estimates), dict(failures)
+
+    @property
+    def failures(self) -> Mapping[str, str]:
+        return MappingProxyType(self._failures)
+
+    def __getitem__(self, region: str) -> Estimate:
+        if region not in self._estimates:
+            raise KeyError(self._failures.get(region) or str(unknown("region", region, self)))
+        return self._estimates[region]
+
+    def __contains__(self, region: object) -> bool:
+        return region in self._estimates
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._estimates)
+
+    def __len__(self) -> int:
+        return len(self._estimates)
+
+    def __repr__(self) -> str:
+        failed = f"; none for {listing(self._failures)}" if self._failures else ""
+        return f"<Estimates for {len(self)} regions{failed}>"
+
+    def to_frame(self, reliable_only: bool = False) -> pd.DataFrame:
+        """R by date of infection, with a column for each region."""
+        return r_by_region(self, reliable_only)
+
+
+def fit_regions(
+    estimator: Estimator,
+    cases: pd.DataFrame | Mapping[str, Any],
+    executor: Executor | None = None,
+    *,
+    progress: bool = True,
+) -> Fits:
+    """Fit every column of a frame, or every series of a mapping. One failure spares the rest.
+
+    By default a thread runs on each core. Any `concurrent.futures` executor may be given instead,
+    such as Dask's `client.get_executor()`; the results are the same.
+    """
+    if not isinstance(estimator, Estimator):
+        raise InputError(f"estimator must be one such as rt.Kalman(), not {estimator!r}.")
+    if isinstance(cases, pd.DataFrame) and cases.columns.has_duplicates:
+        raise InputError(
+            f"More than one column is called {cases.columns[cases.columns.duplicated()][0]!r}."
+        )
+    regions = split_regions(cases) if isinstance(cases, pd.DataFrame) else cases
+    if not isinstance(regions, Mapping) or not regions:
+        raise InputError("cases must be a DataFrame with a column for each region.")
+    with ExitStack() as stack:
+        pool = executor or stack.enter_context(ThreadPoolExecutor(os.cpu_count()))
+        futures = {name: pool.submit(_fit, estimator, counts) for name, counts in regions.items()}
+        for future in futures.values():
+            stack.callback(future.cancel)  # so that an interruption leaves nothing queued
+        hidden = not progress or listener.is_watched()
+        bar = stack.enter_context(
+            tqdm(total=len(futures), unit="region", delay=_QUIET_SECONDS, disable=hidden)
+        )
+        for done, _ in enumerate(as_completed(futures.values()), 1):
+            listener.report(done / len(futures))
+            bar.update()
+    errors = {name: error for name, future in futures.items() if (error := future.exception())}
+    estimates = {name: future.result() for name, future in futures.items() if name not in errors}
+    return Fits(estimates, {name: plain_words(error) for name, error in errors.items()})
+
+
+def _fit(estimator: Estimator, cases: Any) -> Estimate:
+    return estimator.fit(cases)._lightened()
+
+
+def r_by_region(
+    fits: Mapping[str, Estimate] | pd.DataFrame, reliable_only: bool = False
+) -> pd.DataFrame:
+    """A frame is taken as it is, so that the analyses work on any daily measure."""
+    if isinstance(fits, pd.DataFrame):
+        return fits
+    if not isinstance(fits, Mapping) or not all(isinstance(fit, Estimate) for fit in fits.values()):
+        raise InputError(
+            "Give the result of rt.fit_regions, or a frame with a column for each region."
+        )
+    if not fits:
+        reasons = list(getattr(fits, "failures", {}).values())
+        raise InputError(" ".join(["No region has an estimate.", *reasons[:1]]))
+    columns = {}
+    for region, fit in fits.items():
+        aligned = fit.aligned()
+        r = np.where(aligned._trusted() | (not reliable_only), aligned._point(), np.nan)
+        columns[region] = pd.Series(r, aligned.cases.index)
+    return pd.DataFrame(columns)

@@ -1,0 +1,171 @@
+"""Fixed-effects regressions of log R on the measures in force."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from rtwidgets.analysis.matching import day_numbers, matched
+from rtwidgets.analysis.regions import r_by_region
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.days import number_days
+from rtwidgets.core.errors import InputError, listing, unknown
+from rtwidgets.core.estimate import Estimate
+
+_REGIONS_PER_DAY = 5
+_MOBILITY_LAGS = (7, 14)
+_FEW_CLUSTERS = 30
+_MOST_CELLS = 100_000_000
+_COVARIANCES = {"robust": "HC2", "clustered": "cluster"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Regression:
+    observations: int
+    r_squared: float
+    notes: tuple[str, ...]
+    _measures: "pd.Index[Any]"
+    _fitted: Any
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """For each measure: the coefficient on log R, and the percent change in R that it means."""
+        count = len(self._measures)
+        coefficient, (lower, upper) = (
+            self._fitted.params[:count],
+            self._fitted.conf_int(1 - level)[:count].T,
+        )
+        columns = {
+            "coefficient": coefficient,
+            "se": self._fitted.bse[:count],
+            "lower": lower,
+            "upper": upper,
+            "p_value": self._fitted.pvalues[:count],
+            "percent": 100 * np.expm1(coefficient),
+            "percent_lower": 100 * np.expm1(lower),
+            "percent_upper": 100 * np.expm1(upper),
+        }
+        return pd.DataFrame(columns, self._measures)
+
+    def __repr__(self) -> str:
+        table = self.to_frame()[["coefficient", "se", "percent"]].round(3).to_string()
+        return "\n".join(
+            [table, f"N = {self.observations}, R² = {self.r_squared:.3f}", *self.notes]
+        )
+
+
+def panel_regression(
+    fits: Mapping[str, Estimate] | pd.DataFrame,
+    dates: "pd.DataFrame | pd.Series[Any]",
+    *,
+    day_effects: bool = False,
+    mobility: pd.DataFrame | None = None,
+    tests: pd.DataFrame | None = None,
+    errors: Literal["robust", "clustered"] = "robust",
+    reliable_only: bool = False,
+) -> Regression:
+    """Regress log R on whether each measure is in force, with an effect for each region.
+
+    `dates` has a row for each region and a column for each measure; an empty cell means never.
+    `day_effects` adds an effect for each day since a region's first estimate. `mobility` enters
+    lagged by one and two weeks, and `tests` as it is; both have a column for each region.
+    """
+    from statsmodels.regression.linear_model import OLS  # slow to import
+
+    if errors not in _COVARIANCES:
+        raise unknown("kind of errors", errors, _COVARIANCES)
+    r = r_by_region(fits, reliable_only)
+    dates, notes = matched(dates.to_frame() if isinstance(dates, pd.Series) else dates, list(r))
+    rows = _rows(r[dates.index], notes)
+    starts = dates.apply(day_numbers, like=r.index).loc[rows["region"]].to_numpy()
+    measures = (rows["day"].to_numpy()[:, None] >= starts) * 1.0
+    controls = [
+        _control("mobility", mobility, rows, lag) for lag in _MOBILITY_LAGS if mobility is not None
+    ]
+    controls += [] if tests is None else [_control("tests", tests, rows, 0)]
+    complete = np.isfinite([rows["log_r"], *controls]).all(axis=0)
+    if not complete.all():
+        notes.append(f"{(~complete).sum()} days without mobility or tests were left out.")
+    rows, measures = rows[complete], measures[complete]
+    regions = rows["region"].nunique()
+    if regions < 2:
+        raise InputError(
+            f"A panel regression needs at least two regions with data, and has {regions}."
+        )
+
+    groups = [rows["region"], *([rows["age"]] if day_effects else [])]
+    if len(rows) * sum(group.nunique() for group in groups) > _MOST_CELLS:
+        raise InputError("The panel is too large. Keep fewer regions, or a shorter period.")
+    effects = [
+        pd.get_dummies(group, drop_first=bool(at), dtype=float) for at, group in enumerate(groups)
+    ]
+    others = np.column_stack([*(control[complete] for control in controls), *effects])
+    _check_identified(measures, others, list(dates.columns))
+
+    # A day that only one region has is fitted exactly. It tells nothing, and HC2 divides by zero.
+    informative = np.all([group.duplicated(keep=False) for group in groups], axis=0)
+    design = np.column_stack([measures, others])[informative]
+    options = (
+        {"groups": pd.factorize(rows["region"])[0][informative]} if errors == "clustered" else {}
+    )
+    fitted = OLS(rows["log_r"].to_numpy()[informative], design[:, design.any(axis=0)]).fit(
+        cov_type=_COVARIANCES[errors], cov_kwds=options, use_t=errors == "clustered"
+    )
+    if errors == "robust":
+        notes.append(
+            "Robust errors take the days as independent. R is smooth, so they are too small."
+        )
+    elif regions < _FEW_CLUSTERS:
+        notes.append(f"With {regions} regions, clustered errors are themselves uncertain.")
+    r_squared = 1 - fitted.ssr / (len(rows) * rows["log_r"].var(ddof=0))
+    return Regression(
+        len(rows), float(r_squared), tuple(notes), dates.columns.rename("measure"), fitted
+    )
+
+
+def _rows(r: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """One for each region and day. `age` counts the days since the region's first estimate."""
+    values, days = r.to_numpy(dtype=float), number_days(r.index)[0]
+    column, row = np.nonzero(np.isfinite(values).T)
+    rows = pd.DataFrame({"region": r.columns[column], "day": days[row], "r": values[row, column]})
+    rows["age"] = rows["day"] - rows.groupby("region")["day"].transform("min")
+    sharing = rows.groupby("age")["age"].transform("size")
+    rows = rows[sharing >= min(_REGIONS_PER_DAY, rows["region"].nunique())]
+    if zeros := int((rows["r"] <= 0).sum()):
+        notes.append(f"{zeros} days on which R is 0 or less have no logarithm, and were left out.")
+    return rows[rows["r"] > 0].assign(log_r=lambda kept: np.log(kept["r"]))
+
+
+def _control(name: str, frame: pd.DataFrame, rows: pd.DataFrame, lag: int) -> Floats:
+    if not isinstance(frame, pd.DataFrame) or not frame.columns.isin(rows["region"]).any():
+        raise InputError(
+            f"{name} must have a column for some of {listing(rows['region'].unique())}."
+        )
+    by_day = frame.set_axis(number_days(frame.index)[0] + lag).stack()
+    return by_day.reindex(pd.MultiIndex.from_frame(rows[["day", "region"]])).to_numpy(dtype=float)
+
+
+def _check_identified(measures: Floats, others: Floats, names: list[str]) -> None:
+    if not names:
+        raise InputError("The dates have no measures.")
+    for name, column in zip(names, measures.T, strict=True):
+        if not column.any():
+            raise InputError(
+                f"{name!r} was never introduced on these days. Leave that measure out."
+            )
+    own = measures - others @ np.linalg.lstsq(others, measures)[0]
+    sizes, directions = np.linalg.eigh(own.T @ own)
+    if sizes[0] < 1e-8:
+        tied = [
+            name for name, weight in zip(names, directions[:, 0], strict=True) if abs(weight) > 1e-4
+        ]
+        if len(tied) > 1:
+            raise InputError(
+                f"{listing(tied)} are collinear: they came in together, so their effects cannot be "
+                "told apart. Keep one of them."
+            )
+        raise InputError(
+            f"{tied[0]!r} is collinear with the fixed effects: it was in force from the start, or "
+            "came on the same day of every region's outbreak. Leave it out."
+        )

@@ -1,0 +1,98 @@
+"""R against later deaths and earlier mobility: appendix A.8 of Arroyo-Marioli et al."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rtwidgets.analysis.regions import r_by_region
+from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.estimate import Estimate
+
+_FEWEST_DEATHS = 50
+_FEWEST_POINTS = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Validation:
+    points: pd.DataFrame
+    """By week and region: `r` and the other measure, each less its region's mean."""
+
+    @property
+    def correlation(self) -> float:
+        return float(np.corrcoef(self.points.to_numpy().T)[0, 1])
+
+    def __repr__(self) -> str:
+        return f"<Correlation of {self.correlation:.3f} over {len(self.points)} weeks>"
+
+
+def mobility_index(mobility: pd.DataFrame) -> pd.DataFrame:
+    """The first principal component of Google's categories, centred but not scaled.
+
+    `mobility` has (region, category) columns. The result has a column for each region, rises with
+    the use of transit, and has its share of the variance in `attrs["explained"]`.
+    """
+    if mobility.columns.nlevels != 2:
+        raise InputError("mobility must have two levels of columns: the region and the category.")
+    rows = pd.DataFrame(mobility.stack(level=0, future_stack=True)).dropna()
+    centred = rows - rows.mean()
+    sizes, directions = np.linalg.eigh(centred.cov())
+    sign = np.sign(directions[list(rows).index("transit") if "transit" in rows else 0, -1])
+    index = (centred @ (sign * directions[:, -1])).unstack()
+    index.attrs = {"explained": float(sizes[-1] / sizes.sum())}
+    return index
+
+
+def against_deaths(
+    fits: Mapping[str, Estimate],
+    deaths: pd.DataFrame,
+    weeks: int = 1,
+    reliable_only: bool = False,
+    whole_weeks: bool = True,
+) -> Validation:
+    """Each week's R against the growth in deaths some weeks later, once there have been 50.
+
+    `deaths` holds new deaths; a week with a NaN is left out. So is a week that the data only
+    partly cover, unless `whole_weeks` is off: its small total would look like a fall.
+    """
+    daily_r = r_by_region(fits, reliable_only)
+    if not deaths.columns.isin(daily_r.columns).any():
+        raise InputError(f"deaths must have a column for some of {listing(daily_r.columns)}.")
+    counted = _weeks(deaths.cumsum()).last() >= _FEWEST_DEATHS
+    covered = deaths.where(daily_r.reindex_like(deaths).notna())
+    totals = _weeks(covered).sum(min_count=7 if whole_weeks else 1)
+    totals = totals.where(counted & (_weeks(deaths.isna()).sum() == 0))
+    growth = (totals / totals.shift().where(totals.shift() != 0) - 1).shift(-weeks)
+    return _within_regions(_weeks(daily_r).mean().where(counted), growth, "growth_in_deaths")
+
+
+def against_mobility(
+    fits: Mapping[str, Estimate],
+    mobility: pd.DataFrame,
+    weeks: int = 2,
+    reliable_only: bool = False,
+) -> Validation:
+    """Each week's R against a mobility index some weeks earlier."""
+    earlier = _weeks(mobility).mean().shift(weeks, freq="W-SUN")
+    return _within_regions(_weeks(r_by_region(fits, reliable_only)).mean(), earlier, "mobility")
+
+
+def _weeks(daily: pd.DataFrame) -> "pd.api.typing.DatetimeIndexResampler[pd.DataFrame]":
+    if not isinstance(daily.index, pd.DatetimeIndex):
+        raise InputError(
+            "Validation goes by calendar weeks, so it needs dates and not day numbers."
+        )
+    return daily.resample("W-SUN")
+
+
+def _within_regions(r: pd.DataFrame, other: pd.DataFrame, name: str) -> Validation:
+    other = other.reindex(index=r.index, columns=r.columns).where(r.notna())
+    sides = {"r": r - r.mean(), name: other - other.mean()}
+    points = pd.DataFrame({key: side.stack() for key, side in sides.items()}).dropna()
+    if len(points) < _FEWEST_POINTS:
+        raise InputError(
+            f"Only {len(points)} weeks have both R and {name.replace('_', ' ')}. Check that the "
+            f"dates overlap, and that the regions are named as in {listing(r.columns)}."
+        )
+    return Validation(points.rename_axis(["week", "region"]))

@@ -1,0 +1,242 @@
+"""A page of tabs over one method's fits to many regions."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
+from types import MappingProxyType
+from typing import Any, ClassVar
+
+import bqplot as bq
+import ipywidgets as ipw
+import pandas as pd
+import traitlets
+
+from rtwidgets import datasets
+from rtwidgets.analysis.regions import Fits
+from rtwidgets.core.errors import listing, unknown
+from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.export import frame_to_csv, with_names_as_text
+from rtwidgets.estimators import BUILT_IN
+from rtwidgets.widgets.code import call_for
+from rtwidgets.widgets.common import Text, fold, set_visible
+from rtwidgets.widgets.estimator import as_estimator
+from rtwidgets.widgets.methods import MethodControls, Settings
+from rtwidgets.widgets.page import Page
+from rtwidgets.widgets.sources import OWN, Source, own_source
+from rtwidgets.widgets.study import SIMULATED, Study, load_study, own_study
+from rtwidgets.widgets.summary import notes_html
+from rtwidgets.widgets.toolbar import Exports
+from rtwidgets.widgets.upload import UploadPanel
+
+_DATASETS = ("jhu_cases", "jhu_cases_2020", "jhu_deaths", "ecdc_cases", "rki_cases", SIMULATED)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    study: Study
+    estimator: Estimator
+    fits: Fits
+    other: tuple[Estimator, Fits] | None = None
+    """A second method, if the open tab asked for one."""
+
+    @cached_property
+    def all_r(self) -> pd.DataFrame:
+        return self.fits.to_frame()
+
+    @cached_property
+    def reliable_r(self) -> pd.DataFrame:
+        return self.fits.to_frame(reliable_only=True)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What a tab says, and what it exports. `code` follows the lines that make `fits`."""
+
+    headline: str
+    numbers: Callable[[], pd.DataFrame]
+    code: Callable[[], Sequence[str]]
+    chart: bq.Figure | None = None
+    notes: Sequence[str] = field(default_factory=tuple)
+
+
+class Tab(ipw.VBox):
+    """One view. Its `controls` are in the sidebar while it is open."""
+
+    title: ClassVar[str]
+    has_log_scale: ClassVar[bool] = False
+    controls: Sequence[ipw.DOMWidget] = ()
+
+    def show(self, fitted: Fitted) -> Shown:
+        raise NotImplementedError
+
+
+class RegionsPage(Page[Fitted]):
+    dataset = traitlets.Unicode()
+    method = traitlets.Unicode()
+    tab = traitlets.Unicode(help="The title of the open tab.")
+    _companions: ClassVar[tuple[str, ...]]
+
+    def __init__(
+        self,
+        dataset: str | pd.DataFrame,
+        method: str,
+        estimators: Iterable[Estimator | type[Estimator]],
+    ) -> None:
+        starts = map(as_estimator, (*BUILT_IN, *estimators))
+        self._settings = {type(start).__name__: Settings(start, ()) for start in starts}
+        self._own = None if isinstance(dataset, str) else own_source(dataset.copy(), "Your cases")
+        self._shown: Shown | None = None
+        self._study: Study | None = None
+        super().__init__(ipw.Tab())
+        self._tabs: dict[str, Tab] = {}
+        self._paused = True
+        self.dataset, self.method = dataset if isinstance(dataset, str) else OWN, method
+
+    @property
+    def fits(self) -> Fits:
+        """Every region's estimate. Waits for the newest fits."""
+        return self._newest().fits
+
+    @property
+    def numbers(self) -> pd.DataFrame:
+        """The numbers behind the open tab. Raises what the tab would say instead."""
+        return self._tabs[self.tab].show(self._newest()).numbers()
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """Each method's parameters, as traits."""
+        return MappingProxyType(self._settings)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.dataset!r}, method={self.method!r})"
+
+    def _start(self, tabs: Sequence[Tab], controls: Sequence[ipw.DOMWidget] = ()) -> None:
+        self._tabs = {tab.title: tab for tab in tabs}
+        self._body.children, self._body.titles = tabs, tuple(self._tabs)
+        self.tab, titles = tabs[0].title, list(self._tabs)
+        traitlets.link(
+            (self, "tab"), (self._body, "selected_index"), (titles.index, titles.__getitem__)
+        )
+        self._menu = ipw.Dropdown(options=self._titles(), description="Data set")
+        self._menu_link = traitlets.link((self, "dataset"), (self._menu, "value"))
+        methods = ipw.Dropdown(options=self._method_titles(), description="Method")
+        traitlets.link((self, "method"), (methods, "value"))
+        self._upload, self._credit = UploadPanel(self._use_own), Text("rtw-small")
+        self._results.children = [self._upload, *self._results.children]
+        self._tab_controls = {tab.title: ipw.VBox(tab.controls) for tab in tabs}
+        self._method_controls = MethodControls(self._settings, ())
+        self._sidebar.children = [
+            *(self._menu, self._upload.picker, self._upload.reopen, methods, *controls),
+            *self._tab_controls.values(),
+            fold("Method settings", self._method_controls),
+            self._credit,
+        ]
+        self.observe(self._load, "dataset")
+        self.observe(self._refit, ["method", "tab"])
+        for settings in self._settings.values():
+            settings.observe(self._refit)
+        self._paused = False
+        self._load()
+
+    def _titles(self) -> list[tuple[str, str]]:
+        own = [(self._own.title, OWN)] if self._own else []
+        return own + [(datasets.info(name).title, name) for name in _DATASETS]
+
+    def _method_titles(self) -> list[tuple[str, str]]:
+        return [(each._start.title, name) for name, each in self._settings.items()]
+
+    @traitlets.validate("dataset", "method", "tab")
+    def _valid_choice(self, proposal: Any) -> str:
+        names = [name for _, name in self._titles()]
+        choices = {"dataset": names, "method": list(self._settings), "tab": list(self._tabs)}
+        if proposal.value not in choices[proposal.trait.name]:
+            raise unknown(proposal.trait.name, proposal.value, choices[proposal.trait.name])
+        return proposal.value
+
+    def _use_own(self, source: Source) -> None:
+        self._own = source
+        self._menu_link.unlink()  # new options would select the first of them
+        self._menu.options = self._titles()
+        self._menu_link.link()
+        with self._one_refit():
+            self.dataset = OWN
+            self._load()
+
+    def _load(self, _: Any = None) -> None:
+        with self._one_refit():
+            if self._own and self.dataset == OWN:
+                self._loaded = cache(partial(own_study, self._own, self._companions))
+                return
+            self._loaded = cache(partial(load_study, self.dataset, self._companions))
+            info = datasets.info(self.dataset)
+            for settings in self._settings.values():
+                settings._adopt(
+                    {"generation": info.generation, "delay": info.delay, **info.settings}
+                )
+
+    def _second_method(self) -> str | None:
+        return None
+
+    def _job(self) -> Callable[[], Fitted]:
+        self._method_controls.show([self.method], comparing=False)
+        for title, controls in self._tab_controls.items():
+            set_visible(controls, title == self.tab)
+        loaded, previous, second = self._loaded, self._outcome, self._second_method()
+        estimator = self._settings[self.method]._estimator({})
+        other = self._settings[second]._estimator({}) if second else None
+
+        def fit() -> Fitted:
+            study = loaded()
+            fits = study.fit(estimator)
+            if previous and previous.fits is fits and not other:
+                return previous
+            return Fitted(study, estimator, fits, other and (other, study.fit(other)))
+
+        return fit
+
+    def _prepare(self, fitted: Fitted) -> None:
+        """Bring the controls' choices into line with the data. Nothing redraws meanwhile."""
+
+    def _draw(self, outcome: Fitted) -> None:
+        study, tab = outcome.study, self._tabs[self.tab]
+        self._banner.say(study.banner)
+        self._credit.say(
+            f"Sources: {'; '.join(dict.fromkeys(study.credits))}." if study.credits else ""
+        )
+        self._study, self._paused = study, True
+        try:
+            self._prepare(outcome)
+        finally:
+            self._paused = False
+        set_visible(self._toolbar.log_toggle, tab.has_log_scale)
+        set_visible(tab, True)
+        self._shown = tab.show(outcome)
+        self._error.say("")
+        self._headline.say(self._shown.headline)
+        self._notes.value = notes_html([], self._shown.notes)
+        self._offer(outcome)
+
+    def _hide_results(self) -> None:
+        set_visible(self._tabs[self.tab], False)  # the other tabs may still have something to show
+
+    def _exports(self, outcome: Fitted) -> Exports:
+        shown = self._shown or self._tabs[self.tab].show(outcome)
+
+        def code() -> str:
+            fitting = [
+                f"method = {call_for(outcome.estimator)}",
+                "fits = rt.fit_regions(method, cases)",
+            ]
+            lines = [*outcome.study.lines("cases"), *fitting, *shown.code(), "result", ""]
+            return "\n".join(["import pandas as pd", "import rtwidgets as rt", "", *lines])
+
+        return Exports(
+            self.tab, lambda: frame_to_csv(with_names_as_text(shown.numbers())), code, shown.chart
+        )
+
+
+def failure_notes(fits: Fits) -> list[str]:
+    if not fits.failures:
+        return []
+    region, reason = next(iter(fits.failures.items()))
+    return [f"No estimate for {listing(fits.failures)}. For {region}: {reason}"]
