@@ -72,18 +72,19 @@ def epiestim(cases: pd.Series) -> float:
     return elapsed
 
 
+def local_level(growth: np.ndarray) -> object:
+    """statsmodels' maximum-likelihood fit, with its 95% interval."""
+    growth = growth[np.argmax(np.isfinite(growth)) :]
+    result = UnobservedComponents(growth, "local level").fit(disp=False)
+    margin = 1.96 * np.sqrt(result.smoothed_state_cov[0, 0])
+    return result.smoothed_state[0] - margin, result.smoothed_state[0] + margin
+
+
 def statsmodels(cases: pd.Series) -> float:
     """The peer is handed the growth rates ready-made; our own time includes making them."""
     growth = rt.Kalman().fit(cases).details["growth"]
-    growth = growth[np.argmax(np.isfinite(growth)) :]
-
-    def fit() -> object:
-        result = UnobservedComponents(growth, "local level").fit(disp=False)
-        margin = 1.96 * np.sqrt(result.smoothed_state_cov[0, 0])
-        return result.smoothed_state[0] - margin, result.smoothed_state[0] + margin
-
     with warnings.catch_warnings(action="ignore"):
-        return seconds(fit)
+        return seconds(lambda: local_level(growth))
 
 
 def compare(

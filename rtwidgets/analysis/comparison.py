@@ -10,7 +10,7 @@ import pandas as pd
 from rtwidgets.analysis.matching import day_numbers, matched
 from rtwidgets.analysis.regions import fit_regions, r_by_region
 from rtwidgets.core import patterns
-from rtwidgets.core.arrays import Floats
+from rtwidgets.core.arrays import Bools, Floats, centred_sum
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.parameters import number
@@ -18,14 +18,28 @@ from rtwidgets.estimators.kalman import Kalman
 
 _PRIOR_VARIANCE_INFLATION = 3
 _FEWEST_TO_CALIBRATE = 3
+OUTBREAK_CASES = 100
 _STALE_DAYS, _RECENT_DAYS = 21, 90
 _DUMP_SHARE_OF_MONTH, _LEAST_DUMP = 0.5, 200
+
+
+def outbreak_day(fit: Estimate) -> int:
+    """The day of the hundredth case, or of the last if there were fewer."""
+    totals = np.cumsum(fit.cases.counts + fit.cases.imported)
+    return int(fit.cases._days[np.argmax(totals >= min(OUTBREAK_CASES, totals[-1]))])
+
+
+def _under_way(aligned: Estimate) -> Bools:
+    """Before the outbreak, a few scattered imports give an R that means nothing."""
+    first = outbreak_day(aligned) - aligned._delay - max(round(aligned._lag), 0)
+    has_outbreak = (aligned.cases.counts + aligned.cases.imported).sum() >= OUTBREAK_CASES
+    return np.isfinite(aligned._point()) & (aligned.cases._days >= first) & has_outbreak
 
 
 def initial_r(
     fits: Mapping[str, Estimate], days: int = 7, before: "pd.Series[Any] | None" = None
 ) -> pd.DataFrame:
-    """Each region's mean r, lower and upper over its first days with an estimate.
+    """Each region's mean r, lower and upper over the first days from its hundredth case.
 
     That is the R0 of Arroyo-Marioli et al. With `before`, a date for each region, the mean is over
     the days just before it, as Koyama et al. take the ten days before a lockdown.
@@ -39,7 +53,7 @@ def initial_r(
     for region, fit in fits.items():
         aligned = fit.aligned()
         values = np.column_stack([aligned._point(), *aligned._interval(0.95)])
-        chosen = np.isfinite(values[:, 0])
+        chosen = _under_way(aligned) if ends is None else np.isfinite(values[:, 0])
         if ends is not None:
             days_left = ends.get(region, np.nan) - aligned.cases._days
             chosen &= (days_left >= 1) & (days_left <= days)
@@ -51,12 +65,12 @@ def initial_r(
 def summary(
     fits: Mapping[str, Estimate], population: "pd.Series[float] | None" = None
 ) -> pd.DataFrame:
-    """A row for each region, with its last reliable estimate and any warning about its reporting."""
+    """A row for each region: its last reliable estimate, and any warning about its reporting."""
     rows = {}
     for region, fit in fits.items():
         aligned, cases = fit.aligned(), fit.cases
         r, reliable = aligned._point(), np.flatnonzero(aligned._trusted())
-        defined = np.flatnonzero(np.isfinite(r))
+        defined = np.flatnonzero(_under_way(aligned))
         below_one = defined[r[defined] < 1]
         last = reliable[-1] if len(reliable) else None
         rows[region] = {
@@ -83,8 +97,8 @@ def _warnings(fit: Estimate, last_reliable: int | None) -> Iterator[str]:
     if patterns.batched_days(counts)[-_RECENT_DAYS:].any():
         yield "reports in batches"
     if corrections := int((counts < 0).sum()):
-        yield f"{corrections} downward revision(s)"
-    months = np.convolve(np.fmax(counts, 0), np.ones(29))[14 : 14 + len(counts)]
+        yield f"{corrections} downward revision{'s' * (corrections > 1)}"
+    months = centred_sum(np.fmax(counts, 0), 14)
     if (
         (counts > _DUMP_SHARE_OF_MONTH * months)
         & (counts > _LEAST_DUMP)
@@ -127,7 +141,8 @@ def calibrate_kalman(
     )
     if len(variances) < _FEWEST_TO_CALIBRATE:
         raise InputError(
-            f"Calibration needs {_FEWEST_TO_CALIBRATE} regions that can be fitted, and has {len(variances)}."
+            f"Calibration needs {_FEWEST_TO_CALIBRATE} regions that can be fitted, "
+            f"and has {len(variances)}."
         )
     precision, signal = gamma_prior(1 / variances[:, 0]), gamma_prior(variances[:, 1])
     return kalman.replace(

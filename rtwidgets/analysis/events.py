@@ -53,7 +53,7 @@ def event_study(
         raise InputError(
             f"Give the dates of one measure: one of the columns {listing(dates.columns)}."
         )
-    dates, notes = matched(dates, list(values))
+    dates, notes = matched(dates, list(values.columns))
     starts, name = day_numbers(dates, values.index).dropna(), dates.name or "The measure"
     if starts.empty:
         raise InputError(f"{name} was never introduced in any of these regions.")
@@ -66,8 +66,9 @@ def event_study(
     whole = frame.dropna(axis=1)
     if whole.shape[1] < 2:
         raise InputError(
-            f"An event study needs at least two regions with a value on every day from −{before} to "
-            f"+{after}, and {name} has {whole.shape[1]}. Add regions, or narrow the window."
+            f"An event study needs at least two regions with a value on every day "
+            f"from −{before} to +{after}, and {name} has {whole.shape[1]}. "
+            "Add regions, or narrow the window."
         )
     if never := list(dates.index.difference(starts.index)):
         notes.append(f"Never introduced in {listing(never)}.")

@@ -45,7 +45,8 @@ def day_numbers(dates: "pd.Series[Any]", like: "pd.Index[Any]") -> "pd.Series[fl
         if calendar != number_days(like)[1]:
             kinds = ("dates", "day numbers") if calendar.dated else ("day numbers", "dates")
             raise InputError(
-                f"{dates.name or 'The event'} is given as {kinds[0]}, but the cases go by {kinds[1]}."
+                f"{dates.name or 'The event'} is given as {kinds[0]}, "
+                f"but the cases go by {kinds[1]}."
             )
         numbers[given.index] = days
     return numbers

@@ -76,7 +76,9 @@ def panel_regression(
     if errors not in _COVARIANCES:
         raise unknown("kind of errors", errors, _COVARIANCES)
     r = r_by_region(fits, reliable_only)
-    dates, notes = matched(dates.to_frame() if isinstance(dates, pd.Series) else dates, list(r))
+    dates, notes = matched(
+        dates.to_frame() if isinstance(dates, pd.Series) else dates, [*r.columns]
+    )
     rows = _rows(r[dates.index], notes)
     starts = dates.apply(day_numbers, like=r.index).loc[rows["region"]].to_numpy()
     measures = (rows["day"].to_numpy()[:, None] >= starts) * 1.0
@@ -84,10 +86,10 @@ def panel_regression(
         _control("mobility", mobility, rows, lag) for lag in _MOBILITY_LAGS if mobility is not None
     ]
     controls += [] if tests is None else [_control("tests", tests, rows, 0)]
-    complete = np.isfinite([rows["log_r"], *controls]).all(axis=0)
+    complete = np.isfinite(np.array([rows["log_r"], *controls])).all(axis=0)
     if not complete.all():
         notes.append(f"{(~complete).sum()} days without mobility or tests were left out.")
-    rows, measures = rows[complete], measures[complete]
+    rows, measures = rows.loc[complete], measures[complete]
     regions = rows["region"].nunique()
     if regions < 2:
         raise InputError(

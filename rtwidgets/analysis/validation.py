@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ def against_mobility(
     return _within_regions(_weeks(r_by_region(fits, reliable_only)).mean(), earlier, "mobility")
 
 
-def _weeks(daily: pd.DataFrame) -> "pd.api.typing.DatetimeIndexResampler[pd.DataFrame]":
+def _weeks(daily: pd.DataFrame) -> Any:
     if not isinstance(daily.index, pd.DatetimeIndex):
         raise InputError(
             "Validation goes by calendar weeks, so it needs dates and not day numbers."

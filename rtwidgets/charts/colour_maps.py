@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import bqplot as bq
 import numpy as np
+from ipywidgets import Image
 from numpy.typing import NDArray
 
 from rtwidgets.charts import ticks
@@ -57,27 +58,31 @@ class HeatMap(Panel):
             blank_scale(), 200, 0, 0, {**NAMED_ROWS, "top": 26, "bottom": 4}, image=True
         )
         self.x_axis.side, self.y_axis.grid_lines = "top", "none"
-        self._images[0].image.format = "png"
 
     def show(self, names: Sequence[str], r: Floats, span: tuple[int, int], dated: bool) -> None:
         """`r` has shape (regions, days)."""
         self.resize(_ROW_HEIGHT * min(len(names), _MOST_NAMED_ROWS) + 30)
         edges = np.array([span[0] - 0.5, span[1] + 0.5])
-        set_range([self.x_axis], *edges, ticks.time_ticks(*span, dated))
+        set_range([self.x_axis], edges[0], edges[1], ticks.time_ticks(*span, dated))
         stride = -(-len(names) // _MOST_NAMED_ROWS)
         labels = {
             len(names) - row - 0.5: shortened(names[row]) for row in range(0, len(names), stride)
         }
         self.draw([], (0, len(names)), rows=labels)
-        self._images[0].image.value = png(colours(r))
-        update(self._images[0], x=edges, y=np.array([0.0, len(names)]))
+        # bqplot notices a new Image, but not a new value in the old one.
+        [mark] = self._images
+        previous = mark.image
+        update(mark, image=Image(value=png(colours(r))), x=edges, y=np.array([0.0, len(names)]))
+        previous.close()
+        previous.layout.close()
 
 
 class WorldMap:
     """Countries by their ISO numbers. Some small ones, such as Singapore, are not drawn."""
 
     def __init__(self) -> None:
-        projection = bq.EquiRectangular(scale_factor=108, center=(10, 14))
+        # bqplot puts `center` at (480, 250) of a 1200 by 980 box. This fills it, less Antarctica.
+        projection = bq.EquiRectangular(scale_factor=390, center=(-12, 48))
         self.mark = bq.Map(
             scales={"projection": projection},
             colors={"default_color": GREY},
@@ -92,7 +97,7 @@ class WorldMap:
             marks=[self.mark],
             fig_margin=dict.fromkeys(("top", "bottom", "left", "right"), 0),
             display_toolbar=False,
-            layout={"width": "100%", "height": "270px"},
+            layout={"width": "100%", "height": "auto"},
         )
         self.figure.add_class("rtw-map")
 

@@ -34,7 +34,7 @@ class Plot(Panel):
         super().__init__(blank_scale(), height, most_shapes, 3, margin or {**MARGIN, "bottom": 44})
 
     def across(self, low: float, high: float, label: str) -> None:
-        self.x_axis.label = label
+        self.x_axis.label, self.x_axis.label_offset = label, "38px"
         set_range(
             [self.x_axis], low, high, ticks.linear_ticks(low, high, ticks.round_step(high - low, 8))
         )

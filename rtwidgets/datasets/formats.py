@@ -78,7 +78,7 @@ def mobility(path: Path, lookup: Path) -> pd.DataFrame:
     wide = table.assign(region=table["region"].replace(_names(lookup, "iso2"))).pivot(
         index="date", columns="region"
     )
-    return wide.swaplevel(axis=1).sort_index(axis=1).rename_axis(columns=[None, None])
+    return wide.swaplevel(axis=1).sort_index(axis=1).rename_axis(columns=["region", "category"])
 
 
 def tests(path: Path, lookup: Path) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import traitlets
 from anywidget import AnyWidget
 
 from rtwidgets.readers import limits
-from rtwidgets.widgets.common import STATIC
+from rtwidgets.widgets.common import STATIC, signed
 
 
 class Hover(AnyWidget):
@@ -104,7 +104,7 @@ class Table(AnyWidget):
                 return [None, "–"]
             if isinstance(value, pd.Timestamp):
                 return [value.timestamp(), f"{value:%Y-%m-%d}"]
-            return [value if isinstance(value, str) else float(value), pattern.format(value)]
+            return [value if isinstance(value, str) else float(value), _text(pattern, value)]
 
         patterns = ["{}", *(pattern for _, pattern in columns.values())]
         with self.hold_sync():
@@ -112,3 +112,7 @@ class Table(AnyWidget):
             self.rows = [
                 list(map(cell, row, patterns)) for row in frame[list(columns)].itertuples()
             ]
+
+
+def _text(pattern: str, value: Any) -> str:
+    return pattern.format(value) if isinstance(value, str) else signed(pattern.format(value))

@@ -60,7 +60,8 @@ class Countries(RegionsPage):
         self._search = ipw.Combobox(description="Add a region", placeholder="Type to search")
         self._chosen = ipw.TagsInput(allow_duplicates=False)
         self._search.observe(self._add, "value")
-        traitlets.link((self, "regions"), (self._chosen, "value"), (list, tuple))
+        self._chosen.observe(lambda change: self._keep_last(change.new), "value")
+        traitlets.dlink((self, "regions"), (self._chosen, "value"), list)
         self.observe(self._redraw, ["regions", "since_outbreak", "stringency"])
         self.observe(self._refit, "other_method")
         tabs = [CurvesTab(self), _HeatTab(), _TableTab(), _InitialTab(self), _AgreementTab(self)]
@@ -73,7 +74,8 @@ class Countries(RegionsPage):
 
     @traitlets.validate("regions")
     def _valid_regions(self, proposal: Any) -> tuple[str, ...]:
-        known = self._search.options if self._paused else _names(self._newest())
+        is_settled = self._paused or set(proposal.value) <= set(self.regions)
+        known = self._search.options if is_settled else _names(self._newest())
         for region in proposal.value:
             if region not in known:
                 raise unknown("region", region, known)
@@ -89,15 +91,18 @@ class Countries(RegionsPage):
 
     def _add(self, change: Any) -> None:
         if change.new in self._search.options and not self._stale:
-            self.regions = tuple(dict.fromkeys((*self.regions, change.new)))[-MOST_REGIONS:]
+            self._keep_last([*self.regions, change.new])
             self._search.value = ""
+
+    def _keep_last(self, regions: list[str]) -> None:
+        self.regions = tuple(dict.fromkeys(regions))[-MOST_REGIONS:]
 
     def _second_method(self) -> str | None:
         return self.other_method if self.tab == _AgreementTab.title else None
 
     def _prepare(self, fitted: Fitted) -> None:
         if (names := _names(fitted)) != self._search.options:
-            self._search.options = names
+            self._search.options, self._chosen.allowed_tags = names, list(names)
             kept = [name for name in self.regions or _FIRST_CHOICES if name in names]
             self.regions = tuple(kept or list(fitted.fits)[:3])
 
@@ -118,7 +123,9 @@ class _HeatTab(Tab):
         order = r.notna().to_numpy().argmax(axis=0) + len(r) * r.isna().all().to_numpy()
         r = r.iloc[:, np.argsort(order, kind="stable")]
         days, calendar = number_days(r.index)
-        self._chart.show(list(r), r.to_numpy().T, (int(days[0]), int(days[-1])), calendar.dated)
+        self._chart.show(
+            [*r.columns], r.to_numpy().T, (int(days[0]), int(days[-1])), calendar.dated
+        )
         return Shown(
             f"R in {r.shape[1]} regions, in the order in which their outbreaks began.",
             lambda: fitted.reliable_r,
@@ -160,7 +167,7 @@ class _InitialTab(Tab):
 
     def __init__(self, page: Countries) -> None:
         self._page, self._chart = page, IntervalPlot(row_height=24)
-        periods = {"The first week": False, "The ten days before lockdown": True}
+        periods = {"A week from the 100th case": False, "The ten days before lockdown": True}
         self._before_lockdown = ipw.Dropdown(
             options=list(periods.items()), description="Average over"
         )
@@ -196,12 +203,14 @@ class _InitialTab(Tab):
         )
         r, lower, upper = table.mean()
         return Shown(
-            f"Initial R averages {r:.2f} (95%: {lower:.2f} to {upper:.2f}) over {len(table)} regions.",
+            f"Initial R averages {r:.2f} (95%: {lower:.2f} to {upper:.2f}) "
+            f"over {len(table)} regions.",
             lambda: table.rename_axis("region"),
             lambda: [*lines, f"result = table.loc[{list(table.index)!r}]"],
             self._chart.figure,
             [
-                "Early R is inflated by imported cases and by the growth of testing, and it rises with the generation time."
+                "Early R is inflated by imported cases and by the growth of testing, "
+                "and it rises with the generation time."
             ],
         )
 
@@ -233,8 +242,9 @@ class _AgreementTab(Tab):
         self._table.show(found.to_frame(), "Region", {"correlation": ("Correlation", "{:.2f}")})
         low, middle, high = found.quantile([0.25, 0.5, 0.75])
         return Shown(
-            f"{fitted.estimator.title} and {other.title} correlate at {found.mean():.2f} on average over "
-            f"{len(found)} regions (median {middle:.2f}; quartiles {low:.2f} and {high:.2f}).",
+            f"{fitted.estimator.title} and {other.title} correlate at {found.mean():.2f} "
+            f"on average over {len(found)} regions "
+            f"(median {middle:.2f}; quartiles {low:.2f} and {high:.2f}).",
             found.to_frame,
             lambda: [
                 f"other = {call_for(other)}",

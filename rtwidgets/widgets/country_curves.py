@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import traitlets
 
-from rtwidgets.analysis.comparison import summary
+from rtwidgets.analysis.comparison import OUTBREAK_CASES, outbreak_day, summary
 from rtwidgets.charts import shapes, ticks
 from rtwidgets.charts.colour_maps import LEGEND, WorldMap
 from rtwidgets.charts.curves import Curve, draw_curves, r_panel
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from rtwidgets.widgets.countries import Countries
 
 MOST_REGIONS = len(REGION_PENS)
-_OUTBREAK_CASES = 100
 _PLAY_STEPS, _PLAY_MILLISECONDS = 160, 250
 
 
@@ -58,7 +57,9 @@ class CurvesTab(Tab):
             [styled(self._r.figure, "rtw-r-chart"), self._stringency.figure, self._hover]
         )
         super().__init__([styled(stack, "rtw-panels"), self._map_box])
-        self.controls = [page._checkbox("since_outbreak"), page._checkbox("stringency")]
+        self._period = ipw.IntRangeSlider(value=(0, 100), description="Period shown", readout=False)
+        self._period.observe(page._redraw, "value")
+        self.controls = [self._period, *map(page._checkbox, ("since_outbreak", "stringency"))]
         self._map.mark.tooltip = self._under_pointer
         self._day.observe(self._paint, "value")
         self._hover.observe(self._read_out, "day")
@@ -78,7 +79,7 @@ class CurvesTab(Tab):
 
         chosen = {name: fitted.fits[name].aligned() for name in page.regions if name in fitted.fits}
         starts = {
-            name: _outbreak_day(fit) if page.since_outbreak else 0 for name, fit in chosen.items()
+            name: outbreak_day(fit) if page.since_outbreak else 0 for name, fit in chosen.items()
         }
         self._curves = [
             replace(
@@ -91,6 +92,8 @@ class CurvesTab(Tab):
         span = int(all_days[0]), int(all_days[-1])
         if page.since_outbreak:
             span = 0, max([1, *(int(curve.days[-1]) for curve in self._curves)])
+        first, last = (round(np.interp(end, (0, 100), span)) for end in self._period.value)
+        span = first, max(last, first + 1)
         self._hover.span = list(span)
         marks = ticks.time_ticks(*span, self._calendar.dated)
         set_range([self._r.x_axis, self._stringency.x_axis], span[0] - 0.5, span[1] + 0.5, marks)
@@ -111,13 +114,15 @@ class CurvesTab(Tab):
             else "Choose regions that have an estimate.",
             lambda: _long({name: fit.to_frame() for name, fit in chosen.items()}),
             lambda: [
-                f"result = pd.concat({{name: fits[name].aligned().to_frame() for name in {list(chosen)!r}}}, names=['region'])"
+                f"regions = {list(chosen)!r}",
+                "frames = {name: fits[name].aligned().to_frame() for name in regions}",
+                "result = pd.concat(frames, names=['region'])",
             ],
             self._r.figure,
             [
                 *notes,
                 *(
-                    [f"Day 0 is the day of the {_OUTBREAK_CASES}th case."]
+                    [f"Day 0 is the day of the {OUTBREAK_CASES}th case."]
                     if page.since_outbreak
                     else []
                 ),
@@ -162,7 +167,8 @@ class CurvesTab(Tab):
             today = self._r_today()
             (day,), calendar = number_days(pd.Index([today.name]))
             self._day.description = calendar.words(day)
-            self._map.show(self._on_the_map().map(today).to_dict())
+            r = self._on_the_map().map(today)
+            self._map.show(dict(zip(r.index, r, strict=True)))
 
     def _name_country(self, _: Any, event: dict[str, Any]) -> None:
         region = self._on_the_map().get(event["data"]["id"])
@@ -171,9 +177,8 @@ class CurvesTab(Tab):
         self._under_pointer.value = f"{region or event['data'].get('name', '')}: {value}"
 
     def _click(self, _: Any, event: dict[str, Any]) -> None:
-        region, chosen = self._on_the_map().get(event["data"]["id"]), self._page.regions
-        if region and region not in chosen:
-            self._page.regions = (*chosen, region)[-MOST_REGIONS:]
+        if region := self._on_the_map().get(event["data"]["id"]):
+            self._page._keep_last([*self._page.regions, region])
 
     def _read_out(self, _: Any) -> None:
         if (day := self._hover.day) is not None:
@@ -182,11 +187,6 @@ class CurvesTab(Tab):
                 when[0].upper() + when[1:],
                 *(describe(c, day, False) for c in self._curves),
             ]
-
-
-def _outbreak_day(fit: Any) -> int:
-    totals = np.cumsum(fit.cases.counts)
-    return int(fit.cases._days[np.argmax(totals >= min(_OUTBREAK_CASES, totals[-1]))])
 
 
 def _long(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The analyses of the interventions app, a tab for each."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,14 @@ import pandas as pd
 from rtwidgets.analysis.events import event_study
 from rtwidgets.analysis.power import power_analysis
 from rtwidgets.analysis.regression import panel_regression
-from rtwidgets.analysis.validation import against_deaths, against_mobility
+from rtwidgets.analysis.validation import Validation, against_deaths, against_mobility
 from rtwidgets.charts import shapes
 from rtwidgets.charts.palette import AMBER, GREY, pen_for
 from rtwidgets.charts.panel import Key
 from rtwidgets.charts.plots import IntervalPlot, Intervals, Plot, extent
 from rtwidgets.core.errors import InputError
 from rtwidgets.widgets.browser import Table
-from rtwidgets.widgets.common import set_visible, styled
+from rtwidgets.widgets.common import counted, set_visible, signed, styled
 from rtwidgets.widgets.regions_page import Fitted, Shown, Tab
 
 if TYPE_CHECKING:
@@ -31,9 +32,13 @@ _REGRESSION_COLUMNS = {
     "percent_lower": ("95%: from", "{:+.0f}%"),
     "percent_upper": ("to", "{:+.0f}%"),
 }
+_VALIDATIONS: dict[str, tuple[Callable[..., Validation], str]] = {
+    "deaths": (against_deaths, "the next week's growth in deaths"),
+    "mobility": (against_mobility, "mobility two weeks earlier"),
+}
 
 
-def words(measure: str) -> str:
+def words(measure: object) -> str:
     return str(measure).replace("_", " ").capitalize()
 
 
@@ -52,9 +57,8 @@ def _draw_band(
     drawn = [shapes.rule(days, rule, GREY), shapes.upright(0, -1e3, 1e3, GREY)]
     drawn += [shapes.band(days, lower, upper, colour, 0.2), shapes.line(days, middle, colour)]
     if "inner_lower" in frame:
-        drawn.append(
-            shapes.band(days, *frame[["inner_lower", "inner_upper"]].to_numpy().T, colour, 0.25)
-        )
+        lower, upper = frame[["inner_lower", "inner_upper"]].to_numpy().T
+        drawn.append(shapes.band(days, lower, upper, colour, 0.25))
     plot.across(days[0], days[-1], label)
     plot.draw(drawn, limits, keys=[Key(f"— {title}", colour)])
 
@@ -87,10 +91,12 @@ class EventTab(Tab):
             set_visible(self._mobility.figure, False)
             notes.append(f"Mobility is not shown. {error}")
         r = frame["r"]
-        earlier = f" It was {r.iloc[0]:.2f} {page.before} days before." if page.before else ""
+        path = [
+            f"{r[day]:.2f} on day {day}" for day in dict.fromkeys((-page.before, 0, page.after))
+        ]
         arguments = f"before={page.before}, after={page.after}, reliable_only={page.reliable_only}"
         return Shown(
-            f"{words(page.measure)}: R was {r[0]:.2f} on the day, and {r.iloc[-1]:.2f} {page.after} days later.{earlier}",
+            f"{words(page.measure)}: R was {signed(', '.join(path[:-1]))} and {path[-1]}.",
             lambda: frame,
             lambda: [
                 *page._dates_code(),
@@ -118,10 +124,10 @@ class RegressionTab(Tab):
     def show(self, fitted: Fitted) -> Shown:
         page, dates = self._page, self._page._dates_in_use()
         never = [name for name in dates if dates[name].isna().all()]
-        measures = [name for name in dates if name not in never] or list(dates)
+        measures = [name for name in dates.columns if name not in never] or [*dates.columns]
         groups = [[name] for name in measures] if page.one_at_a_time else [measures]
         common = {"errors": page.errors, "reliable_only": page.reliable_only}
-        controls = {
+        controls: dict[str, Any] = {
             name: _table(fitted, name) for name in ("mobility", "tests") if getattr(page, name)
         }
         r = fitted.reliable_r if page.reliable_only else fitted.all_r
@@ -145,15 +151,15 @@ class RegressionTab(Tab):
 
         main = page.measure if page.measure in measures else measures[0]
         before, after = (
-            f"{t.loc[main, 'coefficient']:.2f} ({t.loc[main, 'percent']:+.0f}% in R)"
-            for t in (plain, table)
+            signed(f"{t['coefficient']:.2f} ({t['percent']:+.0f}% in R)")
+            for t in (plain.loc[main], table.loc[main])
         )
         arguments = [
             f"day_effects={page.day_effects}",
             *(f"{n}={n}" for n in controls),
             *(f"{k}={v!r}" for k, v in common.items()),
         ]
-        size = f"{fits[0].observations:,} days" + (
+        size = f"{fits[0].observations:,} region-days" + (
             "" if page.one_at_a_time else f"; R² = {fits[0].r_squared:.2f}"
         )
         return Shown(
@@ -165,7 +171,8 @@ class RegressionTab(Tab):
                 *fitted.study.lines(*controls),
                 f"groups = {groups!r}",
                 f"options = dict({', '.join(arguments)})",
-                "result = pd.concat(rt.panel_regression(fits, dates[g], **options).to_frame() for g in groups)",
+                "regressions = [rt.panel_regression(fits, dates[g], **options) for g in groups]",
+                "result = pd.concat(each.to_frame() for each in regressions)",
             ],
             self._chart.figure,
             [
@@ -187,15 +194,12 @@ class ValidationTab(Tab):
 
     def show(self, fitted: Fitted) -> Shown:
         name, reliable = self._page.against, self._page.reliable_only
-        validate, what = {
-            "deaths": (against_deaths, "the next week's growth in deaths"),
-            "mobility": (against_mobility, "mobility two weeks earlier"),
-        }[name]
-        found = validate(fitted.fits, _table(fitted, name), reliable_only=reliable)  # type: ignore[operator]
+        validate, what = _VALIDATIONS[name]
+        found = validate(fitted.fits, _table(fitted, name), reliable_only=reliable)
         r, other = found.points.to_numpy().T
         stride, ends = -(-len(r) // _MOST_DOTS), np.array(extent(r))
         trend = shapes.line(ends, np.polyval(np.polyfit(r, other, 1), ends), GREY)
-        self._chart.across(*ends, "The week's R, less its region's mean")
+        self._chart.across(ends[0], ends[1], "The week's R, less its region's mean")
         dots = shapes.dots(r[::stride], other[::stride], pen_for(fitted.estimator.title).colour, 16)
         self._chart.draw(
             [dots, trend],
@@ -203,7 +207,7 @@ class ValidationTab(Tab):
             keys=[Key(f"{what.capitalize()}, less its region's mean", GREY)],
         )
         return Shown(
-            f"R correlates at {found.correlation:.2f} with {what}, over {len(r):,} weeks of all the regions.",
+            f"R correlates at {found.correlation:.2f} with {what}, over {len(r):,} region-weeks.",
             lambda: found.points,
             lambda: [
                 *fitted.study.lines(name),
@@ -211,7 +215,8 @@ class ValidationTab(Tab):
             ],
             self._chart.figure,
             [
-                "Neither deaths nor mobility enter the estimate, so this suggests that it tracks something real."
+                "Neither deaths nor mobility enter the estimate, so a correlation suggests that "
+                "it tracks something real."
             ],
         )
 
@@ -232,11 +237,13 @@ class PowerTab(Tab):
         seen = frame.index[frame["upper"] < 2]
         when = f"by day {seen[0]}" if len(seen) else "on no day of the next two weeks"
         return Shown(
-            f"A fall in R from 2 to {after:g} in {regions} region(s) clears the noise {when}.",
+            f"A fall in R from 2 to {after:g} in {counted(regions, 'region')} "
+            f"clears the noise {when}.",
             lambda: frame,
             lambda: [f"result = rt.analysis.power_analysis(r_after={after}, regions={regions})"],
             self._chart.figure,
             [
-                "A simulation of the Kalman filter, with the noise of the 14 European countries. It does not use the data chosen here."
+                "A simulation of the Kalman filter, with the noise of the 14 European countries. "
+                "It does not use the data chosen here."
             ],
         )

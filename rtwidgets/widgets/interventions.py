@@ -13,7 +13,7 @@ from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.readers.interventions import read_interventions
 from rtwidgets.widgets.browser import FilePicker, Table, Upload
-from rtwidgets.widgets.common import Text
+from rtwidgets.widgets.common import Text, counted
 from rtwidgets.widgets.controls import ParameterTrait, bound_control
 from rtwidgets.widgets.edits import valid_days
 from rtwidgets.widgets.intervention_tabs import (
@@ -194,7 +194,7 @@ class _DatesTab(Tab):
         reset = ipw.Button(description="Restore the published dates")
         super().__init__([self._table])
         self.controls = [self._region, self._date, picker, self._problem, reset]
-        self._region.observe(lambda _: self._showing or page._redraw(), "value")
+        self._region.observe(lambda _: None if self._showing else page._redraw(), "value")
         self._date.observe(self._edit, "value")
         reset.on_click(self._restore)
 
@@ -208,10 +208,11 @@ class _DatesTab(Tab):
             self._date.value = "" if day is None else str(day)
         finally:
             self._showing = False
-        self._table.show(dates, "Region", {name: (words(name), "{}") for name in dates})
+        self._table.show(dates, "Region", {name: (words(name), "{}") for name in dates.columns})
         strangers = [str(name) for name in dates.index if name not in fitted.fits]
         return Shown(
-            f"{dates.shape[1]} measure(s) in {len(dates)} regions. A dash means never.",
+            f"{counted(dates.shape[1], 'measure')} in {counted(len(dates), 'region')}. "
+            "A dash means never.",
             lambda: dates.rename_axis("region"),
             lambda: [*page._dates_code(), "result = dates"],
             notes=[

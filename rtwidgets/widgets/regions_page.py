@@ -129,7 +129,7 @@ class RegionsPage(Page[Fitted]):
             *(self._menu, self._upload.picker, self._upload.reopen, methods, *controls),
             *self._tab_controls.values(),
             fold("Method settings", self._method_controls),
-            self._credit,
+            fold("Sources", self._credit),
         ]
         self.observe(self._load, "dataset")
         self.observe(self._refit, ["method", "tab"])
@@ -190,7 +190,7 @@ class RegionsPage(Page[Fitted]):
             fits = study.fit(estimator)
             if previous and previous.fits is fits and not other:
                 return previous
-            return Fitted(study, estimator, fits, other and (other, study.fit(other)))
+            return Fitted(study, estimator, fits, (other, study.fit(other)) if other else None)
 
         return fit
 
@@ -200,10 +200,8 @@ class RegionsPage(Page[Fitted]):
     def _draw(self, outcome: Fitted) -> None:
         study, tab = outcome.study, self._tabs[self.tab]
         self._banner.say(study.banner)
-        self._credit.say(
-            f"Sources: {'; '.join(dict.fromkeys(study.credits))}." if study.credits else ""
-        )
-        self._study, self._paused = study, True
+        self._credit.say("\n".join(dict.fromkeys(study.credits)) or "No published data are in use.")
+        self._study, self._shown, self._paused = study, None, True
         try:
             self._prepare(outcome)
         finally:

@@ -23,8 +23,10 @@ _COMPANIONS = {
     "stringency": "rt.datasets.load('stringency')",
     "dates": "rt.datasets.load('npi_dates')",
     "tests": "rt.datasets.load('tests')",
-    "mobility": f"rt.analysis.mobility_index(rt.datasets.load('mobility').loc[:{_PAPERS_LAST_DAY!r}])",
-    "deaths": "rt.datasets.load('jhu_deaths_2020')\ndeaths.loc['2020-04-17', 'China'] = None  # a backlog",
+    "mobility": "rt.analysis.mobility_index("
+    f"rt.datasets.load('mobility').loc[:{_PAPERS_LAST_DAY!r}])",
+    "deaths": "rt.datasets.load('jhu_deaths_2020')\n"
+    "deaths.loc['2020-04-17', 'China'] = None  # a backlog",
 }
 
 

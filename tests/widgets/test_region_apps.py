@@ -1,0 +1,130 @@
+import ipywidgets as ipw
+import numpy as np
+import pandas as pd
+import pytest
+
+import rtwidgets as rt
+from rtwidgets.charts.colour_maps import colours
+from rtwidgets.widgets.browser import Upload
+from support import Ratio, control, drawn, page_text, run_code
+
+PANEL = rt.simulate.panel(6)
+
+
+def assert_code_reproduces_every_tab(app):
+    for app.tab in app._tabs:
+        shown = app.numbers
+        assert not app._error.value
+        found = run_code(app.code)["result"]
+        pd.testing.assert_frame_equal(
+            pd.DataFrame(found).sort_index(), shown.sort_index(), check_names=False, obj=app.tab
+        )
+
+
+@pytest.mark.parametrize("kind", [rt.Countries, rt.Interventions])
+def test_offline_every_tab_runs_on_the_simulated_panel(kind):
+    app = kind()
+    assert len(app.fits) == 14
+    assert "These are simulated regions" in page_text(app)
+    assert_code_reproduces_every_tab(app)
+
+
+@pytest.mark.parametrize("kind", [rt.Countries, rt.Interventions])
+def test_every_tab_on_the_papers_data(kind, full_cache):
+    app = kind("jhu_cases_2020", method="Kalman")
+    assert len(app.fits) == 125
+    assert_code_reproduces_every_tab(app)
+
+
+def test_selection_date_and_views_never_refit(full_cache):
+    fitted = []
+
+    class Counting(Ratio):
+        def estimate(self, cases):
+            fitted.append(cases.name)
+            return super().estimate(cases)
+
+    app = rt.Countries("jhu_cases_2020", method="Counting", estimators=[Counting])
+    count, curves = len(app.fits) and len(fitted), app._tabs["Curves and map"]
+    before = dict(curves._map.mark.colors)
+    curves._day.value -= 20
+    control(app, "Add a region").value = "Japan"
+    curves._click(None, {"data": {"id": 76}})
+    app.since_outbreak = app.stringency = True
+    for app.tab in ("Heat map", "Table", "Curves and map"):
+        assert len(app.numbers)
+    assert app.regions == ("Italy", "Germany", "US", "Japan", "Brazil")
+    assert curves._map.mark.colors != before
+    assert len(fitted) == count
+    app.parameters["Counting"].lag = 6
+    assert app.fits and len(fitted) == 2 * count
+
+
+def test_no_estimate_looks_like_no_value_of_r():
+    scale = colours(np.geomspace(0.01, 20, 200)).astype(int)
+    assert np.abs(scale - colours(np.array([np.nan]))).max(axis=1).min() > 30
+
+
+def test_german_states_and_own_regions_have_no_map(full_cache):
+    own = PANEL.cases.rename(columns={"Region 1": "<b>North</b>"}).assign(Empty=0)
+    for app in (rt.Countries("rki_cases"), rt.Countries(own, method="Kalman")):
+        assert len(app.numbers) and len(drawn(app))
+        assert app._tabs["Curves and map"]._map_box.layout.display == "none"
+    app.regions = ("<b>North</b>", "Empty")
+    assert "&lt;b&gt;North" in page_text(app) and "<b>North" not in page_text(app)
+    assert "Empty: " in page_text(app)
+    with pytest.raises(rt.InputError, match="Did you mean 'Region 2'"):
+        app.regions = ("Regoin 2",)
+
+
+def test_the_page_makes_the_papers_point(full_cache):
+    app = rt.Interventions()
+    app.tab = "Regression"
+    assert app.numbers.loc["lockdown", "coefficient"] == pytest.approx(-0.127, abs=0.002)
+    assert "−0.64 (−47% in R) with region effects only; −0.13" in page_text(app)
+    assert "None of this proves causation" in page_text(app)
+    app.left_out, app.errors, app.mobility, app.one_at_a_time = "Italy", "clustered", True, True
+    pd.testing.assert_frame_equal(run_code(app.code)["result"], app.numbers)
+    assert "drop('Italy')" in app.code
+
+
+def test_dates_are_edited_uploaded_and_kept_through_mistakes():
+    app = rt.Interventions(PANEL.cases, PANEL.interventions, method="Renewal")
+    app.tab = "Dates"
+    assert len(app.numbers) == 6
+    control(app, "Date (empty: never)").value = "2020-04-01"
+    control(app, "Date (empty: never)").value = "whenever"
+    assert "Write a date as" in page_text(app)
+    edited = app.dates
+    assert edited.loc["Region 1", "lockdown"] == pd.Timestamp("2020-04-01")
+
+    saved, tab = app._exports(app._newest()).csv(), app._tabs["Dates"]
+    tab._read(Upload("bad.csv", b"1,2\n3,4\n"))
+    assert "bad.csv was not used" in page_text(app)
+    tab._read(Upload("saved.csv", saved.encode()))
+    pd.testing.assert_frame_equal(app.dates, edited, check_dtype=False)
+
+    app.tab, app.dates = "Regression", edited.assign(curfew=edited["lockdown"])
+    assert "are collinear" in page_text(app)
+    app.one_at_a_time = True
+    pd.testing.assert_frame_equal(run_code(app.code)["result"], app.numbers)
+    assert "are collinear" not in page_text(app)
+
+
+def test_own_cases_without_dates_ask_for_them():
+    app = rt.Interventions(PANEL.cases)
+    assert app.fits and "Upload or type them under Dates" in page_text(app)
+    app.tab = "Dates"
+    assert app.numbers.empty
+    control(app, "Date (empty: never)").value = "2020-04-01"
+    assert app.dates["lockdown"].to_dict() == {"Region 1": pd.Timestamp("2020-04-01")}
+
+
+@pytest.mark.parametrize("kind", [rt.Countries, rt.Interventions])
+def test_close_frees_every_widget(kind):
+    before = set(ipw.widgets.widget._instances)
+    app = kind("simulated")
+    for app.tab in app._tabs:
+        assert len(app.numbers)
+    app.close()
+    assert [type(w) for key, w in ipw.widgets.widget._instances.items() if key not in before] == []
