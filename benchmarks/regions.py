@@ -33,14 +33,15 @@ def with_intervals(method: rt.Estimator, cases: pd.DataFrame, workers: int | Non
 
 def against_statsmodels() -> None:
     cases = rt.datasets.load("jhu_cases")
-    growths = [fit.details["growth"] for fit in rt.fit_regions(rt.Kalman(), cases).values()]
+    growths = [
+        fit.details["growth"] for fit in rt.fit_regions(rt.Kalman(), cases, progress=False).values()
+    ]
     with warnings.catch_warnings(action="ignore"):
         local_level(growths[0])
         peer = once(lambda: [local_level(growth) for growth in growths])
     print()
-    print(
-        f"| {len(growths)} JHU regions, {len(cases):,} days | Seconds | Times faster |\n|---|---|---|"
-    )
+    print(f"| {len(growths)} JHU regions, {len(cases):,} days | Seconds | Times faster |")
+    print("|---|---|---|")
     print(f"| statsmodels, one core | {peer:.1f} | |")
     for title, workers in (("one core", 1), ("all cores", None)):
         own = once(lambda workers=workers: with_intervals(rt.Kalman(), cases, workers))

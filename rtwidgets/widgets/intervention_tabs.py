@@ -211,7 +211,8 @@ class ValidationTab(Tab):
             lambda: found.points,
             lambda: [
                 *fitted.study.lines(name),
-                f"result = rt.analysis.against_{name}(fits, {name}, reliable_only={reliable}).points",
+                f"found = rt.analysis.against_{name}(fits, {name}, reliable_only={reliable})",
+                "result = found.points",
             ],
             self._chart.figure,
             [

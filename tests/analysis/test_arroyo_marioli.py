@@ -5,7 +5,6 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 import rtwidgets as rt
 from rtwidgets.analysis.comparison import gamma_prior
@@ -47,15 +46,17 @@ def paper(shared):
 def test_table_1(paper):
     assert len(paper.fits) == 124
     europe = rt.analysis.initial_r(paper.fits).loc[paper.dates.index]
-    assert europe["r"].mean() == approx(2.618, abs=0.002)
-    assert list(europe.drop("United Kingdom").mean()) == approx([2.644, 1.966, 3.367], abs=0.003)
+    assert europe["r"].mean() == pytest.approx(2.618, abs=0.002)
+    assert list(europe.drop("United Kingdom").mean()) == pytest.approx(
+        [2.644, 1.966, 3.367], abs=0.003
+    )
 
 
 @pytest.mark.parametrize(("days", "r0"), [(5, 2.05), (6, 2.35), (8, 2.90), (9, 3.09), (10, 3.28)])
 def test_table_1_at_other_infectious_periods(paper, days, r0):
     cases = paper.cases[paper.dates.index.drop("United Kingdom")]
     fits = rt.fit_regions(rt.Kalman(days_infectious=days), cases)
-    assert rt.analysis.initial_r(fits)["r"].mean() == approx(r0, abs=0.007)
+    assert rt.analysis.initial_r(fits)["r"].mean() == pytest.approx(r0, abs=0.007)
 
 
 @pytest.mark.parametrize("measure", MEASURES)
@@ -70,7 +71,7 @@ def test_event_studies_match_the_figures(paper, measure):
 
 def test_r_on_the_day_of_lockdown_and_three_weeks_on(paper):
     r = rt.event_study(paper.fits, paper.dates["lockdown"]).to_frame()["r"]
-    assert [r[0], r[21]] == approx([2.103, 0.996], abs=0.002)
+    assert [r[0], r[21]] == pytest.approx([2.103, 0.996], abs=0.002)
 
 
 @pytest.mark.parametrize(
@@ -86,8 +87,8 @@ def test_table_2(paper, controls, observations, lockdown, r_squared):
     options = [("day_effects", True), ("mobility", paper.mobility), ("tests", paper.tests)]
     fit = rt.panel_regression(paper.fits, paper.dates, **dict(options[:controls]))
     assert fit.observations == observations
-    assert fit.to_frame().loc["lockdown", "coefficient"] == approx(lockdown, abs=0.002)
-    assert fit.r_squared == approx(r_squared, abs=0.002)
+    assert fit.to_frame().loc["lockdown", "coefficient"] == pytest.approx(lockdown, abs=0.002)
+    assert fit.r_squared == pytest.approx(r_squared, abs=0.002)
     np.testing.assert_allclose(
         fit.to_frame()["coefficient"][list(MEASURES)], TABLE_2[controls], atol=0.04
     )
@@ -98,28 +99,28 @@ def test_clustering_widens_the_errors_and_percentages_are_not_coefficients(paper
         rt.panel_regression(paper.fits, paper.dates, errors=kind).to_frame().loc["lockdown"]
         for kind in ("robust", "clustered")
     )
-    assert [robust["se"], clustered["se"]] == approx([0.044, 0.115], abs=0.001)
-    assert robust["percent"] == approx(-47.3, abs=0.2)
+    assert [robust["se"], clustered["se"]] == pytest.approx([0.044, 0.115], abs=0.001)
+    assert robust["percent"] == pytest.approx(-47.3, abs=0.2)
 
 
 def test_table_a4(paper):
     alone = [rt.panel_regression(paper.fits, paper.dates[m], day_effects=True) for m in MEASURES]
     found = [fit.to_frame()["coefficient"].item() for fit in alone]
-    assert found == approx([-0.146, 0.061, -0.185, -0.162, -0.142], abs=0.002)
+    assert found == pytest.approx([-0.146, 0.061, -0.185, -0.162, -0.142], abs=0.002)
 
 
 def test_mobility(paper):
-    assert paper.mobility.attrs["explained"] == approx(0.8283, abs=0.0001)
+    assert paper.mobility.attrs["explained"] == pytest.approx(0.8283, abs=0.0001)
     found = rt.analysis.against_mobility(paper.fits, paper.mobility)
-    assert (found.correlation, len(found.points)) == (approx(0.612, abs=0.002), 787)
+    assert (found.correlation, len(found.points)) == (pytest.approx(0.612, abs=0.002), 787)
 
 
 def test_deaths(paper):
     every = rt.analysis.against_deaths(paper.fits, paper.deaths, whole_weeks=False)
-    assert (every.correlation, len(every.points)) == (approx(0.673, abs=0.002), 339)
+    assert (every.correlation, len(every.points)) == (pytest.approx(0.673, abs=0.002), 339)
     # That counts a last week of three days as a collapse in deaths. The paper has 0.61.
     whole = rt.analysis.against_deaths(paper.fits, paper.deaths)
-    assert whole.correlation == approx(0.61, abs=0.02)
+    assert whole.correlation == pytest.approx(0.61, abs=0.02)
 
 
 def test_table_a3(paper):
@@ -127,16 +128,18 @@ def test_table_a3(paper):
     found = rt.analysis.agreement(
         paper.fits, rt.fit_regions(cori, paper.cases), reliable_only=False
     )
-    assert [found.mean(), found.median()] == approx([0.80, 0.89], abs=0.02)
+    assert [found.mean(), found.median()] == pytest.approx([0.80, 0.89], abs=0.02)
 
 
 def test_the_authors_estimates_give_the_authors_priors(shared):
     fitted = pd.read_csv(shared / "reference/tracking_r/authors_mle_2021-02-15.csv")
     precision, signal = 1 / fitted["sigma2_irregular"], fitted["signal_to_noise"]
-    assert gamma_prior(precision.to_numpy()) == approx((0.122266, 0.000459567), rel=1e-5)
-    assert gamma_prior(signal.to_numpy()) == approx((0.0218494, 0.221399), rel=1e-5)
+    assert gamma_prior(precision.to_numpy()) == pytest.approx((0.122266, 0.000459567), rel=1e-5)
+    assert gamma_prior(signal.to_numpy()) == pytest.approx((0.0218494, 0.221399), rel=1e-5)
 
 
 def test_calibration_finds_the_papers_prior_on_the_noise(paper):
     kalman = rt.analysis.calibrate_kalman(paper.cases)
-    assert [kalman.precision_shape, kalman.precision_rate] == approx([0.17985, 0.00099], rel=0.03)
+    assert [kalman.precision_shape, kalman.precision_rate] == pytest.approx(
+        [0.17985, 0.00099], rel=0.03
+    )

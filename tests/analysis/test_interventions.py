@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 import rtwidgets as rt
 
@@ -53,14 +52,14 @@ def test_robust_errors_match_the_sandwich_by_hand():
     solve = np.linalg.pinv(design)
     residual, leverage = y - design @ solve @ y, np.einsum("ij,ji->i", design, solve)
     se = np.sqrt(solve[0] ** 2 @ (residual**2 / (1 - leverage)))
-    assert list(lockdown(R, DATES["lockdown"])[:2]) == approx([solve[0] @ y, se])
+    assert list(lockdown(R, DATES["lockdown"])[:2]) == pytest.approx([solve[0] @ y, se])
 
 
 def test_mobility_enters_one_and_two_weeks_late():
     mobility = R * 0 + np.random.default_rng(0).normal(size=R.shape)
     r = np.exp(0.3 * mobility.shift(7) - 0.2 * mobility.shift(14)).fillna(1)
     fit = rt.panel_regression(r, DATES, mobility=mobility)
-    assert (fit.observations, fit.r_squared) == (14 * 76, approx(1))
+    assert (fit.observations, fit.r_squared) == (14 * 76, pytest.approx(1))
 
 
 def test_the_event_study_by_hand():
@@ -68,7 +67,7 @@ def test_the_event_study_by_hand():
     dates = pd.Series({"A": 2, "B": 5, "C": 9, "D": None, "Aa": 1})
     study = rt.event_study(r, dates, before=1, after=2)
     assert list(study.to_frame()["r"]) == [4.5, 6, 7.5, 9]
-    assert study.to_frame().loc[0, "upper"] == approx(6 + 1.96 * 4, abs=0.001)
+    assert study.to_frame().loc[0, "upper"] == pytest.approx(6 + 1.96 * 4, abs=0.001)
     assert ["'Aa'" in study.notes[0], "'D'" in study.notes[1], "'C'" in study.notes[2]] == [
         True
     ] * 3
@@ -132,7 +131,7 @@ def test_the_mobility_index_of_one_common_movement():
     categories = pd.concat({"homes": -3 * common, "transit": 4 * common}, axis=1).swaplevel(axis=1)
     index = rt.analysis.mobility_index(categories)
     np.testing.assert_allclose(index, 5 * common)
-    assert index.attrs["explained"] == approx(1)
+    assert index.attrs["explained"] == pytest.approx(1)
 
 
 def test_power_matches_the_filters_closed_form_and_the_paper():
@@ -142,6 +141,6 @@ def test_power_matches_the_filters_closed_form_and_the_paper():
         gain = (variance + 0.073) / (variance + 1.073)
         variance = gain
     np.testing.assert_allclose(frame["r"], 1.5 + 0.5 * (1 - gain) ** frame.index, atol=0.006)
-    assert frame["upper"][0] - 2 == approx(1.96 * 7 * np.sqrt(0.015 * gain / 14), rel=0.05)
+    assert frame["upper"][0] - 2 == pytest.approx(1.96 * 7 * np.sqrt(0.015 * gain / 14), rel=0.05)
     assert frame.index[frame["upper"] < 2][0] == 2
     assert (rt.analysis.power_analysis(regions=1)["upper"] > 2).all()

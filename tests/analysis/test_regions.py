@@ -5,7 +5,6 @@ from multiprocessing import get_context
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 import rtwidgets as rt
 from support import Ratio, dated, noisy_wave
@@ -108,8 +107,8 @@ def test_initial_r_starts_at_the_outbreak_and_not_at_the_first_import():
     )
     assert list(rt.analysis.initial_r(fits).index) == ["Late"]
     before = rt.analysis.initial_r(fits, 10, pd.Series({"Late": late.index[-1]}))
-    assert before.loc["Late", "r"] == approx(fits["Late"].aligned().r[-11:-1].mean())
-    assert before.loc["Late", "r"] == approx(2, abs=0.1)
+    assert before.loc["Late", "r"] == pytest.approx(fits["Late"].aligned().r[-11:-1].mean())
+    assert before.loc["Late", "r"] == pytest.approx(2, abs=0.1)
 
 
 def test_the_summary_and_its_warnings():
@@ -122,9 +121,9 @@ def test_the_summary_and_its_warnings():
     table = rt.analysis.summary(fits, pd.Series({"Good": 1e6}))
     good = table.loc["Good"]
     assert good["latest_r"] == fits["Good"].r[good["as_of"]]
-    assert good["cases_per_100k"] == approx(wave.sum() / 10)
+    assert good["cases_per_100k"] == pytest.approx(wave.sum() / 10)
     assert good["prob_growing"] < 0.5 < 1 < good["initial_r"]
-    assert good["days_to_below_one"] == approx(60 - np.argmax(wave.cumsum() >= 100), abs=4)
+    assert good["days_to_below_one"] == pytest.approx(60 - np.argmax(wave.cumsum() >= 100), abs=4)
     assert list(table["warning"]) == [
         "",
         "1 downward revision",
@@ -137,7 +136,7 @@ def test_agreement_is_a_correlation_over_shared_days():
     cori, kalman = (rt.fit_regions(each, CASES) for each in (rt.Cori(), rt.Kalman()))
     pair = pd.concat([f["Region 1"].aligned().r for f in (cori, kalman)], axis=1).dropna()
     found = rt.analysis.agreement(cori, kalman, reliable_only=False)
-    assert found["Region 1"] == approx(np.corrcoef(pair.T)[0, 1])
+    assert found["Region 1"] == pytest.approx(np.corrcoef(pair.T)[0, 1])
     with pytest.raises(rt.InputError, match="No region has 100 days"):
         rt.analysis.agreement(cori, kalman, min_days=100)
 
@@ -151,8 +150,8 @@ def test_calibration_matches_the_mean_and_triples_the_variance():
     kalman = rt.analysis.calibrate_kalman(cases, rt.Kalman(days_infectious=5))
     mle = rt.Kalman(days_infectious=5, inference="mle")
     precision = pd.Series([1 / mle.fit(cases[name]).details["noise_variance"] for name in cases])
-    assert kalman.precision_shape / kalman.precision_rate == approx(precision.mean())
-    assert kalman.precision_shape / kalman.precision_rate**2 == approx(3 * precision.var())
+    assert kalman.precision_shape / kalman.precision_rate == pytest.approx(precision.mean())
+    assert kalman.precision_shape / kalman.precision_rate**2 == pytest.approx(3 * precision.var())
     assert (kalman.days_infectious, kalman.inference) == (5, rt.Kalman().inference)
     with pytest.raises(rt.InputError, match="needs 3 regions"):
         rt.analysis.calibrate_kalman(cases.iloc[:, :1])

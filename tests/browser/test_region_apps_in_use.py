@@ -42,7 +42,7 @@ def test_countries_with_the_map(page, apps_with_data):
 
 def test_countries_offline_and_with_an_upload(page, apps):
     page.goto(apps)
-    page.locator("a[href*='countries']").click()
+    page.get_by_role("link", name="Countries").click()
     wait_for_chart(page)
     expect(page.locator(".rtw-banner")).to_contain_text("These are simulated regions")
     expect(page.locator(".rtw-map")).to_be_hidden()

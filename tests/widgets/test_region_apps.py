@@ -12,7 +12,8 @@ PANEL = rt.simulate.panel(6)
 
 
 def assert_code_reproduces_every_tab(app):
-    for app.tab in app._tabs:
+    for tab in app._tabs:
+        app.tab = tab
         shown = app.numbers
         assert not app._error.value
         found = run_code(app.code)["result"]
@@ -57,7 +58,8 @@ def test_selection_date_and_views_never_refit(full_cache):
     assert curves._map.mark.colors != before
     assert len(fitted) == count
     app.parameters["Counting"].lag = 6
-    assert app.fits and len(fitted) == 2 * count
+    assert app.fits
+    assert len(fitted) == 2 * count
 
 
 def test_no_estimate_looks_like_no_value_of_r():
@@ -68,10 +70,12 @@ def test_no_estimate_looks_like_no_value_of_r():
 def test_german_states_and_own_regions_have_no_map(full_cache):
     own = PANEL.cases.rename(columns={"Region 1": "<b>North</b>"}).assign(Empty=0)
     for app in (rt.Countries("rki_cases"), rt.Countries(own, method="Kalman")):
-        assert len(app.numbers) and len(drawn(app))
+        assert len(app.numbers)
+        assert len(drawn(app))
         assert app._tabs["Curves and map"]._map_box.layout.display == "none"
     app.regions = ("<b>North</b>", "Empty")
-    assert "&lt;b&gt;North" in page_text(app) and "<b>North" not in page_text(app)
+    assert "&lt;b&gt;North" in page_text(app)
+    assert "<b>North" not in page_text(app)
     assert "Empty: " in page_text(app)
     with pytest.raises(rt.InputError, match="Did you mean 'Region 2'"):
         app.regions = ("Regoin 2",)
@@ -113,7 +117,8 @@ def test_dates_are_edited_uploaded_and_kept_through_mistakes():
 
 def test_own_cases_without_dates_ask_for_them():
     app = rt.Interventions(PANEL.cases)
-    assert app.fits and "Upload or type them under Dates" in page_text(app)
+    assert app.fits
+    assert "Upload or type them under Dates" in page_text(app)
     app.tab = "Dates"
     assert app.numbers.empty
     control(app, "Date (empty: never)").value = "2020-04-01"
@@ -124,7 +129,8 @@ def test_own_cases_without_dates_ask_for_them():
 def test_close_frees_every_widget(kind):
     before = set(ipw.widgets.widget._instances)
     app = kind("simulated")
-    for app.tab in app._tabs:
+    for tab in app._tabs:
+        app.tab = tab
         assert len(app.numbers)
     app.close()
     assert [type(w) for key, w in ipw.widgets.widget._instances.items() if key not in before] == []
