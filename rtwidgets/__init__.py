@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from rtwidgets import analysis as analysis
     from rtwidgets import datasets as datasets
     from rtwidgets import simulate as simulate
+    from rtwidgets import state_space as state_space
     from rtwidgets.analysis.events import event_study as event_study
     from rtwidgets.analysis.forecast import forecast as forecast
     from rtwidgets.analysis.regions import fit_regions as fit_regions
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from rtwidgets.estimators.kalman import Kalman as Kalman
     from rtwidgets.estimators.renewal import Renewal as Renewal
     from rtwidgets.estimators.sir_bootstrap import SIRBootstrap as SIRBootstrap
+    from rtwidgets.estimators.sird import SIRD as SIRD
     from rtwidgets.estimators.wallinga_teunis import WallingaTeunis as WallingaTeunis
     from rtwidgets.readers.cases import read_cases as read_cases
     from rtwidgets.readers.generation import read_generation_time as read_generation_time
@@ -46,12 +48,15 @@ if TYPE_CHECKING:
     from rtwidgets.widgets.explorer import Explorer as Explorer
     from rtwidgets.widgets.forecaster import Forecaster as Forecaster
     from rtwidgets.widgets.interventions import Interventions as Interventions
+    from rtwidgets.widgets.policy import Policy as Policy
+    from rtwidgets.widgets.sird import SIRDWidget as SIRDWidget
 
 _SUBMODULES = {
     "analysis": "analysis",
     "datasets": "datasets",
     "pages": "widgets.pages",
     "simulate": "simulate",
+    "state_space": "state_space",
 }
 _HOMES = {
     "Cases": "core.cases",
@@ -73,10 +78,13 @@ _HOMES = {
     "Interventions": "widgets.interventions",
     "Kalman": "estimators.kalman",
     "KalmanWidget": "widgets.estimator",
+    "Policy": "widgets.policy",
     "Renewal": "estimators.renewal",
     "RenewalWidget": "widgets.estimator",
     "SIRBootstrap": "estimators.sir_bootstrap",
     "SIRBootstrapWidget": "widgets.estimator",
+    "SIRD": "estimators.sird",
+    "SIRDWidget": "widgets.sird",
     "WallingaTeunis": "estimators.wallinga_teunis",
     "WallingaTeunisWidget": "widgets.estimator",
     "event_study": "analysis.events",

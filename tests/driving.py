@@ -24,6 +24,10 @@ def choose(page, menu, option):
     page.get_by_label(menu, exact=True).select_option(label=option)
 
 
+def open_tab(page, title):
+    page.locator(".lm-TabBar-tab", has_text=title).click()
+
+
 def drag(page, box, start, end):
     """Drag across a box, between two fractions of its width."""
     y = box["y"] + box["height"] / 2

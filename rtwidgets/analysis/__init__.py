@@ -3,8 +3,11 @@
 The main ones are in `rtwidgets` itself; these are the rest of the public ones.
 """
 
+from rtwidgets.analysis.autoregression import svar
 from rtwidgets.analysis.comparison import agreement, calibrate_kalman, initial_r, summary
+from rtwidgets.analysis.policy import cost_per_head, policy_series
 from rtwidgets.analysis.power import power_analysis
+from rtwidgets.analysis.projections import local_projection
 from rtwidgets.analysis.validation import against_deaths, against_mobility, mobility_index
 
 __all__ = [
@@ -12,8 +15,12 @@ __all__ = [
     "against_mobility",
     "agreement",
     "calibrate_kalman",
+    "cost_per_head",
     "initial_r",
+    "local_projection",
     "mobility_index",
+    "policy_series",
     "power_analysis",
     "summary",
+    "svar",
 ]

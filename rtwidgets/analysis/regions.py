@@ -1,23 +1,19 @@
 """One estimator on many regions."""
 
-import os
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
-from contextlib import ExitStack
+from concurrent.futures import Executor, as_completed
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from rtwidgets.core import progress as listener
 from rtwidgets.core.cases import split_regions
 from rtwidgets.core.errors import InputError, listing, plain_words, unknown
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
-
-_QUIET_SECONDS = 1
+from rtwidgets.core.workers import pool_or_threads
 
 
 class Fits(Mapping[str, Estimate]):
@@ -74,18 +70,13 @@ def fit_regions(
     regions = split_regions(cases) if isinstance(cases, pd.DataFrame) else cases
     if not isinstance(regions, Mapping) or not regions:
         raise InputError("cases must be a DataFrame with a column for each region.")
-    with ExitStack() as stack:
-        pool = executor or stack.enter_context(ThreadPoolExecutor(os.cpu_count()))
+    with (
+        pool_or_threads(executor) as pool,
+        listener.bar(len(regions), "region", progress) as advance,
+    ):
         futures = {name: pool.submit(_fit, estimator, counts) for name, counts in regions.items()}
-        for future in futures.values():
-            stack.callback(future.cancel)  # so that an interruption leaves nothing queued
-        hidden = not progress or listener.is_watched()
-        bar = stack.enter_context(
-            tqdm(total=len(futures), unit="region", delay=_QUIET_SECONDS, disable=hidden)
-        )
-        for done, _ in enumerate(as_completed(futures.values()), 1):
-            listener.report(done / len(futures))
-            bar.update()
+        for _ in as_completed(futures.values()):
+            advance()
     errors = {name: error for name, future in futures.items() if (error := future.exception())}
     estimates = {name: future.result() for name, future in futures.items() if name not in errors}
     return Fits(estimates, {name: plain_words(error) for name, error in errors.items()})

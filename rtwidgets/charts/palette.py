@@ -30,6 +30,7 @@ _PENS = {
     "Kalman": Pen("#c4629c", "dash_dotted"),
     "Wallinga-Teunis": Pen("#009e73", "dotted"),
 }
+_SIRD_PEN = Pen("#1a80c4")  # it takes other data, so it never shares a chart with Renewal
 _SPARE_PENS = (Pen("#7f9a2b", "dashed"), Pen("#a0714f", "dotted"))
 REGION_PENS = (*(pen for pen in _PENS.values() if not pen.thin), Pen(RED), *_SPARE_PENS[:1])
 SCENARIO_PENS = (Pen("#009e73"), Pen("#b98600", "dashed"), Pen(RED, "dotted"))
@@ -37,4 +38,6 @@ SCENARIO_PENS = (Pen("#009e73"), Pen("#b98600", "dashed"), Pen(RED, "dotted"))
 
 def pen_for(title: str) -> Pen:
     """The same pen for a method on every chart, a user's own method included."""
-    return _PENS.get(title) or _SPARE_PENS[crc32(title.encode()) % len(_SPARE_PENS)]
+    return {**_PENS, "SIRD": _SIRD_PEN}.get(title) or _SPARE_PENS[
+        crc32(title.encode()) % len(_SPARE_PENS)
+    ]

@@ -8,7 +8,7 @@ import numpy as np
 from rtwidgets.charts import shapes, ticks
 from rtwidgets.charts.palette import GREY
 from rtwidgets.charts.panel import MARGIN, Key, Panel, blank_scale, set_range
-from rtwidgets.core.arrays import Floats
+from rtwidgets.core.arrays import Floats, Ints
 
 NAMED_ROWS = {**MARGIN, "left": 140, "bottom": 44}
 _LONGEST_NAME = 20
@@ -38,6 +38,47 @@ class Plot(Panel):
         set_range(
             [self.x_axis], low, high, ticks.linear_ticks(low, high, ticks.round_step(high - low, 8))
         )
+
+
+def show_days(panel: Panel, days: Ints, dated: bool) -> None:
+    first, last = int(days[0]), int(days[-1])
+    set_range([panel.x_axis], first - 0.5, last + 0.5, ticks.time_ticks(first, last, dated))
+
+
+class BandPlot(Plot):
+    """A small chart of one quantity with its band, and perhaps the data."""
+
+    def __init__(self, height: int) -> None:
+        super().__init__(height, 4, MARGIN)
+
+    def show(
+        self,
+        days: Ints,
+        middle: Floats,
+        lower: Floats,
+        upper: Floats,
+        title: str,
+        colour: str,
+        observed: Floats | None = None,
+        log: bool = False,
+        rule: float | None = None,
+    ) -> None:
+        drawn = [
+            shapes.band(days, lower, upper, colour, 0.22),
+            shapes.line(days, middle, colour, 1.6),
+        ]
+        seen = [lower, upper]
+        if observed is not None:
+            drawn.append(shapes.dots(days, observed, GREY, 9))
+            seen.append(observed)
+        if rule is not None:
+            drawn.insert(0, shapes.rule(days, rule, GREY))
+            seen.append(np.array([rule]))
+        values = np.concatenate(seen)
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        if log := log and high > 0:
+            low = max(low, high / 1e4)
+        self.draw(drawn, (low, high if high > low else low + 1), log, [Key(title, colour)])
 
 
 @dataclass(frozen=True)

@@ -91,5 +91,9 @@ def columns(days: Ints, values: Floats, colour: str, opacity: float) -> Shape:
     return Shape(x, y, _style(colour, fill=opacity))
 
 
+def histogram(edges: Floats, heights: Floats, colour: str) -> Shape:
+    return Shape(np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0], _style(colour, fill=0.7))
+
+
 def rule(days: Ints, height: float, colour: str) -> Shape:
     return Shape(days[[0, -1]] + np.array([-0.5, 0.5]), np.full(2, height), _style(colour, 1.5))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+_QUIET_SECONDS = 1
 Listener = Callable[[float], None]
 _listener: ContextVar[Listener | None] = ContextVar("progress_listener", default=None)
 
@@ -16,6 +17,22 @@ def report(fraction: float) -> None:
 
 def is_watched() -> bool:
     return _listener.get() is not None
+
+
+@contextmanager
+def bar(total: int, unit: str, shown: bool = True, done: int = 0) -> Iterator[Callable[[], None]]:
+    """Yields what to call after each unit. It tells the listener, or else moves a text bar."""
+    from tqdm import tqdm
+
+    def advance() -> None:
+        nonlocal done
+        done += 1
+        text.update()
+        report(done / total)
+
+    hidden = not shown or is_watched()
+    with tqdm(total=total, initial=done, unit=unit, delay=_QUIET_SECONDS, disable=hidden) as text:
+        yield advance
 
 
 @contextmanager

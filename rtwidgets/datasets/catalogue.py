@@ -8,7 +8,7 @@ from types import MappingProxyType
 import pandas as pd
 
 from rtwidgets.core.lags import Delay, GenerationTime
-from rtwidgets.datasets import formats, remote, stand_in
+from rtwidgets.datasets import belgium, formats, remote, stand_in
 from rtwidgets.datasets.cache import RemoteFile
 
 _COVID_DELAY = Delay.preset("covid19_report")
@@ -250,6 +250,24 @@ _ENTRIES = (
         "CC BY 4.0",
         formats.countries,
         remote.COUNTRIES,
+        counted="",
+    ),
+    _covid(
+        "belgium",
+        "Deaths, hospitals and policy in Belgium, 2020",
+        "Sciensano, mirrored by P. de Buyl and tabulated by UGent BIOMATH; Herzog et al. 2020, "
+        "through L. Willem; Google; Oxford COVID-19 Government Response Tracker; KNMI",
+        "Each publisher's terms, with credit",
+        belgium.assemble,
+        *remote.BELGIUM,
+        counted="",
+    ),
+    _covid(
+        "simulated_country",
+        "A simulated country's deaths, hospitals and policy",
+        "Simulated by rtwidgets; not real data",
+        "MIT",
+        stand_in.simulated_country,
         counted="",
     ),
 )

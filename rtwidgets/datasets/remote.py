@@ -99,3 +99,47 @@ STRINGENCY = _on_github(
     file="data/timeseries_indices/OxCGRT_timeseries_StringencyIndex_v1.csv",
     sha256="c28b5bab905286ec94dd5e0ab822c00a7fe4c471b70dc66bf225529b01460c69",
 )
+BELGIUM = (
+    _on_github(
+        "belgium/COVID19BE_CASES_AGESEX.csv",
+        repository="pdebuyl/coronavirus_notebooks",
+        commit="dcf7cd3c84a09b902b7f1ad6e8829db276b4a680",
+        file="data/COVID19BE_CASES_AGESEX.csv",
+        sha256="d680990ab399b3657a05c86d9a3efe4a717c92c7b75b751858b2cb9ca4d5975f",
+    ),
+    _on_github(
+        "belgium/COVID19BE_HOSP.csv",
+        repository="pdebuyl/coronavirus_notebooks",
+        commit="dcf7cd3c84a09b902b7f1ad6e8829db276b4a680",
+        file="data/COVID19BE_HOSP.csv",
+        sha256="45c25bbb7baaecb5f8457ed76e265cf10f09624dd16a810c6df3a1799683489e",
+    ),
+    _on_github(
+        "belgium/covid19_serology_BE_reference.csv",
+        repository="lwillem/stride",
+        commit="3e12dcb83a43b60cb0ab4a9f06c8eca6d9208845",
+        file="main/resources/data/covid19_serology_BE_reference.csv",
+        sha256="a4670a346b88b9af3008e111e3b988fea8dfb07c8eab999424d4f2f916f014f3",
+    ),
+    _on_github(
+        "belgium/2020_BE_Region_Mobility_Report.csv",
+        repository="ThibaultMagnini/Kmeans-COVID-19-BelgianProvinces",
+        commit="8192fa45b737f2def5d838a4d445e256fbcc10df",
+        file="Datasets/2020_BE_Region_Mobility_Report.csv",
+        sha256="af4470901b741714243bf72395bb171798a48c322e541eec98de6106c24c4ba0",
+    ),
+    _on_github(
+        "oxcgrt/stringency_index_20220516.csv",
+        repository="sammer1107/AI-Final-8",
+        commit="1026d85d0d5d558f42777ca46a8a5b79b203a2c9",
+        file="data/timeseries/stringency_index.csv",
+        sha256="0bacfa95a076c9f3a2100e4a9d8618a38affaef8b36ef632cd1684745826970f",
+    ),
+    _on_github(
+        "belgium/knmi_etmgeg_340.txt",
+        repository="danielvdneut/knmi-dashboard",
+        commit="9ecc1a6760aca6607d35cbf1ab52323338ae38e0",
+        file="etmgeg_340.txt",
+        sha256="5d1adae634867177a752d333ca7203b9dc9bbc4b5eb9c9ddc330dbaeeee1fcc2",
+    ),
+)

@@ -1,8 +1,10 @@
 """Invented regions, which keep the apps working when real data cannot be had."""
 
+import numpy as np
 import pandas as pd
 
 from rtwidgets import simulate
+from rtwidgets.estimators.sird import SIRD
 
 _DAYS = 240
 # R on the given days, joined by straight lines.
@@ -21,3 +23,32 @@ def simulated_regions() -> pd.DataFrame:
             for seed, (name, curve) in enumerate(_R_CURVES.items())
         }
     )
+
+
+def simulated_country() -> pd.DataFrame:
+    """The SIRD model's series, under a government that tightens as infections rise."""
+    model, random = (
+        SIRD(admission_step=0.05, hospital_fatality_step=0.03, home_fatality_step=0.05),
+        np.random.default_rng(1),
+    )
+    temperature = 12 + 7 * np.sin(np.arange(_DAYS + 1) / 75) + random.normal(0, 2, _DAYS + 1)
+    stringency, mobility, r0 = [45.0], [-10.0], []
+    infectious, drift = model.initial_infectious, 0.0
+    for warmth in temperature[1:]:
+        wanted = 58 + 7 * np.log(infectious / 0.003)
+        stringency.append(
+            np.clip(0.96 * stringency[-1] + 0.04 * wanted + random.normal(0, 1.5), 10, 95)
+        )
+        mobility.append(
+            0.6 * mobility[-1] + 0.4 * (50 - 1.4 * stringency[-1]) + random.normal(0, 1.5)
+        )
+        drift = 0.95 * drift + random.normal(0, 0.07)
+        r0.append(np.exp(1.2 + 0.035 * mobility[-1] - 0.01 * warmth + drift))
+        infectious *= 1 + model.recovery_rate * (0.95 * r0[-1] - 1)
+    data, _ = model.simulate(_DAYS, r0=r0)
+    day = data.index.to_numpy()
+    data = data.assign(
+        cases=data["cases"].where(day % 7 == 5),
+        seroprevalence=data["seroprevalence"].where(day % 30 == 20),
+    )
+    return data.assign(stringency=stringency, mobility=mobility, temperature=temperature)

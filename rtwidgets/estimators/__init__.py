@@ -1,11 +1,14 @@
 """One module or folder for each method."""
 
+import pandas as pd
+
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.fraser import Fraser
 from rtwidgets.estimators.hawkes import Hawkes
 from rtwidgets.estimators.kalman import Kalman
 from rtwidgets.estimators.renewal import Renewal
 from rtwidgets.estimators.sir_bootstrap import SIRBootstrap
+from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
 
 # In the order of the menus. The first is the default.
@@ -19,6 +22,7 @@ def compile_kernels(default_only: bool = False) -> None:
     if default_only:
         return
     Hawkes(sweeps=20).fit(counts)
+    SIRD(runs=1).fit(pd.Series(counts))
     for inference in ("bayes", "mle", "gibbs"):
         for smoothed in (True, False):
             Kalman().replace(inference=inference, smoothed=smoothed).fit(counts).to_frame()

@@ -100,6 +100,12 @@ def frame_literal(frame: pd.DataFrame) -> str:
     return f"pd.DataFrame({{{columns}}}, index={_index(frame.iloc[:, 0])}, dtype=float)"
 
 
+def data_code(data: "pd.DataFrame | pd.Series[Any]") -> str:
+    if isinstance(data, pd.Series):
+        return f"{frame_literal(data.to_frame(str(data.name)))}.squeeze()"
+    return _dataset_expression(data) or frame_literal(data)
+
+
 def _dataset_expression(data: Any) -> str | None:
     name = getattr(data, "attrs", {}).get("dataset")
     if not isinstance(name, str) or name not in datasets.names():

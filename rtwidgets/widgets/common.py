@@ -1,6 +1,6 @@
 """Small helpers around ipywidgets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,11 @@ def set_visible(widget: ipw.DOMWidget, visible: bool) -> None:
 
 def fold(title: str, *children: ipw.DOMWidget) -> ipw.Accordion:
     return ipw.Accordion([ipw.VBox(children)], titles=(title,))
+
+
+def grid(figures: Iterable[ipw.DOMWidget]) -> ipw.Box:
+    """Two across, or one on a narrow screen."""
+    return styled(ipw.Box(list(figures)), "rtw-grid")
 
 
 class Text(ipw.HTML):

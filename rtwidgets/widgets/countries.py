@@ -21,7 +21,8 @@ from rtwidgets.widgets.browser import Table
 from rtwidgets.widgets.code import call_for
 from rtwidgets.widgets.common import Text, styled
 from rtwidgets.widgets.country_curves import MOST_REGIONS, CurvesTab, colour_legend
-from rtwidgets.widgets.regions_page import Fitted, RegionsPage, Shown, Tab, failure_notes
+from rtwidgets.widgets.regions_page import Fitted, RegionsPage, failure_notes
+from rtwidgets.widgets.tabbed import Shown, Tab
 
 _FIRST_CHOICES = ("Italy", "Germany", "US", "United States")
 _MOST_INITIAL_ROWS, _KOYAMA_DAYS = 250, 10
@@ -235,9 +236,8 @@ class _AgreementTab(Tab):
         other, fits = fitted.other
         found = agreement(fitted.fits, fits).sort_values().rename_axis("region")
         heights, edges = np.histogram(found, 40, (-1, 1))
-        bars = shapes.columns(np.arange(40), heights * 1.0, pen_for(other.title).colour, 0.7)
+        bars = shapes.histogram(edges, heights * 1.0, pen_for(other.title).colour)
         self._chart.across(-1, 1, "Correlation over time")
-        bars = shapes.Shape(np.repeat(edges, 2), bars.y, bars.style)
         self._chart.draw([bars], (0, max(heights.max(), 4)), keys=[Key("Number of regions", GREY)])
         self._table.show(found.to_frame(), "Region", {"correlation": ("Correlation", "{:.2f}")})
         low, middle, high = found.quantile([0.25, 0.5, 0.75])

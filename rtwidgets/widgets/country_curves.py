@@ -19,7 +19,8 @@ from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.widgets.browser import Hover
 from rtwidgets.widgets.common import set_visible, styled
-from rtwidgets.widgets.regions_page import Fitted, Shown, Tab
+from rtwidgets.widgets.regions_page import Fitted
+from rtwidgets.widgets.tabbed import Shown, Tab
 from rtwidgets.widgets.timeline import curve_of, describe
 
 if TYPE_CHECKING:

@@ -17,7 +17,8 @@ from rtwidgets.charts.plots import IntervalPlot, Intervals, Plot, extent
 from rtwidgets.core.errors import InputError
 from rtwidgets.widgets.browser import Table
 from rtwidgets.widgets.common import counted, set_visible, signed, styled
-from rtwidgets.widgets.regions_page import Fitted, Shown, Tab
+from rtwidgets.widgets.regions_page import Fitted
+from rtwidgets.widgets.tabbed import Shown, Tab
 
 if TYPE_CHECKING:
     from rtwidgets.widgets.interventions import Interventions

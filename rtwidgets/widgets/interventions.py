@@ -23,7 +23,8 @@ from rtwidgets.widgets.intervention_tabs import (
     ValidationTab,
     words,
 )
-from rtwidgets.widgets.regions_page import Fitted, RegionsPage, Shown, Tab
+from rtwidgets.widgets.regions_page import Fitted, RegionsPage
+from rtwidgets.widgets.tabbed import Shown, Tab
 
 _NOBODY = "None"
 _OPTIONS = {

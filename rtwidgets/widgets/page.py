@@ -22,6 +22,7 @@ class Page(ipw.Box, Generic[Result]):
     """A subclass fills `_sidebar`, and calls `_refit` or, if only the view changed, `_redraw`."""
 
     log_scale = traitlets.Bool(False, help="Whether R and the cases are on log scales.")
+    _doing = "Estimating…"
 
     def __init__(self, body: ipw.DOMWidget) -> None:
         self._outcome: Result | None = None
@@ -34,7 +35,7 @@ class Page(ipw.Box, Generic[Result]):
         self._toolbar, self._status = Toolbar(), StatusBar(self._cancel, self._retry)
         self._notes = styled(ipw.HTML(), "rtw-notes")
         self._runner: Runner[Result] = Runner(
-            lambda: self._mark_stale("Estimating…"), self._status.advance, self._receive
+            lambda: self._mark_stale(self._doing), self._status.advance, self._receive
         )
         messages = [self._banner, self._error, self._headline]
         self._results = ipw.VBox([*messages, self._toolbar, body, self._notes, self._status])

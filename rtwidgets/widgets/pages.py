@@ -10,6 +10,7 @@ from rtwidgets.charts.palette import GREY, pen_for
 from rtwidgets.core.arrays import Floats
 from rtwidgets.estimators import BUILT_IN
 from rtwidgets.estimators.cori import Cori
+from rtwidgets.estimators.sird import SIRD
 from rtwidgets.widgets.common import stylesheet
 
 __all__ = ["header", "landing"]
@@ -23,6 +24,7 @@ _APPS = (
     ),
     ("countries", "Countries", "Curves, a map and a table of R around the world."),
     ("interventions", "Interventions", "Did the lockdown work? Event studies and regressions."),
+    ("policy", "Policy", "Hidden infections in Belgium, and what followed tighter rules."),
 )
 
 
@@ -36,7 +38,7 @@ def landing() -> HTML:
     methods = "".join(
         f'<li style="border-color:{pen_for(method.title).colour}"><strong>{escape(method.title)}'
         f"</strong>{escape(method._description())}</li>"
-        for method in BUILT_IN
+        for method in (*BUILT_IN, SIRD)
     )
     apps = "".join(
         _themed_link(f"{page}.ipynb", f"<strong>{title}</strong>{line}", "rtw-app")

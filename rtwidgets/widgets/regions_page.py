@@ -1,12 +1,11 @@
 """A page of tabs over one method's fits to many regions."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from types import MappingProxyType
 from typing import Any, ClassVar
 
-import bqplot as bq
 import ipywidgets as ipw
 import pandas as pd
 import traitlets
@@ -15,17 +14,14 @@ from rtwidgets import datasets
 from rtwidgets.analysis.regions import Fits
 from rtwidgets.core.errors import listing, unknown
 from rtwidgets.core.estimator import Estimator
-from rtwidgets.core.export import frame_to_csv, with_names_as_text
 from rtwidgets.estimators import BUILT_IN
 from rtwidgets.widgets.code import call_for
-from rtwidgets.widgets.common import Text, fold, set_visible
+from rtwidgets.widgets.common import Text, fold
 from rtwidgets.widgets.estimator import as_estimator
 from rtwidgets.widgets.methods import MethodControls, Settings
-from rtwidgets.widgets.page import Page
 from rtwidgets.widgets.sources import OWN, Source, own_source
 from rtwidgets.widgets.study import SIMULATED, Study, load_study, own_study
-from rtwidgets.widgets.summary import notes_html
-from rtwidgets.widgets.toolbar import Exports
+from rtwidgets.widgets.tabbed import Tab, TabbedPage
 from rtwidgets.widgets.upload import UploadPanel
 
 _DATASETS = ("jhu_cases", "jhu_cases_2020", "jhu_deaths", "ecdc_cases", "rki_cases", SIMULATED)
@@ -48,32 +44,9 @@ class Fitted:
         return self.fits.to_frame(reliable_only=True)
 
 
-@dataclass(frozen=True)
-class Shown:
-    """What a tab says, and what it exports. `code` follows the lines that make `fits`."""
-
-    headline: str
-    numbers: Callable[[], pd.DataFrame]
-    code: Callable[[], Sequence[str]]
-    chart: bq.Figure | None = None
-    notes: Sequence[str] = field(default_factory=tuple)
-
-
-class Tab(ipw.VBox):
-    """One view. Its `controls` are in the sidebar while it is open."""
-
-    title: ClassVar[str]
-    has_log_scale: ClassVar[bool] = False
-    controls: Sequence[ipw.DOMWidget] = ()
-
-    def show(self, fitted: Fitted) -> Shown:
-        raise NotImplementedError
-
-
-class RegionsPage(Page[Fitted]):
+class RegionsPage(TabbedPage[Fitted]):
     dataset = traitlets.Unicode()
     method = traitlets.Unicode()
-    tab = traitlets.Unicode(help="The title of the open tab.")
     _companions: ClassVar[tuple[str, ...]]
 
     def __init__(
@@ -85,10 +58,8 @@ class RegionsPage(Page[Fitted]):
         starts = map(as_estimator, (*BUILT_IN, *estimators))
         self._settings = {type(start).__name__: Settings(start, ()) for start in starts}
         self._own = None if isinstance(dataset, str) else own_source(dataset.copy(), "Your cases")
-        self._shown: Shown | None = None
         self._study: Study | None = None
-        super().__init__(ipw.Tab())
-        self._tabs: dict[str, Tab] = {}
+        super().__init__()
         self._paused = True
         self.dataset, self.method = dataset if isinstance(dataset, str) else OWN, method
 
@@ -96,11 +67,6 @@ class RegionsPage(Page[Fitted]):
     def fits(self) -> Fits:
         """Every region's estimate. Waits for the newest fits."""
         return self._newest().fits
-
-    @property
-    def numbers(self) -> pd.DataFrame:
-        """The numbers behind the open tab. Raises what the tab would say instead."""
-        return self._tabs[self.tab].show(self._newest()).numbers()
 
     @property
     def parameters(self) -> Mapping[str, Any]:
@@ -111,23 +77,16 @@ class RegionsPage(Page[Fitted]):
         return f"{type(self).__name__}({self.dataset!r}, method={self.method!r})"
 
     def _start(self, tabs: Sequence[Tab], controls: Sequence[ipw.DOMWidget] = ()) -> None:
-        self._tabs = {tab.title: tab for tab in tabs}
-        self._body.children, self._body.titles = tabs, tuple(self._tabs)
-        self.tab, titles = tabs[0].title, list(self._tabs)
-        traitlets.link(
-            (self, "tab"), (self._body, "selected_index"), (titles.index, titles.__getitem__)
-        )
         self._menu = ipw.Dropdown(options=self._titles(), description="Data set")
         self._menu_link = traitlets.link((self, "dataset"), (self._menu, "value"))
         methods = ipw.Dropdown(options=self._method_titles(), description="Method")
         traitlets.link((self, "method"), (methods, "value"))
         self._upload, self._credit = UploadPanel(self._use_own), Text("rtw-small")
         self._results.children = [self._upload, *self._results.children]
-        self._tab_controls = {tab.title: ipw.VBox(tab.controls) for tab in tabs}
         self._method_controls = MethodControls(self._settings, ())
         self._sidebar.children = [
             *(self._menu, self._upload.picker, self._upload.reopen, methods, *controls),
-            *self._tab_controls.values(),
+            *self._add_tabs(tabs),
             fold("Method settings", self._method_controls),
             fold("Sources", self._credit),
         ]
@@ -145,10 +104,10 @@ class RegionsPage(Page[Fitted]):
     def _method_titles(self) -> list[tuple[str, str]]:
         return [(each._start.title, name) for name, each in self._settings.items()]
 
-    @traitlets.validate("dataset", "method", "tab")
+    @traitlets.validate("dataset", "method")
     def _valid_choice(self, proposal: Any) -> str:
         names = [name for _, name in self._titles()]
-        choices = {"dataset": names, "method": list(self._settings), "tab": list(self._tabs)}
+        choices = {"dataset": names, "method": list(self._settings)}
         if proposal.value not in choices[proposal.trait.name]:
             raise unknown(proposal.trait.name, proposal.value, choices[proposal.trait.name])
         return proposal.value
@@ -179,8 +138,6 @@ class RegionsPage(Page[Fitted]):
 
     def _job(self) -> Callable[[], Fitted]:
         self._method_controls.show([self.method], comparing=False)
-        for title, controls in self._tab_controls.items():
-            set_visible(controls, title == self.tab)
         loaded, previous, second = self._loaded, self._outcome, self._second_method()
         estimator = self._settings[self.method]._estimator({})
         other = self._settings[second]._estimator({}) if second else None
@@ -198,39 +155,22 @@ class RegionsPage(Page[Fitted]):
         """Bring the controls' choices into line with the data. Nothing redraws meanwhile."""
 
     def _draw(self, outcome: Fitted) -> None:
-        study, tab = outcome.study, self._tabs[self.tab]
+        study = outcome.study
         self._banner.say(study.banner)
         self._credit.say("\n".join(dict.fromkeys(study.credits)) or "No published data are in use.")
-        self._study, self._shown, self._paused = study, None, True
+        self._study, self._paused = study, True
         try:
             self._prepare(outcome)
         finally:
             self._paused = False
-        set_visible(self._toolbar.log_toggle, tab.has_log_scale)
-        set_visible(tab, True)
-        self._shown = tab.show(outcome)
-        self._error.say("")
-        self._headline.say(self._shown.headline)
-        self._notes.value = notes_html([], self._shown.notes)
-        self._offer(outcome)
+        super()._draw(outcome)
 
-    def _hide_results(self) -> None:
-        set_visible(self._tabs[self.tab], False)  # the other tabs may still have something to show
-
-    def _exports(self, outcome: Fitted) -> Exports:
-        shown = self._shown or self._tabs[self.tab].show(outcome)
-
-        def code() -> str:
-            fitting = [
-                f"method = {call_for(outcome.estimator)}",
-                "fits = rt.fit_regions(method, cases)",
-            ]
-            lines = [*outcome.study.lines("cases"), *fitting, *shown.code(), "result", ""]
-            return "\n".join(["import pandas as pd", "import rtwidgets as rt", "", *lines])
-
-        return Exports(
-            self.tab, lambda: frame_to_csv(with_names_as_text(shown.numbers())), code, shown.chart
-        )
+    def _fitting_code(self, outcome: Fitted) -> list[str]:
+        return [
+            *outcome.study.lines("cases"),
+            f"method = {call_for(outcome.estimator)}",
+            "fits = rt.fit_regions(method, cases)",
+        ]
 
 
 def failure_notes(fits: Fits) -> list[str]:

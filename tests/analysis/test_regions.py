@@ -71,7 +71,7 @@ def test_failures_spare_the_other_regions():
 
 
 def test_progress_is_shown_and_regions_run_side_by_side(capsys, monkeypatch):
-    monkeypatch.setattr("rtwidgets.analysis.regions._QUIET_SECONDS", 0)
+    monkeypatch.setattr("rtwidgets.core.progress._QUIET_SECONDS", 0)
     monkeypatch.setattr("os.cpu_count", lambda: 5)
     together = threading.Barrier(5, timeout=20)
 

@@ -2,11 +2,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from driving import assert_slider_moves_the_curve, choose, headline, save, wait_for_chart
-
-
-def open_tab(page, title):
-    page.locator(".lm-TabBar-tab", has_text=title).click()
+from driving import assert_slider_moves_the_curve, choose, headline, open_tab, save, wait_for_chart
 
 
 def test_countries_with_the_map(page, apps_with_data):
@@ -94,7 +90,7 @@ def test_interventions_offline_with_uploaded_dates(page, apps):
     expect(headline(page)).to_contain_text("<i>masks</i>: R was")
 
 
-@pytest.mark.parametrize("app", ["countries", "interventions"])
+@pytest.mark.parametrize("app", ["countries", "interventions", "policy"])
 def test_no_tab_sticks_out_of_a_phone(page, apps, app):
     page.set_viewport_size({"width": 400, "height": 800})
     page.goto(f"{apps}voila/render/{app}.ipynb")

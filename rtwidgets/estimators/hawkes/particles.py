@@ -15,6 +15,7 @@ from rtwidgets.estimators.hawkes.likelihood import (
     Data,
     log_likelihood,
 )
+from rtwidgets.estimators.resampling import systematic
 
 # Each day's posterior is read from a weighted sample of the particles, and kept as quantiles.
 _READ, _KEPT = 20_000, 1_000
@@ -45,7 +46,7 @@ def smooth(data: Data, jump_scale: float, particles: int, random: np.random.Gene
         log_total, effective = _normalise(log_weights, weights)
         evidence += log_total - (log(particles) if day == 1 else 0)
         fewest = min(fewest, effective)
-        chosen = _systematic(weights, read, random.random())
+        chosen = systematic(weights, read, random.random())
         for settled in range(max(day - lags, 0), day if day == days - 1 else day - lags + 1):
             values = ring[chosen, settled % (lags + 1)]
             quantiles[:, settled] = np.sort(values)[ranks]
@@ -53,7 +54,7 @@ def smooth(data: Data, jump_scale: float, particles: int, random: np.random.Gene
                 before = ring[chosen, (settled - 1) % (lags + 1)]
                 changes[settled] = (np.abs(values - before) >= JUMP).mean()
         if effective < particles / 2:
-            _resample(ring, _systematic(weights, particles, random.random()))
+            _resample(ring, systematic(weights, particles, random.random()))
             log_weights[:] = -log(particles)
     return Smoothed(quantiles, changes, evidence, fewest)
 
@@ -103,17 +104,6 @@ def _normalise(log_weights: Floats, weights: Floats) -> tuple[float, float]:
         weights[particle] /= total
         log_weights[particle] -= log_total
     return log_total, total**2 / squares
-
-
-@kernel
-def _systematic(weights: Floats, count: int, offset: float) -> Ints:
-    chosen, particle, reached = np.empty(count, np.int64), 0, weights[0]
-    for draw in range(count):
-        while reached < (draw + offset) / count and particle < len(weights) - 1:
-            particle += 1
-            reached += weights[particle]
-        chosen[draw] = particle
-    return chosen
 
 
 @kernel

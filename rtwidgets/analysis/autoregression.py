@@ -1,0 +1,135 @@
+"""A Bayesian structural VAR, identified by the signs in the policy rule (Arias et al., 7.1)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rtwidgets.analysis import lagged
+from rtwidgets.core import progress
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimate import tail_probabilities
+from rtwidgets.core.parameters import number
+from rtwidgets.simulate.inputs import generator
+
+_BATCH, _LOWEST_ACCEPTANCE, _PATIENCE = 50_000, 5e-5, 1_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Autoregression:
+    acceptance: float
+    """The share of draws that obeyed the signs."""
+    observations: int
+    _names: "pd.Index[Any]"
+    _responses: Floats
+    """Shape (draws, days, series)."""
+    _rule: pd.DataFrame
+
+    def to_frame(self, level: float = 0.68) -> pd.DataFrame:
+        """Each series' response to the shock, by day: its median, lower and upper."""
+        frames = {
+            name: _summary(self._responses[..., at], level) for at, name in enumerate(self._names)
+        }
+        return pd.concat(frames, axis=1).rename_axis("day")
+
+    def cumulative(self, *names: str, level: float = 0.68) -> pd.DataFrame:
+        """The running total of these series' responses, added together."""
+        columns = [lagged.position(name, pd.DataFrame(columns=self._names)) for name in names]
+        if not columns:
+            raise InputError("Name at least one series to add up.")
+        return _summary(
+            self._responses[..., columns].sum(axis=2).cumsum(axis=1), level
+        ).rename_axis("day")
+
+    def policy_rule(self, level: float = 0.68) -> pd.DataFrame:
+        """The policy's reaction, on the same day, to one more unit of each other series."""
+        return _summary(self._rule.to_numpy(), level).set_axis(self._rule.columns)
+
+    def __repr__(self) -> str:
+        return f"<SVAR on {self.observations} days: {len(self._rule):,} draws>"
+
+
+def _summary(draws: Floats, level: float) -> pd.DataFrame:
+    quantiles = np.quantile(draws, [0.5, *tail_probabilities(level)], axis=0)
+    return pd.DataFrame(quantiles.T, columns=["median", "lower", "upper"])
+
+
+def svar(
+    series: pd.DataFrame,
+    policy: str,
+    signs: Mapping[str, int] | None = None,
+    *,
+    lags: int = 14,
+    exogenous: "pd.DataFrame | pd.Series[Any] | None" = None,
+    days: int = 60,
+    size: float | None = None,
+    draws: int = 2000,
+    seed: int = 0,
+) -> Autoregression:
+    """The responses to an unexpected rise in the column `policy`, under a flat prior.
+
+    `signs` says whether the policy rises (1) or falls (-1) with each other series on the same day;
+    one that is 0 or left out is free. By default it rises with all. The shock is one standard
+    deviation, or is scaled so that the policy's median response on day 0 is `size`.
+    """
+    values, at = lagged.daily_values(series), lagged.position(policy, series)
+    others = series.columns.drop(policy)
+    wanted = lagged.sign_vector(dict.fromkeys(others, 1) if signs is None else signs, series)
+    wanted[at] = 0
+    lags, count, random = number("lags", lags, 1, 60, int), values.shape[1], generator(seed)
+    design = lagged.regressors(values, range(1, lags + 1), lagged.complete(exogenous, series.index))
+    fitted = lagged.least_squares(design, values[lags:])
+    residuals = values[lags:] - design @ fitted
+    roots, directions, acceptance = _identified(
+        residuals, at, wanted, number("draws", draws, 10, 20_000, int), random
+    )
+
+    # roots @ roots.T is the precision, so the transposed inverse is a root of the covariance.
+    spreads, noise = np.linalg.inv(roots).mT, random.standard_normal((len(roots), *fitted.shape))
+    slopes = (fitted + np.linalg.inv(np.linalg.qr(design, mode="r")) @ noise @ spreads.mT)[
+        :, : lags * count
+    ]
+    recent = np.zeros((len(roots), 1, lags * count))
+    responses = [(spreads @ directions).mT]
+    for _ in range(number("days", days, 1, 365, int)):
+        recent = np.concatenate([responses[-1], recent[..., :-count]], axis=2)
+        responses.append(recent @ slopes)
+    paths, rule = np.concatenate(responses, axis=1), (roots @ directions)[..., 0]
+    if size is not None:
+        paths *= number("size", size, -1e9) / np.median(paths[:, 0, at])
+    reactions = pd.DataFrame(-rule / rule[:, [at]], columns=series.columns)[others]
+    return Autoregression(acceptance, len(design), series.columns, paths, reactions)
+
+
+def _identified(
+    residuals: Floats, policy: int, signs: Floats, draws: int, random: np.random.Generator
+) -> tuple[Floats, Floats, float]:
+    """Roots of the precision, and directions on the sphere, whose policy rule has these signs.
+
+    Both are drawn afresh after each failure. Keeping the first would change its posterior.
+    """
+    days, count = residuals.shape
+    scale = np.linalg.inv(np.linalg.qr(residuals, mode="r"))
+    diagonal, below = np.arange(count), np.tril_indices(count, -1)
+    roots, directions, kept, tried = [], [], 0, 0
+    while kept < draws:
+        bartlett = np.zeros((_BATCH, count, count))
+        bartlett[:, *below] = random.standard_normal((_BATCH, len(below[0])))
+        bartlett[:, diagonal, diagonal] = np.sqrt(
+            random.chisquare(days + count - diagonal, (_BATCH, count))
+        )
+        direction = random.standard_normal((_BATCH, count, 1))
+        rule = (bartlett @ direction)[..., 0] @ scale.T
+        flip = np.sign(rule[:, [policy]])
+        obeys = (flip * rule * signs <= 0).all(axis=1)
+        direction = (flip[..., None] * direction)[obeys]
+        roots.append(scale @ bartlett[obeys])
+        directions.append(direction / np.linalg.norm(direction, axis=1, keepdims=True))
+        kept, tried = kept + obeys.sum(), tried + _BATCH
+        if tried >= _PATIENCE and kept < _LOWEST_ACCEPTANCE * tried:
+            raise InputError(f"Only {kept} of {tried:,} draws obey these signs. Free some of them.")
+        progress.report(kept / draws)
+    return np.concatenate(roots)[:draws], np.concatenate(directions)[:draws], float(kept / tried)

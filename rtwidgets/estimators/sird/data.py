@@ -1,0 +1,85 @@
+"""The five observed series, checked and put on the scale on which their errors are Gaussian."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.days import number_days
+from rtwidgets.core.errors import InputError, listing, unknown
+
+SERIES = ("hospital_deaths", "other_deaths", "occupancy", "cases", "seroprevalence")
+HOSPITAL_DEATHS, OTHER_DEATHS, OCCUPANCY, CASES, SEROPREVALENCE = range(5)
+POLICY_SERIES = ("stringency", "mobility", "temperature", "sentiment")
+_FEWEST_DAYS, _MOST_DAYS = 8, 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    logs: pd.DataFrame
+    """A row for every day after the first, and a column for each of the five series."""
+    population: float
+    first_occupancy: float
+    """As a share of the population."""
+    notes: tuple[str, ...]
+
+
+def to_logs(values: Floats, population: float) -> Floats:
+    """The last axis runs over the five series."""
+    shares = (values + np.array([1, 1, 0, 0, 0])) / population
+    shares[..., SEROPREVALENCE] = 1 - values[..., SEROPREVALENCE]
+    return np.log(np.maximum(shares, 1e-300))
+
+
+def from_logs(logs: Floats, population: float) -> Floats:
+    values = population * np.exp(logs) - np.array([1, 1, 0, 0, 0])
+    values[..., SEROPREVALENCE] = -np.expm1(np.maximum(logs[..., SEROPREVALENCE], -30))
+    return np.maximum(values, 0)
+
+
+def observe(data: Any, population: float) -> Observed:
+    """The first row is day 0: it gives the initial occupancy and nothing else."""
+    frame = _daily(data)
+    values, notes = frame.to_numpy(copy=True), []
+    for at, name in enumerate(SERIES):
+        column, limit = values[:, at], 1 if at == SEROPREVALENCE else population
+        if (column >= limit).any():
+            remedy = "a share, such as 0.05" if at == SEROPREVALENCE else "below the population"
+            day = frame.index[int(np.argmax(column >= limit))]
+            raise InputError(f"{name} is {frame[name][day]:g} at {day}, but must be {remedy}.")
+        unusable = (column <= 0) if at in (OCCUPANCY, CASES) else (column < 0)
+        if unusable.any():
+            notes.append(f"{name}: left out {unusable.sum()} days that have no logarithm.")
+            column[unusable] = np.nan
+    absent = np.isnan(values[1:]).all(axis=0)
+    if absent.all():
+        raise InputError(f"There are no usable values of {listing(SERIES)} after the first row.")
+    if absent.any():
+        names = listing(np.array(SERIES)[absent].tolist())
+        notes.append(f"Without {names}, some states rest on the parameters alone.")
+    in_hospital = values[:, OCCUPANCY][np.isfinite(values[:, OCCUPANCY])]
+    logs = pd.DataFrame(to_logs(values[1:], population), frame.index[1:], SERIES)
+    first = in_hospital[0] if len(in_hospital) else 1
+    return Observed(logs, population, first / population, tuple(notes))
+
+
+def _daily(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.Series):
+        data = data.to_frame(data.name if data.name in SERIES else "cases")
+    if not isinstance(data, pd.DataFrame) or data.empty:
+        raise InputError(f"SIRD takes a DataFrame with any of the columns {listing(SERIES)}.")
+    for name in data.columns.difference([*SERIES, *POLICY_SERIES]):
+        raise unknown("series", name, [*SERIES, *POLICY_SERIES])
+    days, calendar = number_days(data.index)
+    if len(set(days)) < len(days) or data.columns.has_duplicates:
+        raise InputError("Each day must have one row, and each series one column.")
+    span = np.arange(days.min(), days.max() + 1)
+    if not _FEWEST_DAYS <= len(span) <= _MOST_DAYS:
+        raise InputError(f"SIRD needs {_FEWEST_DAYS} to {_MOST_DAYS:,} days, not {len(span):,}.")
+    try:
+        numbers = data.set_axis(days).reindex(index=span, columns=SERIES).astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The series must hold numbers: {error}.") from None
+    return numbers.set_axis(calendar.index(span))

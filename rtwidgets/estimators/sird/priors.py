@@ -1,0 +1,67 @@
+"""The sixteen parameters' priors, and the posterior that the paper reports for Belgium."""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+
+class Parameters(NamedTuple):
+    recovery_rate: float
+    hospital_exit_rate: float
+    home_exit_rate: float
+    transmission_step: float
+    admission_step: float
+    hospital_fatality_step: float
+    home_fatality_step: float
+    detection_step: float
+    initial_susceptible: float
+    initial_infectious: float
+    initial_transmission: float
+    initial_admission: float
+    initial_hospital_fatality: float
+    initial_home_fatality: float
+    initial_detection: float
+    undetectable: float
+
+
+def _published(*row: float) -> Parameters:
+    """The table gives the initial detection as a logit."""
+    return Parameters(*row)._replace(initial_detection=round(float(expit(row[-2])), 4))
+
+
+# Table 2 of the paper.
+# fmt: off
+MEAN = _published(.075, .193, .144, .186, .175, .091, .149, .307,
+                  .976, .0013, .362, .149, .138, .024, -1.478, .124)
+MODE = _published(.070, .208, .122, .161, .153, .078, .152, .224,
+                  .973, .0009, .357, .225, .121, .041, -0.954, .121)
+LOWER = _published(.055, .161, .084, .126, .139, .065, .116, .168,
+                   .959, .0006, .232, .068, .101, .009, -2.611, .082)
+UPPER = _published(.105, .229, .215, .263, .221, .122, .188, .485,
+                   .990, .0024, .562, .325, .192, .072, -0.220, .170)
+# fmt: on
+HIGHEST_INITIAL_DETECTION = float(expit(1))
+
+
+@cache
+def priors() -> dict[str, Any]:
+    from scipy import stats  # slow to import
+
+    def beta(mean: float, sd: float) -> Any:
+        size = mean * (1 - mean) / sd**2 - 1
+        return stats.beta(mean * size, (1 - mean) * size)
+
+    def logit_normal(mean: float, sd: float) -> Any:
+        return stats.johnsonsb(-mean / sd, 1 / sd)
+
+    step = stats.invgamma(3, scale=0.4)  # mean 0.2 and sd 0.2
+    distributions = [
+        *(beta(0.2, 0.05), beta(0.1, 0.02), beta(0.15, 0.05), *[step] * 5),
+        *(beta(0.98, 0.01), beta(0.001, 0.001), stats.lognorm(0.5, scale=0.6)),
+        *(logit_normal(float(logit(share)), 2) for share in (0.01, 0.15, 0.15)),
+        logit_normal(-1, 1),
+        stats.gamma(np.square(0.175 / 0.05), scale=0.05**2 / 0.175),
+    ]
+    return dict(zip(Parameters._fields, distributions, strict=True))

@@ -1,0 +1,76 @@
+"""An estimate of the effective R that also holds the model's other states."""
+
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from rtwidgets.core.cases import prepare
+from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate, tail_probabilities
+from rtwidgets.core.uncertainty import Draws
+from rtwidgets.estimators.sird.data import SERIES, Observed, from_logs
+from rtwidgets.estimators.sird.smoothing import Smoothed
+
+_FEWEST_EFFECTIVE_RUNS = 3
+
+
+class SIRDEstimate(Estimate):
+    """`r` is the effective R. `cases` holds the model's median infections."""
+
+    _observed: Observed
+    _smoothed: Smoothed
+
+    def __init__(self, observed: Observed, smoothed: Smoothed, notes: list[str]) -> None:
+        r, infections = smoothed.paths["r"], np.median(smoothed.paths["infections"], axis=1)
+        if smoothed.effective_runs < _FEWEST_EFFECTIVE_RUNS:
+            notes = [
+                *notes,
+                "One or two runs of the filter outweigh the rest, so the bands are too "
+                "narrow. Use more particles, or parameters that suit the data.",
+            ]
+        informed = observed.logs.notna().any(axis=1)[::-1].cummax()[::-1]
+        super().__init__(
+            prepare(pd.Series(infections, observed.logs.index, name="modelled infections")),
+            np.median(r, axis=1),
+            distribution=Draws(np.sort(r.T, axis=0)),
+            reliable=informed & (7 * infections >= FEWEST_RELIABLE_CASES),
+            details={
+                "log_likelihood": smoothed.log_likelihood,
+                "effective_runs": smoothed.effective_runs,
+            },
+        )
+        vars(self).update(_observed=observed, _smoothed=smoothed, notes=(*notes, *observed.notes))
+
+    def states(self, level: float = 0.9) -> pd.DataFrame:
+        """For each state, by day: its median, lower and upper, given all the data."""
+        quantiles, index = [0.5, *tail_probabilities(level)], self._observed.logs.index
+        frames = {
+            name: pd.DataFrame(
+                np.quantile(paths, quantiles, axis=1).T, index, ["median", "lower", "upper"]
+            )
+            for name, paths in self._smoothed.paths.items()
+        }
+        return pd.concat(frames, axis=1)
+
+    def forecasts(self, level: float = 0.9) -> pd.DataFrame:
+        """For each series: observed, and its median, lower and upper given the days before."""
+        logs, mean, sd = (
+            self._observed.logs,
+            self._smoothed.forecast_mean.copy(),
+            self._smoothed.forecast_sd,
+        )
+        mean[logs["cases"].isna(), SERIES.index("cases")] = np.nan  # detection was not drawn
+        people, reach = self._observed.population, ndtri(tail_probabilities(level)[1]) * sd
+        ends = from_logs(np.array([mean - reach, mean + reach]), people)
+        parts = [
+            from_logs(logs.to_numpy(), people).round(8),
+            from_logs(mean, people),
+            ends.min(0),
+            ends.max(0),
+        ]
+        columns = pd.MultiIndex.from_product([SERIES, ["observed", "median", "lower", "upper"]])
+        return pd.DataFrame(np.stack(parts, axis=-1).reshape(len(logs), -1), logs.index, columns)
+
+    def _lightened(self) -> Self:
+        return self

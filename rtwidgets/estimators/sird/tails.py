@@ -1,0 +1,29 @@
+"""A truncated normal for kernels, which cannot call scipy."""
+
+from math import erfc, exp, expm1, inf, log, log1p, pi, sqrt
+
+from rtwidgets.estimators.compiled import kernel
+
+LOG_ROOT_TWO_PI = 0.5 * log(2 * pi)
+
+
+@kernel
+def log_survival(z: float) -> float:
+    if z < 30:
+        return log(0.5 * erfc(z / sqrt(2))) if z > -inf else 0.0
+    return -0.5 * z * z - log(z) - LOG_ROOT_TWO_PI + log1p(-1 / z**2 + 3 / z**4)
+
+
+@kernel
+def truncated_normal(lower: float, upper: float, uniform: float) -> float:
+    """The quantile, by Newton's method on the log survival function, which is concave."""
+    beyond = log_survival(lower)
+    wanted = beyond + log1p(uniform * expm1(log_survival(upper) - beyond))
+    z = sqrt(-2 * wanted)  # never below the root, so no step overshoots
+    for _ in range(60):
+        found = log_survival(z)
+        step = (found - wanted) * exp(found + 0.5 * z * z + LOG_ROOT_TWO_PI)
+        z += step
+        if abs(step) < 1e-5:
+            break
+    return min(max(z, lower), upper)

@@ -1,0 +1,138 @@
+"""Draws from a posterior, with their diagnostics and the marginal likelihood."""
+
+from concurrent.futures import Executor
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from rtwidgets.core import progress as listener
+from rtwidgets.core.arrays import Floats
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimate import tail_probabilities
+from rtwidgets.core.parameters import number
+from rtwidgets.core.workers import pool_or_threads
+from rtwidgets.state_space.chains import Chains, read_chains
+from rtwidgets.state_space.target import Target, bounded
+
+_HIGHEST_R_HAT, _FEWEST_EFFECTIVE = 1.05, 100
+_TAIL_FREEDOM, _BATCH, _PRIOR_DRAWS = 7, 50, 20_000
+
+
+class Posterior:
+    """What `sample` and `read_posterior` return. The warm-up is left out of everything."""
+
+    def __init__(self, chains: Chains, target: Target | None = None) -> None:
+        self._points, self._target = chains.points[:, chains.header.warmup :], target
+        self._supports = {k: (float(a), float(b)) for k, (a, b) in chains.header.supports.items()}
+        if self._points.shape[1] < 4:
+            raise InputError("These chains are still warming up. Resume them for longer.")
+
+    @property
+    def draws(self) -> pd.DataFrame:
+        """A column for each parameter, indexed by chain and draw."""
+        index = pd.MultiIndex.from_product(
+            [range(size) for size in self._points.shape[:2]], names=["chain", "draw"]
+        )
+        return pd.DataFrame(
+            {name: values.ravel() for name, values in self._values().items()}, index
+        )
+
+    @property
+    def means(self) -> dict[str, float]:
+        return {name: float(values.mean()) for name, values in self._values().items()}
+
+    @property
+    def acceptance(self) -> float:
+        return float((np.diff(self._points[..., 0]) != 0).mean())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Reasons not to trust the draws yet."""
+        table, notes = self.to_frame(), []
+        if len(self._points) == 1:
+            notes.append("With one chain there is no R-hat.")
+        elif apart := int((~(table["r_hat"] <= _HIGHEST_R_HAT)).sum()):
+            notes.append(
+                f"The chains disagree on {apart} of {len(table)} parameters: run for longer."
+            )
+        if few := int((~(table["ess"] >= _FEWEST_EFFECTIVE)).sum()):
+            notes.append(
+                f"Under {_FEWEST_EFFECTIVE} effective draws for {few} of {len(table)} parameters."
+            )
+        return tuple(notes)
+
+    def to_frame(self, level: float = 0.9) -> pd.DataFrame:
+        """For each parameter: mean, lower, upper, ArviZ's rank R-hat and bulk effective size."""
+        from arviz_stats.base import array_stats
+
+        values = np.array(list(self._values().values()))
+        lower, upper = np.quantile(values, tail_probabilities(level), axis=(1, 2))
+        with np.errstate(divide="ignore", invalid="ignore"):  # a chain that never moved
+            r_hat = array_stats.rhat(values) if len(self._points) > 1 else np.nan
+            ess = array_stats.ess(values) if self.acceptance else np.nan
+        columns = {"lower": lower, "upper": upper, "r_hat": r_hat, "ess": ess}
+        return pd.DataFrame({"mean": pd.Series(self.means), **columns}).rename_axis("parameter")
+
+    def log_marginal_likelihood(
+        self, draws: int = 2000, *, seed: int = 0, executor: Executor | None = None
+    ) -> tuple[float, float]:
+        """The estimate and its standard error, by importance sampling from a fitted Student t."""
+        if self._target is None:
+            raise InputError("This needs the model: call sample again with the same path.")
+        self._target.model._check_comparable()
+        points = self._points.reshape(-1, len(self._supports))
+        if len(np.unique(points[:, 0])) <= 2 * points.shape[1]:
+            raise InputError("The chains have hardly moved. Run them for longer first.")
+        proposal = stats.multivariate_t(points.mean(axis=0), np.cov(points.T), _TAIL_FREEDOM)
+        batches = -(-number("draws", draws, 100, 10**7, int) // _BATCH)
+        random = np.random.default_rng(number("seed", seed, 0, kind=int))
+        tried = proposal.rvs(batches * _BATCH, random).reshape(batches, _BATCH, -1)
+        with pool_or_threads(executor) as pool, listener.bar(batches, "batch") as advance:
+            futures = [
+                pool.submit(_densities, self._target, batch, (seed, at))
+                for at, batch in enumerate(tried, 1)
+            ]
+            found = []
+            for future in futures:
+                found.append(future.result())
+                advance()
+        log_weights = np.ravel(found) - proposal.logpdf(tried).ravel()
+        weights = np.exp(log_weights - log_weights.max())
+        mass = _allowed_share(self._target, random)
+        estimate = log_weights.max() + np.log(weights.mean() / mass)
+        return float(estimate), float(stats.sem(weights) / weights.mean())
+
+    def __repr__(self) -> str:
+        chains, draws, _ = self._points.shape
+        heading = f"{chains} × {draws:,} draws, {self.acceptance:.0%} accepted"
+        return "\n".join(
+            [heading, self.to_frame().to_string(float_format="{:.4g}".format), *self.notes]
+        )
+
+    def _values(self) -> dict[str, Floats]:
+        return {
+            name: bounded(self._points[..., at], support)[0]
+            for at, (name, support) in enumerate(self._supports.items())
+        }
+
+
+def read_posterior(path: str | PathLike[str]) -> Posterior:
+    """The draws that `sample` has saved so far."""
+    return Posterior(read_chains(Path(path)))
+
+
+def _densities(target: Target, points: Floats, stream: tuple[int, ...]) -> list[float]:
+    random = np.random.default_rng(stream)
+    return [target.log_density(point, random) for point in points]
+
+
+def _allowed_share(target: Target, random: np.random.Generator) -> float:
+    """A joint constraint takes away some of the prior's mass."""
+    priors = target.model.priors
+    draws = np.transpose([p.rvs(_PRIOR_DRAWS, random_state=random) for p in priors.values()])
+    return float(
+        np.mean([target.model.allows(dict(zip(priors, row, strict=True))) for row in draws])
+    )

@@ -1,0 +1,265 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.special import logsumexp
+
+import rtwidgets as rt
+from rtwidgets.estimators.sird import model, tails
+from rtwidgets.estimators.sird.data import SERIES
+from rtwidgets.estimators.sird.priors import MEAN, MODE, priors
+from support import has_note
+
+UNBOUNDED = rt.SIRD(bound_by_cases=False)
+
+
+def simulated(days, seed=0, source=UNBOUNDED):
+    data, truth = source.replace(seed=seed).simulate(days)
+    day = data.index.to_numpy()
+    return data.assign(
+        cases=data["cases"].where(day % 7 == 5),
+        seroprevalence=data["seroprevalence"].where(day % 10 == 9),
+    ), truth
+
+
+SHORT = simulated(20)[0]
+
+
+def average(data, filter="marginalised", runs=10, **settings):
+    return np.mean([rt.SIRD(seed=s, **settings).log_likelihood(data, filter) for s in range(runs)])
+
+
+@pytest.fixture
+def belgium(full_cache):
+    return rt.datasets.load("belgium")
+
+
+def test_the_belgian_data(belgium):
+    assert belgium.count()[["occupancy", "cases", "seroprevalence"]].tolist() == [261, 37, 33]
+    assert belgium[["hospital_deaths", "other_deaths"]].sum().tolist() == [9543, 17_007 - 9543]
+    assert (belgium["occupancy"].iloc[0], belgium["stringency"]["2020-03-21":].median()) == (
+        266,
+        58.33,
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({}, 281.4),
+        (MODE._asdict(), 283.1),
+        ({"bound_by_cases": False}, 257.2),
+        ({"filter": "bootstrap"}, 276.8),
+    ],
+    ids=["mean", "mode", "unbounded", "bootstrap"],
+)
+def test_log_likelihoods_on_belgium(belgium, settings, expected):
+    assert average(belgium, particles=5000, **settings) == pytest.approx(expected, abs=1.5)
+
+
+def test_smoothed_paths_on_belgium(belgium):
+    estimate = rt.SIRD().fit(belgium)
+    days = ["03-16", "03-30", "04-15", "06-15", "07-15", "09-15", "11-15", "11-30"]
+    found = estimate.states().xs("median", axis=1, level=1).loc[[f"2020-{day}" for day in days]]
+    np.testing.assert_allclose(
+        found["r0"], [4.33, 1.72, 0.58, 0.40, 1.59, 1.87, 0.45, 0.66], rtol=0.2
+    )
+    np.testing.assert_allclose(
+        found["susceptible"], [0.976, 0.962, 0.949, 0.944, 0.944, 0.939, 0.888, 0.884], atol=0.005
+    )
+    np.testing.assert_allclose(
+        found["detected"], [0.16, 0.12, 0.20, 0.87, 0.88, 0.88, 0.88, 0.88], atol=0.08
+    )
+    assert has_note(estimate, "published posterior mean")
+
+
+def test_the_priors_have_the_stated_moments_and_density():
+    assert priors()["transmission_step"].stats() == pytest.approx((0.2, 0.04))
+    # The paper's density is for the log or the logit of the five initial rates.
+    p = MEAN
+    shares = np.array(
+        [
+            p.initial_admission,
+            p.initial_hospital_fatality,
+            p.initial_home_fatality,
+            p.initial_detection,
+        ]
+    )
+    jacobian = np.log(p.initial_transmission * np.prod(shares * (1 - shares)))
+    density = sum(priors()[name].logpdf(value) for name, value in p._asdict().items())
+    assert density + jacobian == pytest.approx(3.389, abs=0.01)
+
+
+def test_with_no_drift_both_filters_give_the_likelihood_by_hand():
+    still = rt.SIRD(
+        bound_by_cases=False, particles=20, **{n: 1e-9 for n in MEAN._fields if "step" in n}
+    )
+    data, p, people = still.simulate(15)[0], MEAN, still.population
+    s, i, h, home, total = p.initial_susceptible, p.initial_infectious, 266 / people, 0, 0
+    for row in data[1:].itertuples():
+        new, deaths = (
+            p.initial_transmission * s * i,
+            (
+                p.initial_hospital_fatality * p.hospital_exit_rate * h,
+                p.initial_home_fatality * p.home_exit_rate * home,
+            ),
+        )
+        h += p.initial_admission * p.recovery_rate * i - p.hospital_exit_rate * h
+        home += (1 - p.initial_admission) * p.recovery_rate * i - p.home_exit_rate * home
+        s, i = s - new, i + new - p.recovery_rate * i
+        seen = [
+            1 + row.hospital_deaths,
+            1 + row.other_deaths,
+            row.occupancy,
+            row.cases,
+            1 - row.seroprevalence,
+        ]
+        found = p.initial_detection * np.exp(-p.undetectable) * new
+        means = [1 + people * deaths[0], 1 + people * deaths[1], people * h, people * found, s]
+        total += stats.norm.logpdf(
+            np.log(seen), np.log(means), [0.29, 0.32, 0.017, 0.16, 0.02]
+        ).sum()
+    assert [still.log_likelihood(data, f) for f in ("marginalised", "bootstrap")] == pytest.approx(
+        [total] * 2, abs=1e-4
+    )
+
+
+@pytest.mark.parametrize("missing", [None, *SERIES])
+def test_the_marginalised_filter_agrees_with_the_bootstrap_whatever_is_missing(missing):
+    data = SHORT.copy()
+    data.loc[1:, missing or []] = np.nan
+    exact = [rt.SIRD(particles=20_000, seed=s).log_likelihood(data, "bootstrap") for s in range(4)]
+    assert average(data, particles=5000, runs=4) == pytest.approx(
+        logsumexp(exact) - np.log(4), abs=0.5
+    )
+
+
+@given(st.floats(-6, 60), st.floats(0.01, 9), st.floats(0.001, 0.999))
+def test_the_truncated_normals_match_scipy(lower, width, uniform):
+    class Fixed:
+        def random(self, size):
+            return np.full(size, uniform)
+
+    exact = stats.truncnorm.ppf(uniform, lower, lower + width)
+    assert tails.truncated_normal(lower, lower + width, uniform) == pytest.approx(exact, abs=1e-5)
+    assert model._truncated_normal(
+        np.array([lower]), np.array([lower + width]), Fixed()
+    ) == pytest.approx(exact, abs=1e-5)
+
+
+def test_bands_cover_simulated_truth_and_forecasts_cover_the_data():
+    # Slow enough that the epidemic does not run through everyone within the 40 days.
+    source = UNBOUNDED.replace(
+        initial_transmission=0.1, transmission_step=0.1, runs=10, particles=500
+    )
+    covered, forecast = [], []
+    for seed in range(12):
+        data, truth = simulated(40, seed, source)
+        estimate = source.fit(data)
+        states, ahead = estimate.states(), estimate.forecasts()
+        covered.append(
+            [truth[n].between(states[n, "lower"], states[n, "upper"]).mean() for n in truth]
+        )
+        forecast.append(
+            [ahead[n].dropna().eval("lower <= observed <= upper").mean() for n in SERIES[:4]]
+        )
+    np.testing.assert_allclose(np.mean(covered, axis=0), 0.9, atol=0.08)
+    np.testing.assert_allclose(np.mean(forecast, axis=0), 0.9, atol=0.08)
+
+
+def test_the_smoothed_hospital_states_obey_the_models_own_equation():
+    paths = UNBOUNDED.replace(runs=5).fit(SHORT)._smoothed.paths
+    admitted = paths["admission"][1:] * MEAN.recovery_rate * paths["infectious"][:-1]
+    expected = (1 - MEAN.hospital_exit_rate) * paths["occupancy"][:-1] + admitted
+    assert np.abs(paths["occupancy"][1:] / expected - 1).mean() < 0.01
+
+
+def test_a_forecast_does_not_see_its_own_day():
+    changed = SHORT.copy()
+    changed.loc[19, SERIES[:4]] *= 1.5
+    first, second = (
+        rt.SIRD(runs=4).fit(d).forecasts().xs("median", axis=1, level=1) for d in (SHORT, changed)
+    )
+    np.testing.assert_allclose(first.loc[19], second.loc[19], rtol=0.01)
+    assert second.loc[20, "occupancy"] > 1.2 * first.loc[20, "occupancy"]
+
+
+def test_sampling_moves_to_known_parameters(tmp_path):
+    source = UNBOUNDED.replace(
+        admission_step=0.4,
+        home_fatality_step=0.4,
+        transmission_step=0.08,
+        hospital_fatality_step=0.04,
+    )
+    data = simulated(80, source=source)[0]
+    posterior = UNBOUNDED.sample(data, 2500, warmup=1250, particles=60, progress=False)
+    table = posterior.to_frame(0.99)
+    for name in ("admission_step", "home_fatality_step"):
+        assert (
+            getattr(MEAN, name)
+            < table.loc[name, "lower"]
+            < getattr(source, name)
+            < table.loc[name, "upper"]
+        )
+    fitted = UNBOUNDED.replace(**posterior.means)
+    assert fitted.log_likelihood(data) > UNBOUNDED.log_likelihood(data) + 10
+    assert not has_note(fitted.replace(runs=2).fit(data), "Belgium's in 2020")
+    assert np.isfinite(posterior.log_marginal_likelihood(100)).all()
+
+
+def test_the_bound_has_no_marginal_likelihood():
+    posterior = rt.SIRD().sample(SHORT, 100, particles=30, filter="bootstrap", progress=False)
+    assert posterior.notes
+    with pytest.raises(rt.InputError, match="bound_by_cases=False"):
+        posterior.log_marginal_likelihood()
+
+
+def test_other_data_say_whose_parameters_these_are_and_what_was_left_out():
+    data = SHORT.drop(columns="other_deaths").drop(7)
+    data.loc[3, "occupancy"], data.loc[4, "hospital_deaths"] = 0, -2
+    estimate = rt.SIRD(runs=4).fit(data)
+    for words in (
+        "Belgium's in 2020",
+        "population is Belgium's",
+        "Without 'other_deaths'",
+        "occupancy: left out 1",
+    ):
+        assert has_note(estimate, words)
+    assert estimate.to_frame().notna().all().all()
+    assert len(estimate.r) == 20
+
+
+def test_only_shares_matter():
+    scaled = SHORT[["occupancy", "cases"]]
+    small = rt.SIRD(population=11_484_055 * 3).log_likelihood(scaled * 3)
+    assert small == pytest.approx(rt.SIRD().log_likelihood(scaled))
+
+
+@settings(max_examples=25)
+@given(st.lists(st.floats(0, 9e4) | st.just(np.nan), min_size=40, max_size=40), st.integers(0, 9))
+def test_wild_data_give_an_estimate_or_a_reason(values, seed):
+    data = pd.DataFrame(np.reshape(values, (10, 4)), columns=SERIES[:4])
+    try:
+        states = rt.SIRD(population=10**7, particles=50, runs=2, seed=seed).fit(data).states()
+    except rt.InputError:
+        return
+    assert (states >= 0).all().all()
+
+
+@pytest.mark.parametrize(
+    ("options", "data", "words"),
+    [
+        ({}, SHORT.rename(columns={"occupancy": "ocupancy"}), "Did you mean 'occupancy'"),
+        ({}, SHORT.assign(seroprevalence=5.5), "a share, such as 0.05"),
+        ({"population": 200}, SHORT, "below the population"),
+        ({"initial_susceptible": 0.9999}, SHORT, "more than everyone"),
+        ({}, SHORT * np.nan, "no usable values"),
+        ({}, SHORT.assign(cases="many"), "must hold numbers"),
+        ({}, [1, 2, 3], "takes a DataFrame"),
+    ],
+)
+def test_bad_input(options, data, words):
+    with pytest.raises(rt.InputError, match=words):
+        rt.SIRD(**options).fit(data)
