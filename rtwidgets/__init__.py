@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from rtwidgets.widgets.explorer import Explorer as Explorer
     from rtwidgets.widgets.forecaster import Forecaster as Forecaster
     from rtwidgets.widgets.interventions import Interventions as Interventions
+    from rtwidgets.widgets.lab import Lab as Lab
     from rtwidgets.widgets.policy import Policy as Policy
     from rtwidgets.widgets.sird import SIRDWidget as SIRDWidget
 
@@ -78,6 +79,7 @@ _HOMES = {
     "Interventions": "widgets.interventions",
     "Kalman": "estimators.kalman",
     "KalmanWidget": "widgets.estimator",
+    "Lab": "widgets.lab",
     "Policy": "widgets.policy",
     "Renewal": "estimators.renewal",
     "RenewalWidget": "widgets.estimator",

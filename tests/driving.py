@@ -7,6 +7,10 @@ _CURVES = """() => [...document.querySelectorAll('.rtw-r-chart path.line')]
     .map(path => path.getAttribute('d')).join()"""
 
 
+def curves(page):
+    return page.evaluate(_CURVES)
+
+
 def wait_for_chart(page):
     page.wait_for_function(f"({_CURVES})().length > 1000")
 
@@ -39,7 +43,7 @@ def drag(page, box, start, end):
 
 def assert_slider_moves_the_curve(page, label):
     expect(page.locator(".rtw-stale")).to_have_count(0)
-    before = page.evaluate(_CURVES)
+    before = curves(page)
     handle = page.locator(".widget-hslider:visible", has_text=label).locator(".noUi-handle")
     handle.scroll_into_view_if_needed()
     drag(page, handle.bounding_box(), 0.5, 4)

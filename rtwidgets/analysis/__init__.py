@@ -8,6 +8,7 @@ from rtwidgets.analysis.comparison import agreement, calibrate_kalman, initial_r
 from rtwidgets.analysis.policy import cost_per_head, policy_series
 from rtwidgets.analysis.power import power_analysis
 from rtwidgets.analysis.projections import local_projection
+from rtwidgets.analysis.repetition import repeat
 from rtwidgets.analysis.validation import against_deaths, against_mobility, mobility_index
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "mobility_index",
     "policy_series",
     "power_analysis",
+    "repeat",
     "summary",
     "svar",
 ]

@@ -9,6 +9,7 @@ import pandas as pd
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Bools, Floats, runs, trailing_sum
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.simulate.simulation import Simulation
 
@@ -41,27 +42,40 @@ def score(
     days
         The days that had an estimate. Only those are scored.
     """
-    truth = simulation.states["instantaneous_r"] if simulation.kind == "case" else simulation.true_r
-    truth = truth.loc[days[0] : days[1]] if days else truth
+    truth = true_r(simulation, days)
     if real_time:
         frame = _replay(estimator, simulation, truth.index, level)
     else:
-        fit = estimator.fit(simulation.cases).aligned(simulation.delay)
-        frame = fit.to_frame(level).reindex(truth.index)
-    true_r, (r, lower, upper) = truth.to_numpy(), frame[_COLUMNS].to_numpy().T
-    scored = np.isfinite(r) & np.isfinite(true_r)
-    if not scored.any():
+        frame = fitted_frame(estimator.fit(simulation.cases), simulation, truth, level)
+    if not (frame["r"].notna() & truth.notna()).any():
         raise InputError(f"{estimator.title} has no estimate on any of the days to be scored.")
-    miss = np.maximum(np.maximum(lower - true_r, true_r - upper), 0)
+    return compare(frame, truth, level).rename(estimator.title)
+
+
+def true_r(simulation: Simulation, days: tuple[Any, Any] | None = None) -> "pd.Series[float]":
+    truth = simulation.states["instantaneous_r"] if simulation.kind == "case" else simulation.true_r
+    return truth.loc[days[0] : days[1]] if days else truth
+
+
+def fitted_frame(
+    fit: Estimate, simulation: Simulation, truth: "pd.Series[float]", level: float
+) -> pd.DataFrame:
+    """r, lower and upper on the truth's days."""
+    return fit.aligned(simulation.delay).to_frame(level).reindex(truth.index)[_COLUMNS]
+
+
+def compare(frame: pd.DataFrame, truth: "pd.Series[float]", level: float) -> "pd.Series[float]":
+    actual, (r, lower, upper) = truth.to_numpy(), frame[_COLUMNS].to_numpy().T
+    scored = np.isfinite(r) & np.isfinite(actual)
+    miss = np.maximum(np.maximum(lower - actual, actual - upper), 0)
     return pd.Series(
         {
-            "error": np.abs(r - true_r)[scored].mean(),
+            "error": np.abs(r - actual)[scored].mean(),
             "coverage": (1 - np.sign(miss))[scored].mean(),
             "interval_score": (upper - lower + 2 / (1 - level) * miss)[scored].mean(),
-            "change_delay": _change_delay(r, true_r),
+            "change_delay": _change_delay(r, actual),
             "days": scored.sum(),
-        },
-        name=estimator.title,
+        }
     )
 
 
@@ -81,9 +95,9 @@ def _replay(
     return pd.DataFrame(rows, days, _COLUMNS)
 
 
-def _change_delay(r: Floats, true_r: Floats) -> float:
+def _change_delay(r: Floats, actual: Floats) -> float:
     spells = sorted(
-        _spells(true_r > 1, True) + _spells(true_r < 1, False), key=lambda s: s[0].start
+        _spells(actual > 1, True) + _spells(actual < 1, False), key=lambda s: s[0].start
     )
     delays = []
     for (_, was_growing), (spell, growing) in pairwise(spells):

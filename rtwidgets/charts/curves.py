@@ -45,7 +45,7 @@ def draw_curves(
     if len(curves) == 1 and curves[0].inner:
         behind, front, keys = _alone(curves[0])
     else:
-        layers = [_among_others(curve) for curve in curves]
+        layers = [among_others(curve) for curve in curves]
         behind = [shape for layer in layers for shape in layer[:-1]]
         front = [layer[-1] for layer in reversed(layers)]
         keys = [Key(f"{c.pen.sample} {c.title}", c.pen.colour) for c in curves]
@@ -70,7 +70,7 @@ def _alone(curve: Curve) -> tuple[list[shapes.Shape], list[shapes.Shape], list[K
     return behind, [line], keys
 
 
-def _among_others(curve: Curve) -> list[shapes.Shape]:
+def among_others(curve: Curve) -> list[shapes.Shape]:
     colour, dashes = curve.pen.colour, curve.pen.dashes
     doubtful = _with_neighbours(~curve.reliable & np.isfinite(curve.r))
     width = _width(curve) / (2.5 if curve.pen.thin else 1)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from zlib import crc32
 
 GREY, AMBER, SKY, RED = "#85898f", "#b98600", "#56b4e9", "#d55e00"
+# The text's colour, in either theme.
+INK = "var(--jp-ui-font-color1, black)"
 
 
 @dataclass(frozen=True)

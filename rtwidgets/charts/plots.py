@@ -29,9 +29,14 @@ class Plot(Panel):
     """A panel with a labelled horizontal axis of its own."""
 
     def __init__(
-        self, height: int, most_shapes: int = 6, margin: dict[str, int] | None = None
+        self,
+        height: int,
+        most_shapes: int = 6,
+        margin: dict[str, int] | None = None,
+        most_keys: int = 3,
     ) -> None:
-        super().__init__(blank_scale(), height, most_shapes, 3, margin or {**MARGIN, "bottom": 44})
+        margin = margin or {**MARGIN, "bottom": 44}
+        super().__init__(blank_scale(), height, most_shapes, most_keys, margin)
 
     def across(self, low: float, high: float, label: str) -> None:
         self.x_axis.label, self.x_axis.label_offset = label, "38px"

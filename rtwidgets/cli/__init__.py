@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 import rtwidgets
-from rtwidgets.cli import download, estimate, serve
+from rtwidgets.cli import download, estimate, notebooks, serve
 from rtwidgets.core.errors import InputError
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -22,6 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     estimate.configure(commands.add_parser("estimate", help="estimate R from a file of cases"))
     download.configure(commands.add_parser("download", help="fill the data cache"))
+    notebooks.configure(commands.add_parser("notebooks", help="copy the apps and lessons out"))
     options = parser.parse_args(arguments)
     try:
         return options.run(options)

@@ -15,6 +15,14 @@ def report(fraction: float) -> None:
         listener(min(fraction, 1.0))
 
 
+@contextmanager
+def part(position: int, count: int) -> Iterator[None]:
+    """Report the work inside as one of several equal parts."""
+    outer = _listener.get()
+    with listening(lambda done: outer((position + done) / count) if outer else None):
+        yield
+
+
 def is_watched() -> bool:
     return _listener.get() is not None
 

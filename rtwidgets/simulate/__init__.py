@@ -2,10 +2,11 @@
 
 from rtwidgets.simulate.branching import hawkes, renewal
 from rtwidgets.simulate.compartments import seir, sir, sir_with_testing, sis, stochastic_seir
-from rtwidgets.simulate.regions import panel
+from rtwidgets.simulate.regions import Panel, panel
 from rtwidgets.simulate.simulation import Simulation
 
 __all__ = [
+    "Panel",
     "Simulation",
     "hawkes",
     "panel",

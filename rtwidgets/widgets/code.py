@@ -32,7 +32,7 @@ def python_for(outcome: Outcome, ending: Sequence[str] = ("estimate.plot()",)) -
         ]
     else:
         fitting = [
-            f"delay = {_literal(request.delay)}",
+            f"delay = {literal(request.delay)}",
             "methods = [",
             *(textwrap.indent(call_for(estimator), "    ") + "," for estimator in estimators),
             "]",
@@ -65,7 +65,7 @@ def _data_and_fit(request: Request) -> tuple[list[str], str]:
     return lines, "fit(cases)"
 
 
-def _literal(value: Any) -> str:
+def literal(value: Any) -> str:
     return f"rt.{value!r}" if isinstance(value, GenerationTime | Delay) else repr(value)
 
 
@@ -73,7 +73,7 @@ def call_for(estimator: Estimator) -> str:
     name = type(estimator).__name__
     if name in rtwidgets.__all__ and getattr(rtwidgets, name) is type(estimator):
         name = f"rt.{name}"
-    arguments = [f"{key}={_literal(value)}" for key, value in estimator._changed().items()]
+    arguments = [f"{key}={literal(value)}" for key, value in estimator._changed().items()]
     one_line = f"{name}({', '.join(arguments)})"
     if len(one_line) < _WIDTH - len("method = "):
         return one_line

@@ -47,14 +47,20 @@ class Text(ipw.HTML):
 
 
 def close_parts(owner: ipw.Widget) -> None:
-    """Close every widget reachable from the owner. `close` alone leaves even a layout alive."""
-    seen, pending = {id(owner)}, list(_parts(owner))
+    """`close` alone leaves even a layout alive."""
+    for widget in all_parts(owner):
+        widget.close()
+
+
+def all_parts(owner: ipw.Widget) -> list[ipw.Widget]:
+    """Every widget that can be reached from the owner."""
+    found, pending = {id(owner): owner}, list(_parts(owner))
     while pending:
         widget = pending.pop()
-        if id(widget) not in seen:
-            seen.add(id(widget))
+        if id(widget) not in found:
+            found[id(widget)] = widget
             pending.extend(_parts(widget))
-            widget.close()
+    return list(found.values())[1:]
 
 
 def _parts(widget: ipw.Widget) -> Iterator[ipw.Widget]:

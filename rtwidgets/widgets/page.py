@@ -9,13 +9,14 @@ import ipywidgets as ipw
 import traitlets
 
 from rtwidgets.core.errors import plain_words
-from rtwidgets.widgets.common import Text, close_parts, set_visible, styled, stylesheet
+from rtwidgets.widgets.common import Text, all_parts, close_parts, set_visible, styled, stylesheet
 from rtwidgets.widgets.runner import PATIENCE_SECONDS, Runner
 from rtwidgets.widgets.toolbar import Exports, StatusBar, Toolbar
 
 Result = TypeVar("Result")
 # Worth waiting for, so that the page opens with its chart.
 _FIRST_PATIENCE_SECONDS = 2.0
+_FIXED_AND_LARGE = ("map_data", "_esm")
 
 
 class Page(ipw.Box, Generic[Result]):
@@ -26,7 +27,7 @@ class Page(ipw.Box, Generic[Result]):
 
     def __init__(self, body: ipw.DOMWidget) -> None:
         self._outcome: Result | None = None
-        self._stale = self._paused = self._started = False
+        self._stale = self._was_slow = self._paused = self._started = False
         self._sidebar, self._body = styled(ipw.VBox(), "rtw-sidebar"), styled(body, "rtw-body")
         set_visible(body, False)
         self._banner = Text("rtw-banner", role="alert")
@@ -44,6 +45,7 @@ class Page(ipw.Box, Generic[Result]):
         styled(self, "rtw", "rtw-dashboard")
         traitlets.link((self, "log_scale"), (self._toolbar.log_toggle, "value"))
         self.observe(self._redraw, "log_scale")
+        self._toolbar.when_shown(self._catch_up)
 
     @property
     def code(self) -> str:
@@ -87,10 +89,16 @@ class Page(ipw.Box, Generic[Result]):
         self._refit()
 
     def _mark_stale(self, doing: str) -> None:
-        self._stale = True
+        self._stale = self._was_slow = True
         self._results.add_class("rtw-stale")
         self._offer(None)
         self._status.working(doing)
+
+    def _catch_up(self) -> None:
+        """Voilà drops updates that arrive while it is building the page, so send all again."""
+        with self._runner.lock:
+            for widget in all_parts(self) if self._was_slow else ():
+                widget.send_state([key for key in widget.keys if key not in _FIXED_AND_LARGE])
 
     def _offer(self, outcome: Result | None) -> None:
         self._toolbar.offer(None if outcome is None or self._stale else self._exports(outcome))

@@ -1,6 +1,7 @@
-"""The frame of the apps: a header for each page, and the landing page."""
+"""The frame of the apps: a header for each page, a chart for lessons, and the landing page."""
 
 from html import escape
+from typing import Any
 
 import numpy as np
 from IPython.display import HTML
@@ -8,29 +9,50 @@ from IPython.display import HTML
 from rtwidgets import datasets
 from rtwidgets.charts.palette import GREY, pen_for
 from rtwidgets.core.arrays import Floats
+from rtwidgets.core.parameters import number
 from rtwidgets.estimators import BUILT_IN
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.widgets.common import stylesheet
+from rtwidgets.widgets.contents import APPS, LESSONS, Entry
 
-__all__ = ["header", "landing"]
-
-_APPS = (
-    ("explorer", "Explorer", "Any outbreak or your own file, with one method or several."),
-    (
-        "forecast",
-        "Forecast",
-        "What the cases would do if R stayed, stepped, or followed your path.",
-    ),
-    ("countries", "Countries", "Curves, a map and a table of R around the world."),
-    ("interventions", "Interventions", "Did the lockdown work? Event studies and regressions."),
-    ("policy", "Policy", "Hidden infections in Belgium, and what followed tighter rules."),
-)
+__all__ = ["chart", "header", "landing", "lesson"]
 
 
 def header(title: str = "") -> HTML:
     """A bar with the page's title, a link home and, under Voilà, a switch of theme."""
     return HTML(_header(title))
+
+
+def lesson(position: int) -> HTML:
+    """The header of one of the course's lessons, with links to its neighbours."""
+    at = number("position", position, 1, len(LESSONS), int) - 1
+    links = "".join(
+        _themed_link(f"{LESSONS[other].page}.ipynb", text, "rtw-lesson")
+        for other, text in ((at - 1, "Previous"), (at + 1, "Next"))
+        if 0 <= other < len(LESSONS)
+    )
+    return HTML(_header(f"Lesson {position}", "../", links))
+
+
+def chart(
+    source: Any,
+    title: str = "",
+    sliders: dict[str, tuple[float, float, float]] | None = None,
+    *,
+    rule: float | None = None,
+    limits: tuple[float, float] | None = None,
+    log: bool = False,
+) -> Any:
+    """Lines for a dict or frame of series by day, or for a function that returns one.
+
+    `sliders` gives each of the function's arguments, in order, a label and its (lowest, highest,
+    first) values. A series whose name starts with "True" or "Truth" is drawn boldly.
+    `limits` holds the vertical axis still.
+    """
+    from rtwidgets.widgets.live_chart import LiveChart  # the landing page needs no widgets
+
+    return LiveChart(source, title, sliders or {}, rule, limits, log)
 
 
 def landing() -> HTML:
@@ -39,10 +61,6 @@ def landing() -> HTML:
         f'<li style="border-color:{pen_for(method.title).colour}"><strong>{escape(method.title)}'
         f"</strong>{escape(method._description())}</li>"
         for method in (*BUILT_IN, SIRD)
-    )
-    apps = "".join(
-        _themed_link(f"{page}.ipynb", f"<strong>{title}</strong>{line}", "rtw-app")
-        for page, title, line in _APPS
     )
     rows = "".join(
         f"<tr><td>{escape(info.title)}</td><td>{escape(info.source)}</td>"
@@ -65,7 +83,9 @@ def landing() -> HTML:
     </figure>
   </div>
   <h2>Apps</h2>
-  <div class="rtw-cards">{apps}</div>
+  <div class="rtw-cards">{_cards(APPS)}</div>
+  <h2>A course in nine lessons</h2>
+  <div class="rtw-cards">{_cards(LESSONS, "course/")}</div>
   <h2>Methods</h2>
   <ul class="rtw-cards">{methods}</ul>
   <h2>Data</h2>
@@ -76,10 +96,23 @@ def landing() -> HTML:
     )
 
 
-def _header(title: str) -> str:
+def _cards(entries: tuple[Entry, ...], folder: str = "") -> str:
+    return "".join(
+        _themed_link(
+            f"{folder}{entry.page}.ipynb",
+            f"{entry.picture()}<strong>{f'{at}. ' if folder else ''}{entry.title}</strong>"
+            f"{entry.line}",
+            "rtw-app",
+        )
+        for at, entry in enumerate(entries, 1)
+    )
+
+
+def _header(title: str, root: str = "", links: str = "") -> str:
     return (
         f'{stylesheet()}<nav class="rtw rtw-header">'
-        f"{_themed_link('index.ipynb', 'rtwidgets', 'rtw-home')}<span>{escape(title)}</span>"
+        f"{_themed_link(root + 'index.ipynb', 'rtwidgets', 'rtw-home')}"
+        f"<span>{escape(title)}</span>{links}"
         '<span class="rtw-theme"><a class="rtw-if-light" href="?theme=dark">Dark theme</a>'
         '<a class="rtw-if-dark" href="?theme=light">Light theme</a></span></nav>'
     )

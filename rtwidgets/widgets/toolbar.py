@@ -68,6 +68,10 @@ class Toolbar(ipw.VBox):
             code = exports.code() if exports else "# There is no current estimate."
             self._code.value = f'<pre tabindex="0">{escape(code)}</pre>'
 
+    def when_shown(self, action: Callable[[], None]) -> None:
+        """Call this each time that a browser has put the toolbar on a page."""
+        self._downloader.on_msg(lambda *_: action())
+
     def _name(self, extension: str) -> str:
         region = self._offered.subject if self._offered else ""
         return "-".join(["R", *re.findall(r"\w+", region[:60])]) + f".{extension}"

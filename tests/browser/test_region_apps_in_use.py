@@ -38,7 +38,7 @@ def test_countries_with_the_map(page, apps_with_data):
 
 def test_countries_offline_and_with_an_upload(page, apps):
     page.goto(apps)
-    page.get_by_role("link", name="Countries").click()
+    page.get_by_role("link", name="Countries Curves").click()
     wait_for_chart(page)
     expect(page.locator(".rtw-banner")).to_contain_text("These are simulated regions")
     expect(page.locator(".rtw-map")).to_be_hidden()
@@ -90,7 +90,7 @@ def test_interventions_offline_with_uploaded_dates(page, apps):
     expect(headline(page)).to_contain_text("<i>masks</i>: R was")
 
 
-@pytest.mark.parametrize("app", ["countries", "interventions", "policy"])
+@pytest.mark.parametrize("app", ["countries", "interventions", "policy", "lab"])
 def test_no_tab_sticks_out_of_a_phone(page, apps, app):
     page.set_viewport_size({"width": 400, "height": 800})
     page.goto(f"{apps}voila/render/{app}.ipynb")

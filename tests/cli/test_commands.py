@@ -38,9 +38,22 @@ def test_the_wheel_holds_all_that_the_apps_need(tmp_path):
         archive.extractall(tmp_path)
     program = (
         "import rtwidgets as rt; from rtwidgets.cli.serve import notebooks_folder; "
-        "rt.Explorer().estimate; print(*sorted(notebooks_folder().glob('*.ipynb')), sep='\\n')"
+        "rt.Explorer().estimate; print(*sorted(notebooks_folder().rglob('*.ipynb')), sep='\\n')"
     )
     found = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
     folder = tmp_path.resolve() / "rtwidgets/notebooks"
-    names = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
+    names = sorted(p.relative_to(ROOT / "notebooks") for p in (ROOT / "notebooks").rglob("*.ipynb"))
     assert found.splitlines() == [str(folder / name) for name in names]
+
+
+def test_notebooks_are_copied_and_edits_are_kept(tmp_path, capsys):
+    assert main(["notebooks", str(tmp_path)]) == 0
+    edited, deleted, *others = sorted(tmp_path.glob("course/*.ipynb"))
+    assert len(others) == 7
+    edited.write_text("My answers")
+    deleted.unlink()
+    assert main(["notebooks", str(tmp_path)]) == 0
+    assert (edited.read_text(), deleted.exists()) == ("My answers", True)
+    assert edited.name in capsys.readouterr().out
+    assert main(["notebooks", str(edited)]) == 1
+    assert "cannot be written" in capsys.readouterr().err

@@ -7,4 +7,8 @@ function initialize({ model }) {
   });
 }
 
-export default { initialize };
+function render({ model }) {
+  model.send("shown");
+}
+
+export default { initialize, render };

@@ -1,0 +1,88 @@
+"""A chart of a few columns, which may follow sliders. It keeps plotting code out of the lessons."""
+
+from collections.abc import Callable, Mapping
+from math import floor, log10
+from typing import Any
+
+import ipywidgets as ipw
+import numpy as np
+import pandas as pd
+
+from rtwidgets.charts import shapes
+from rtwidgets.charts.palette import GREY, INK, REGION_PENS, Pen
+from rtwidgets.charts.panel import Key
+from rtwidgets.charts.plots import Plot, show_days
+from rtwidgets.core.days import number_days
+from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.widgets.common import Text, close_parts, set_visible, styled, stylesheet
+
+Sliders = Mapping[str, tuple[float, float, float]]
+
+
+class LiveChart(ipw.VBox):
+    def __init__(
+        self,
+        source: Any,
+        title: str,
+        sliders: Sliders,
+        rule: float | None,
+        limits: tuple[float, float] | None,
+        log: bool,
+    ) -> None:
+        self._source: Callable[..., Any] = source if callable(source) else lambda: source
+        self._rule, self._limits, self._log = rule, limits, log
+        self._plot = Plot(290, len(REGION_PENS) + 1, most_keys=len(REGION_PENS))
+        self._sliders = [_slider(label, *values) for label, values in sliders.items()]
+        heading, self._error = Text("rtw-title"), Text("rtw-error", role="alert")
+        heading.say(title)
+        style, row = (
+            styled(ipw.HTML(stylesheet()), "rtw-style"),
+            styled(ipw.Box(self._sliders), "rtw-row"),
+        )
+        super().__init__([style, heading, row, self._error, self._plot.figure])
+        styled(self, "rtw", "rtw-chart")
+        self._draw()
+        for slider in self._sliders:
+            slider.observe(self._follow, "value")
+
+    def close(self) -> None:
+        close_parts(self)
+        super().close()
+
+    def _follow(self, _: Any) -> None:
+        try:
+            self._draw()
+            self._error.say("")
+        except Exception as error:  # Voilà would swallow it, and leave an old chart up
+            self._error.say(plain_words(error))
+        set_visible(self._plot.figure, not self._error.value)
+
+    def _draw(self) -> None:
+        frame = pd.DataFrame(self._source(*(slider.value for slider in self._sliders)))
+        values = frame.to_numpy(dtype=float)
+        seen = values[np.isfinite(values) & ((values > 0) | (not self._log))]
+        if not len(seen) or frame.shape[1] > len(REGION_PENS):
+            raise InputError(f"A chart needs some numbers, in at most {len(REGION_PENS)} columns.")
+        days, calendar = number_days(frame.index)
+        show_days(self._plot, days, calendar.dated)
+        drawn, keys, pens = [], [], iter(REGION_PENS)
+        if self._rule is not None:
+            drawn.append(shapes.rule(days, self._rule, GREY))
+            seen = np.r_[seen, self._rule]
+        for name, column in zip(frame.columns, values.T, strict=True):
+            is_truth = str(name).lower().startswith("tru")
+            pen = Pen(INK) if is_truth else next(pens)
+            drawn.append(
+                shapes.line(days, column, pen.colour, 3 if is_truth else 2, dashes=pen.dashes)
+            )
+            keys.append(Key(f"{pen.sample} {name}", pen.colour))
+        low = seen.min() if self._log else min(seen.min(), 0)
+        self._plot.draw(drawn, self._limits or (low, max(seen.max(), low + 1e-9)), self._log, keys)
+
+
+def _slider(label: str, low: float, high: float, start: float) -> ipw.DOMWidget:
+    if all(isinstance(value, int) for value in (low, high, start)):
+        return ipw.IntSlider(start, low, high, description=label)
+    return ipw.FloatSlider(
+        start, min=low, max=high, step=10 ** floor(log10((high - low) / 20)), description=label
+    )
