@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+import rtwidgets as rt
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -21,3 +22,9 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"`(\w+)`", (ROOT / "docs/reference.md").read_text(encoding="utf-8"))
+    modules = (rt, rt.analysis, rt.datasets, rt.pages, rt.simulate, rt.state_space)
+    assert {name for module in modules for name in module.__all__} <= set(listed)

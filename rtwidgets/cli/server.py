@@ -8,51 +8,112 @@ from typing import Any
 
 from jupyter_client.manager import KernelManager
 from tornado.ioloop import IOLoop
-from tornado.web import RedirectHandler
+from tornado.web import HTTPError, RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
+from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
+from voila.tornado.handler import TornadoVoilaHandler
 
+from rtwidgets.cli.kernels import WarmKernels
 from rtwidgets.core.errors import InputError
 
 _LANDING = "voila/render/index.ipynb"
-# A closing page's request to stop its kernel is refused (voila issue 1458), so kernels are culled.
+# A page that loses its connection cannot stop its own kernel.
 _IDLE_SECONDS, _CULL_EVERY_SECONDS = 120, 30
-_PING_MS = 30_000
+_PING_MS, _RETRY_SECONDS = 30_000, 20
+# Voilà's template asks a CDN for icons that it already has.
+_ONLY_THIS_HOST = (
+    "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-ancestors 'self'"
+)
+_FULL = f"""<!doctype html><html lang="en"><meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<meta http-equiv="refresh" content="{_RETRY_SECONDS}">
+<title>rtwidgets is full</title>
+<body style="font: 18px/1.5 sans-serif; max-width: 34em; margin: 4em auto; padding: 1em">
+<h1>Every place is taken</h1><p>This page will try again in {_RETRY_SECONDS} seconds. Each open tab
+takes a place, so close any that you have finished with.</p>"""
+
+
+class _Render(TornadoVoilaHandler):
+    """A page, unless the server is full."""
+
+    async def get(self, path: str) -> None:
+        server = self.settings["voila"]
+        if not path.endswith(".ipynb"):
+            raise HTTPError(404)
+        if len(server.kernel_manager.visitors) + len(server.arriving) >= server.most_visitors:
+            self.set_status(503)
+            self.set_header("Retry-After", _RETRY_SECONDS)
+            await self.finish(_FULL)
+            return
+        server.arriving.add(self)
+        try:
+            await super().get(path)
+        finally:
+            server.arriving.discard(self)
+
+    def write(self, chunk: Any) -> None:
+        self.settings["voila"].arriving.discard(self)  # its kernel is counted by now
+        super().write(chunk)
+
+
+class _Shutdown(VoilaShutdownKernelHandler):
+    def check_xsrf_cookie(self) -> None:
+        """A closing page sends no token (voila issue 1458). Its kernel's id is secret enough."""
 
 
 class AppServer(Voila):
-    show_browser = False
+    show_browser, most_visitors = False, 0
+
+    def init_settings(self) -> dict[str, Any]:
+        self.arriving: set[_Render] = set()
+        # On loopback, refuse a foreign Host header: another site could rebind its name to us.
+        remote = self.ip not in ("127.0.0.1", "localhost", "::1")
+        headers = {"Content-Security-Policy": _ONLY_THIS_HOST}
+        return {**super().init_settings(), "allow_remote_access": remote, "headers": headers}
 
     def init_handlers(self) -> list[Any]:
+        swaps = {TornadoVoilaHandler: _Render, VoilaShutdownKernelHandler: _Shutdown}
+        handlers = [
+            (pattern, swaps.get(handler, handler), *rest)
+            for pattern, handler, *rest in super().init_handlers()
+            if not any(listing in pattern for listing in ("/tree", "/contents", "/files"))
+        ]
         landing = {"url": self.base_url + _LANDING, "permanent": False}
-        return [(self.base_url, RedirectHandler, landing), *super().init_handlers()]
+        return [(self.base_url, RedirectHandler, landing), *handlers]
 
     def listen(self) -> None:
         IOLoop.current().add_callback(self._announce)
         try:
             super().listen()
+        except OSError as error:
+            raise InputError(f"Cannot listen on {self.ip}: {error.strerror}.") from None
         except SystemExit:
             raise InputError(f"Port {self.port} is not free. Choose another with --port.") from None
 
     def _announce(self) -> None:
+        self.kernel_manager.fill()
         url = self.connection_url + _LANDING
         print(f"The apps are at {url}\nPress Ctrl-C to stop.", flush=True)
         if self.show_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
-def serve(folder: Path, port: int | None, open_browser: bool) -> None:
+def serve(
+    folder: Path, port: int | None, open_browser: bool, host: str, most_visitors: int
+) -> None:
     # A "python3" kernel in the user's home may belong to a Python without this package.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     config = Config()
     config.MappingKernelManager.cull_idle_timeout = _IDLE_SECONDS
     config.MappingKernelManager.cull_interval = _CULL_EVERY_SECONDS
+    config.VoilaConfiguration.multi_kernel_manager_class = WarmKernels
     config.Voila.tornado_settings = {"ws_ping_interval": _PING_MS, "ws_ping_timeout": _PING_MS}
     if hasattr(KernelManager, "transport_encryption"):  # older releases lack it
         config.KernelManager.transport_encryption = "auto"
     server = AppServer.instance(config=config)
-    server.show_browser = open_browser
-    arguments = [str(folder), "--no-browser", "--Voila.ip=127.0.0.1", "--Voila.log_level=ERROR"]
+    server.show_browser, server.most_visitors = open_browser, most_visitors
+    arguments = [str(folder), "--no-browser", f"--Voila.ip={host}", "--Voila.log_level=ERROR"]
     if port:
         arguments += [f"--Voila.port={port}", "--Voila.port_retries=0"]
     server.initialize(arguments)

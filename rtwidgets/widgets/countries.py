@@ -1,6 +1,6 @@
 """The countries app: many regions side by side."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
 import ipywidgets as ipw
@@ -21,6 +21,7 @@ from rtwidgets.widgets.browser import Table
 from rtwidgets.widgets.code import call_for
 from rtwidgets.widgets.common import Text, styled
 from rtwidgets.widgets.country_curves import MOST_REGIONS, CurvesTab, colour_legend
+from rtwidgets.widgets.links import Field, fields_of
 from rtwidgets.widgets.regions_page import Fitted, RegionsPage, failure_notes
 from rtwidgets.widgets.tabbed import Shown, Tab
 
@@ -67,6 +68,18 @@ class Countries(RegionsPage):
         self.observe(self._refit, "other_method")
         tabs = [CurvesTab(self), _HeatTab(), _TableTab(), _InitialTab(self), _AgreementTab(self)]
         self._start(tabs, [self._search, self._chosen])
+
+    def _fields(self) -> Iterator[Field]:
+        yield from super()._fields()
+        yield from fields_of(self, "other_method")
+        if self.other_method != self.method:
+            yield from self._settings[self.other_method]._fields()
+        self._newest()  # the regions and the days come with the fits
+        yield from fields_of(self, "regions", "since_outbreak", "stringency")
+        curves, initial = self._tabs[CurvesTab.title], self._tabs[_InitialTab.title]
+        menus = dict(zip(("initial_period", "initial_group"), initial.controls, strict=True))
+        for owner, control in {"period": curves._period, "map_day": curves._day, **menus}.items():
+            yield from fields_of(control, "value", owner=owner)
 
     def _checkbox(self, name: str) -> ipw.Checkbox:
         box = ipw.Checkbox(description=self.traits()[name].help, indent=False)

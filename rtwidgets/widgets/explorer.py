@@ -1,6 +1,6 @@
 """Any data set, any method."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -22,6 +22,7 @@ from rtwidgets.widgets.controls import ParameterTrait, bound_control
 from rtwidgets.widgets.dashboard import Dashboard
 from rtwidgets.widgets.estimator import as_estimator
 from rtwidgets.widgets.fitting import Outcome, Request
+from rtwidgets.widgets.links import Field, fields_of
 from rtwidgets.widgets.methods import MethodControls, Settings
 from rtwidgets.widgets.runner import Runner
 from rtwidgets.widgets.sources import OWN, Source, load_source, own_source
@@ -144,6 +145,17 @@ class Explorer(Dashboard):
             *(self._generation_editor, self._method_controls, self._delay_editor),
             self._edit_controls,
         ]
+
+    def _fields(self) -> Iterator[Field]:
+        yield from fields_of(self, "dataset")
+        self._loader.result()  # a data set brings settings, which the link's must replace
+        yield from fields_of(self, "region", "method", "compare", "compared", *_SHARED)
+        for name in self._in_use():
+            yield from self._settings[name]._fields()
+        yield from fields_of(self, "masked", "trim_days", "date_range", "log_scale")
+
+    def _has_own_data(self) -> bool:
+        return self.dataset == OWN
 
     def _titles(self) -> list[tuple[str, str]]:
         own = [(self._own.title, OWN)] if self._own else []

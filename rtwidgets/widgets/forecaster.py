@@ -1,6 +1,6 @@
 """The forecast app: up to three scenarios for R, against what really happened."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
@@ -28,6 +28,7 @@ from rtwidgets.widgets.controls import ParameterTrait, bound_control
 from rtwidgets.widgets.explanations import Explanation, Trace, curve
 from rtwidgets.widgets.explorer import Explorer
 from rtwidgets.widgets.fitting import Outcome
+from rtwidgets.widgets.links import Field, fields_of
 from rtwidgets.widgets.scenarios import HIGHEST_R, Scenario, ScenarioControls
 from rtwidgets.widgets.toolbar import Exports, button
 
@@ -88,6 +89,12 @@ class Forecaster(Explorer):
     def forecasts(self) -> dict[str, Forecast]:
         """The scenarios that are switched on, by "A", "B" and "C"."""
         return {each.name: each.forecast for each in self._project(self._newest())}
+
+    def _fields(self) -> Iterator[Field]:
+        yield from super()._fields()
+        yield from fields_of(self, "days")
+        for name, scenario in zip(_NAMES, self.scenarios, strict=True):
+            yield from fields_of(scenario, "kind", "r", "after", "path", owner=name)
 
     def _all_days(self) -> Cases:
         self._loader.result()

@@ -1,6 +1,6 @@
 """The interventions app: what happened to R around each measure, and what can be concluded."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any, ClassVar
 
@@ -23,6 +23,7 @@ from rtwidgets.widgets.intervention_tabs import (
     ValidationTab,
     words,
 )
+from rtwidgets.widgets.links import Field, fields_of
 from rtwidgets.widgets.regions_page import Fitted, RegionsPage
 from rtwidgets.widgets.tabbed import Shown, Tab
 
@@ -115,6 +116,13 @@ class Interventions(RegionsPage):
     def dates(self, dates: pd.DataFrame) -> None:
         self._own_dates = pd.DataFrame(dates).copy()
         self._redraw()
+
+    def _fields(self) -> Iterator[Field]:
+        yield from super()._fields()
+        yield from fields_of(self, "measure", "left_out", *_OPTIONS)
+
+    def _has_own_data(self) -> bool:
+        return super()._has_own_data() or self._own_dates is not None
 
     def _controls(self, *names: str) -> list[ipw.DOMWidget]:
         return [bound_control(self, _OPTIONS[name]) for name in names]

@@ -1,6 +1,6 @@
 """The lab: invent an epidemic, spoil its data, and see which methods find the truth."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
@@ -31,6 +31,7 @@ from rtwidgets.widgets.experiment import (
     secret_curve,
 )
 from rtwidgets.widgets.lab_tabs import GuessTab, RealTimeTab, RepeatTab, TruthTab
+from rtwidgets.widgets.links import Field, fields_of
 from rtwidgets.widgets.tabbed import TabbedPage
 from rtwidgets.widgets.toolbar import button
 
@@ -152,6 +153,10 @@ class Lab(TabbedPage[Trial]):
             if name not in self._starts:
                 raise unknown("method", name, self._starts)
         return tuple(name for name in self._starts if name in proposal.value)
+
+    def _fields(self) -> Iterator[Field]:
+        names = (each.name for each in fields(Experiment))
+        return fields_of(self, *names, "seed", "today", "methods", "tab", "guess", "revealed")
 
     def _next_seed(self) -> None:
         with self._one_refit():

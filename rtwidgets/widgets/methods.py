@@ -1,6 +1,6 @@
 """The explorer's list of methods, each with its own settings and controls."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import ipywidgets as ipw
@@ -9,6 +9,7 @@ import traitlets
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.widgets.common import fold, set_visible
 from rtwidgets.widgets.controls import add_parameter_traits, parameter_controls
+from rtwidgets.widgets.links import Field, fields_of
 
 
 class Settings(traitlets.HasTraits):
@@ -23,6 +24,10 @@ class Settings(traitlets.HasTraits):
     def _estimator(self, shared: Mapping[str, Any]) -> Estimator:
         own = {parameter.name: getattr(self, parameter.name) for parameter in self._own}
         return self._start.replace(**own | self._accepted(shared))
+
+    def _fields(self) -> Iterator[Field]:
+        names = (parameter.name for parameter in self._own)
+        return fields_of(self, *names, owner=type(self._start).__name__)
 
     def _adopt(self, values: Mapping[str, Any]) -> None:
         for name, value in self._accepted(values).items():

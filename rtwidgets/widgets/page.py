@@ -8,7 +8,8 @@ from typing import Any, Generic, TypeVar
 import ipywidgets as ipw
 import traitlets
 
-from rtwidgets.core.errors import plain_words
+from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.widgets import links
 from rtwidgets.widgets.common import Text, all_parts, close_parts, set_visible, styled, stylesheet
 from rtwidgets.widgets.runner import PATIENCE_SECONDS, Runner
 from rtwidgets.widgets.toolbar import Exports, StatusBar, Toolbar
@@ -93,6 +94,18 @@ class Page(ipw.Box, Generic[Result]):
         self._results.add_class("rtw-stale")
         self._offer(None)
         self._status.working(doing)
+
+    def _fields(self) -> Iterator[links.Field]:
+        """What a link holds, in the order in which it is restored."""
+        raise NotImplementedError
+
+    def _has_own_data(self) -> bool:
+        return False
+
+    def _link(self) -> str:
+        if self._has_own_data():
+            raise InputError("A link cannot hold your own data. Save the Python instead.")
+        return links.encode(self._fields())
 
     def _catch_up(self) -> None:
         """Voilà drops updates that arrive while it is building the page, so send all again."""

@@ -1,5 +1,7 @@
 """The frame of the apps: a header for each page, a chart for lessons, and the landing page."""
 
+import os
+from collections.abc import Callable
 from html import escape
 from typing import Any
 
@@ -9,6 +11,7 @@ from IPython.display import HTML
 from rtwidgets import datasets
 from rtwidgets.charts.palette import GREY, pen_for
 from rtwidgets.core.arrays import Floats
+from rtwidgets.core.errors import InputError
 from rtwidgets.core.parameters import number
 from rtwidgets.estimators import BUILT_IN
 from rtwidgets.estimators.cori import Cori
@@ -16,7 +19,7 @@ from rtwidgets.estimators.sird import SIRD
 from rtwidgets.widgets.common import stylesheet
 from rtwidgets.widgets.contents import APPS, LESSONS, Entry
 
-__all__ = ["chart", "header", "landing", "lesson"]
+__all__ = ["chart", "header", "landing", "lesson", "shared"]
 
 
 def header(title: str = "") -> HTML:
@@ -53,6 +56,26 @@ def chart(
     from rtwidgets.widgets.live_chart import LiveChart  # the landing page needs no widgets
 
     return LiveChart(source, title, sliders or {}, rule, limits, log)
+
+
+def shared(make_app: Callable[[], Any]) -> Any:
+    """One of the six apps. Under Voilà it opens as its link says, and has a Share button."""
+    from rtwidgets.widgets import links
+
+    app = make_app()
+    if not os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+        return app
+    try:
+        if state := links.decode(os.environ.get("QUERY_STRING", "")):
+            links.apply(state, app._fields())
+    except Exception as error:  # a link can hold anything, and the page must still open
+        app.close()
+        app = make_app()
+        reason = str(error)[:300] if isinstance(error, InputError) else "It is damaged."
+        app._toolbar.link_note.say(f"The link was not used, so these are the defaults. {reason}")
+        app._toolbar.link_note.add_class("rtw-banner")
+    app._toolbar.share_with(app._link)
+    return app
 
 
 def landing() -> HTML:

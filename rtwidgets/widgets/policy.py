@@ -1,5 +1,6 @@
 """The policy app: the SIRD model, and what followed changes in policy."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import ipywidgets as ipw
@@ -8,13 +9,16 @@ import pandas as pd
 from rtwidgets import datasets
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
+from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.data import POLICY_SERIES, SERIES, observe
 from rtwidgets.readers.series import read_series
 from rtwidgets.widgets.browser import FilePicker, Upload
 from rtwidgets.widgets.common import Text, fold, styled
 from rtwidgets.widgets.controls import ParameterTrait
+from rtwidgets.widgets.links import Field, fields_of
 from rtwidgets.widgets.policy_tabs import OPTIONS, RegimesTab, ShockTab
 from rtwidgets.widgets.sird import SIRDWidget
+from rtwidgets.widgets.sird_tabs import PosteriorTab, StatesTab
 from rtwidgets.widgets.tabbed import Tab
 from rtwidgets.widgets.toolbar import button
 
@@ -37,6 +41,14 @@ class Policy(SIRDWidget):
         self._first_data = data.copy()
         super().__init__(data, **parameters)
         self._banner.say(self._warning)
+
+    def _fields(self) -> Iterator[Field]:
+        yield from fields_of(self, *SIRD._parameters, *OPTIONS, "tab", "log_scale")
+        for owner, tab in (("state", StatesTab), ("parameter", PosteriorTab)):
+            yield from fields_of(self._tabs[tab.title].controls[0], "value", owner=owner)
+
+    def _has_own_data(self) -> bool:
+        return not self._data.equals(self._first_data)
 
     def _make_tabs(self) -> list[Tab]:
         self.add_traits(**{name: ParameterTrait(option) for name, option in OPTIONS.items()})

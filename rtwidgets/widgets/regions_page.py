@@ -1,6 +1,6 @@
 """A page of tabs over one method's fits to many regions."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from types import MappingProxyType
@@ -18,6 +18,7 @@ from rtwidgets.estimators import BUILT_IN
 from rtwidgets.widgets.code import call_for
 from rtwidgets.widgets.common import Text, fold
 from rtwidgets.widgets.estimator import as_estimator
+from rtwidgets.widgets.links import Field, fields_of
 from rtwidgets.widgets.methods import MethodControls, Settings
 from rtwidgets.widgets.sources import OWN, Source, own_source
 from rtwidgets.widgets.study import SIMULATED, Study, load_study, own_study
@@ -96,6 +97,14 @@ class RegionsPage(TabbedPage[Fitted]):
             settings.observe(self._refit)
         self._paused = False
         self._load()
+
+    def _fields(self) -> Iterator[Field]:
+        yield from fields_of(self, "dataset", "method")
+        yield from self._settings[self.method]._fields()
+        yield from fields_of(self, "tab", "log_scale")
+
+    def _has_own_data(self) -> bool:
+        return self.dataset == OWN
 
     def _titles(self) -> list[tuple[str, str]]:
         own = [(self._own.title, OWN)] if self._own else []

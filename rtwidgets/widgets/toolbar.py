@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from functools import partial
 from html import escape
@@ -9,6 +10,7 @@ from html import escape
 import bqplot as bq
 import ipywidgets as ipw
 
+from rtwidgets.core.errors import InputError
 from rtwidgets.widgets.browser import Downloader
 from rtwidgets.widgets.common import Text, set_visible, styled
 
@@ -50,10 +52,13 @@ class Toolbar(ipw.VBox):
             button("SVG", "Save the main chart", lambda: self._save_chart("svg")),
             button("Python", "Save the code", self._save_code),
         ]
-        options = ipw.HBox([self.log_toggle, self._code_toggle, self.all_days])
+        self._share = ipw.Button(description="Share", tooltip="A link to this view")
+        set_visible(self._share, False)
+        self.link_note = Text("rtw-small", "rtw-link-note", role="status")
+        options = ipw.HBox([self.log_toggle, self._code_toggle, self._share, self.all_days])
         exports = ipw.HBox([ipw.Label("Save as"), *self._buttons])
         row = styled(ipw.HBox([options, exports]), "rtw-toolbar")
-        super().__init__([row, self._code, self._downloader])
+        super().__init__([row, self.link_note, self._code, self._downloader])
         self._code_toggle.observe(lambda _: self.offer(self._offered), "value")
         self.offer(None)
 
@@ -67,6 +72,17 @@ class Toolbar(ipw.VBox):
         if self._code_toggle.value:
             code = exports.code() if exports else "# There is no current estimate."
             self._code.value = f'<pre tabindex="0">{escape(code)}</pre>'
+
+    def share_with(self, link: Callable[[], str]) -> None:
+        def share(_: object) -> None:
+            try:
+                self._downloader.send({"state": link()})
+                self.link_note.say("The address bar holds a link to the view as it was just now.")
+            except (InputError, CancelledError) as error:
+                self.link_note.say(str(error))
+
+        self._share.on_click(share)
+        set_visible(self._share, True)
 
     def when_shown(self, action: Callable[[], None]) -> None:
         """Call this each time that a browser has put the toolbar on a page."""

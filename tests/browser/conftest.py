@@ -95,3 +95,9 @@ def lab(browser, tmp_path_factory):
     ]
     with server(arguments, folder, cache=folder / "empty") as address:
         yield address + "user/a/"
+
+
+@pytest.fixture
+def small_server(browser, tmp_path):
+    with server(["rtwidgets.cli", "--max-visitors=1"], tmp_path, cache=tmp_path) as address:
+        yield address

@@ -96,3 +96,22 @@ def test_a_slow_download_can_be_left_for_another_data_set(publisher):
 def test_unknown_names_are_refused(keyword):
     with pytest.raises(rt.InputError, match="Choose from"):
         rt.Explorer(**{keyword: "nothing"})
+
+
+def test_long_use_leaves_the_widgets_and_the_memory_flat():
+    import gc
+    import sys
+
+    import ipywidgets
+
+    explorer, sizes = rt.Explorer("flu2009"), []
+    for _ in range(2):
+        for change in range(100):
+            explorer.method = ("Renewal", "Kalman", "Fraser", "Cori")[change % 4]
+        for move in range(500):
+            explorer.parameters["Cori"].window = 2 + move % 9
+        assert explorer.estimate.estimator.window == 6
+        gc.collect()
+        sizes.append((len(ipywidgets.widgets.widget._instances), sys.getallocatedblocks()))
+    assert sizes[1][0] == sizes[0][0]
+    assert sizes[1][1] - sizes[0][1] < 3000

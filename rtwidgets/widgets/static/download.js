@@ -1,6 +1,13 @@
 // Listens on the model, so a widget that is displayed twice still saves one file.
 function initialize({ model }) {
-  model.on("msg:custom", ({ filename, text }) => {
+  model.on("msg:custom", ({ filename, text, state }) => {
+    if (state) {
+      const address = new URL(location.href);
+      address.searchParams.delete("token"); // it would let the reader into the sender's Jupyter
+      address.searchParams.set("state", state);
+      history.replaceState(null, "", address);
+      return;
+    }
     const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
     Object.assign(document.createElement("a"), { href, download: filename }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);

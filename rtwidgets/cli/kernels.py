@@ -1,0 +1,79 @@
+"""Kernels that are started, with the libraries imported, before any visitor asks for one.
+
+Voilà's own preheating runs one notebook ahead, in one theme and with no query. These suit any page.
+"""
+
+import asyncio
+import json
+import os
+from collections import deque
+from typing import Any
+
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+
+_SPARES, _PATIENCE_SECONDS = 2, 120
+# The page that took the last spare gets the processor first.
+_REFILL_SECONDS = 3
+_WARM_UP = (
+    "import rtwidgets as rt; rt.Explorer; rt.Renewal().fit([90, 110] * 20).to_frame(); del rt"
+)
+
+
+class WarmKernels(AsyncMappingKernelManager):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._spares: deque[asyncio.Task[str]] = deque()
+        self._unclaimed: set[str] = set()
+        self.visitors: set[str] = set()
+        self._closing = False
+
+    def fill(self) -> None:
+        while len(self._spares) < _SPARES and not self._closing:
+            self._spares.append(asyncio.ensure_future(self._warm()))
+
+    async def start_kernel(self, *, path: Any = None, env: Any = None, **options: Any) -> str:  # type: ignore[override]
+        asyncio.get_running_loop().call_later(_REFILL_SECONDS, self.fill)
+        try:
+            kernel = await self._spares.popleft()
+            # Through JSON, since Voilà's keys are enums.
+            request = json.dumps({k: v for k, v in env.items() if os.environ.get(k) != v})
+            place = self.cwd_for_path(path or "")
+            await self._run(
+                kernel,
+                f"import json, os; os.environ.update(json.loads({request!r})); os.chdir({place!r})",
+            )
+        except (IndexError, KeyError, RuntimeError, TimeoutError):  # no spare, or it has died
+            kernel = await super().start_kernel(path=path, env=env, **options)
+        self._unclaimed.discard(kernel)
+        self.visitors.add(kernel)
+        return kernel
+
+    def remove_kernel(self, kernel_id: str) -> Any:
+        self.visitors.discard(kernel_id)
+        self._unclaimed.discard(kernel_id)
+        return super().remove_kernel(kernel_id)
+
+    async def cull_kernel_if_idle(self, kernel_id: str) -> None:
+        if kernel_id not in self._unclaimed:
+            await super().cull_kernel_if_idle(kernel_id)  # type: ignore[no-untyped-call]
+
+    async def shutdown_all(self, now: bool = False) -> None:  # type: ignore[override]
+        self._closing = True
+        await super().shutdown_all(now=True)  # nothing in a kernel needs saving
+
+    async def _warm(self) -> str:
+        kernel = await super().start_kernel(path="", kernel_name="python3")
+        self._unclaimed.add(kernel)
+        await self._run(kernel, _WARM_UP)
+        return kernel
+
+    async def _run(self, kernel: str, code: str) -> None:
+        client: Any = self.get_kernel(kernel).client()
+        client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+        try:
+            reply = await client.execute(code, silent=True, reply=True, timeout=_PATIENCE_SECONDS)
+        finally:
+            client.stop_channels()
+        if reply["content"]["status"] != "ok":
+            await self.shutdown_kernel(kernel, now=True)
+            raise RuntimeError(reply["content"].get("evalue"))
