@@ -61,6 +61,7 @@ def page(browser):
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.set_default_timeout(60_000)
     yield page
+    page.goto("about:blank")  # which frees its kernel
     page.close()
 
 
