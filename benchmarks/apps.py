@@ -21,7 +21,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from rtwidgets.cli.serve import notebooks_folder
 from rtwidgets.widgets.contents import APPS
 
-PORT, VISITORS, MOVES = 8931, 30, 15
+PORT, VISITORS, MOVES, PATIENCE_SECONDS = 8931, 30, 15, 150
 SLIDERS = {
     "Cori": "Window",
     "Fraser": "Window",
@@ -152,10 +152,17 @@ def crowd(browser: Browser) -> None:
             )
             pages.append(page)
         arrived = time.perf_counter() - start
-        waits = [
-            page.wait_for_function("window.drawn", timeout=400_000).json_value() / 1000
-            for page in pages
-        ]
+        while time.perf_counter() < start + PATIENCE_SECONDS:
+            drawn = [page.evaluate("window.drawn") for page in pages]
+            if all(drawn):
+                break
+            time.sleep(3)
+        waits = [milliseconds / 1000 for milliseconds in drawn if milliseconds]
+        print(f"{len(waits)} of {VISITORS} got a chart.", flush=True)
+        for page, milliseconds in zip(list(pages), drawn, strict=True):
+            if not milliseconds:
+                print(f"One got only: {page.inner_text('body')[:150]!r}", flush=True)
+                pages.remove(page)
         shared = sum(kernel.memory_full_info().pss for kernel in server.children()) / 1e6
         print(
             f"{VISITORS} arrived in {arrived:.0f} s, and waited {median(waits):.0f} s (at "
@@ -169,7 +176,9 @@ def crowd(browser: Browser) -> None:
             page.get_by_text("Cori R, 50% and 95%").wait_for(state="attached", timeout=60_000)
             page.goto("about:blank")
         time.sleep(5)
-        print(f"All could change method. {len(server.children())} kernels remain after they left.")
+        print(
+            f"Those could change method. {len(server.children())} kernels remain after they left."
+        )
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ class WarmKernels(AsyncMappingKernelManager):
         while len(self._spares) < _SPARES and not self._closing:
             self._spares.append(asyncio.ensure_future(self._warm()))
 
-    async def start_kernel(self, *, path: Any = None, env: Any = None, **options: Any) -> str:  # type: ignore[override]
+    async def start_kernel(self, *, path: Any = None, env: Any = None, **options: Any) -> str:
         asyncio.get_running_loop().call_later(_REFILL_SECONDS, self.fill)
         try:
             kernel = await self._spares.popleft()
@@ -55,9 +55,9 @@ class WarmKernels(AsyncMappingKernelManager):
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         if kernel_id not in self._unclaimed:
-            await super().cull_kernel_if_idle(kernel_id)  # type: ignore[no-untyped-call]
+            await super().cull_kernel_if_idle(kernel_id)
 
-    async def shutdown_all(self, now: bool = False) -> None:  # type: ignore[override]
+    async def shutdown_all(self, now: bool = False) -> None:
         self._closing = True
         await super().shutdown_all(now=True)  # nothing in a kernel needs saving
 
