@@ -13,6 +13,8 @@ from rtwidgets.core.errors import InputError, listing, unknown
 SERIES = ("hospital_deaths", "other_deaths", "occupancy", "cases", "seroprevalence")
 HOSPITAL_DEATHS, OTHER_DEATHS, OCCUPANCY, CASES, SEROPREVALENCE = range(5)
 POLICY_SERIES = ("stringency", "mobility", "temperature", "sentiment")
+TINY = 1e-100
+"""Keeps a logarithm finite when a compartment is empty."""
 _FEWEST_DAYS, _MOST_DAYS = 8, 1500
 
 

@@ -16,7 +16,6 @@ from rtwidgets.estimators.sird.data import SERIES, Observed, from_logs, observe
 from rtwidgets.estimators.sird.model import MEANS, WALKS, ExactModel, MarginalModel
 from rtwidgets.estimators.sird.priors import HIGHEST_INITIAL_DETECTION, MEAN, Parameters
 from rtwidgets.estimators.sird.result import SIRDEstimate
-from rtwidgets.estimators.sird.smoothing import smooth
 
 if TYPE_CHECKING:
     from rtwidgets.state_space import Posterior
@@ -192,6 +191,8 @@ class SIRD(Estimator):
 
     def fit(self, cases: Any, imported: Any = None) -> SIRDEstimate:
         """Smooth the states, given a frame with any of the five series. One Series means cases."""
+        from rtwidgets.estimators.sird.smoothing import smooth  # numba is slow to import
+
         if imported is not None:
             raise InputError("SIRD has no imported cases. Add them to the cases.")
         model = self._model(cases, MarginalModel)

@@ -17,11 +17,11 @@ from rtwidgets.estimators.sird.data import (
     OCCUPANCY,
     OTHER_DEATHS,
     SEROPREVALENCE,
+    TINY,
 )
 from rtwidgets.estimators.sird.priors import Parameters
 from rtwidgets.estimators.sird.tails import LOG_ROOT_TWO_PI, truncated_normal
 
-TINY = 1e-100
 _RESAMPLE_BELOW = 0.7
 # A particle's columns. The filters' four means are followed by their covariances, in which H, A,
 # F and P stand for those four in order.

@@ -8,8 +8,7 @@ from scipy.special import expit, log_ndtr, logit, ndtri_exp
 
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
-from rtwidgets.estimators.sird import marginal
-from rtwidgets.estimators.sird.data import CASES, SERIES, Observed
+from rtwidgets.estimators.sird.data import CASES, SERIES, TINY, Observed
 from rtwidgets.estimators.sird.priors import HIGHEST_INITIAL_DETECTION, Parameters, priors
 from rtwidgets.state_space.model import Model, Seed, Values
 
@@ -68,7 +67,7 @@ class ExactModel(Model):
             detection * np.exp(-p.undetectable) * new,
             after[0],
         )
-        after[MEANS] = np.log(np.maximum(after[MEANS], marginal.TINY))
+        after[MEANS] = np.log(np.maximum(after[MEANS], TINY))
         return after
 
     def log_density(self, series: str, value: float, states: Floats, parameters: Values) -> Floats:
@@ -97,6 +96,8 @@ class MarginalModel(ExactModel):
         return self.run(Parameters(**parameters), particles, np.random.default_rng(seed), False)[0]
 
     def run(self, p: Parameters, particles: int, random: np.random.Generator, record: bool) -> Any:
+        from rtwidgets.estimators.sird import marginal  # numba is slow to import
+
         return marginal.run(*self.arguments(p), self.bounded, particles, random, record)
 
     def arguments(self, p: Parameters) -> tuple[Floats, Floats, Parameters, float, float]:

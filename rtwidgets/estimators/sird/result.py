@@ -1,6 +1,6 @@
 """An estimate of the effective R that also holds the model's other states."""
 
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,9 @@ from rtwidgets.core.cases import prepare
 from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate, tail_probabilities
 from rtwidgets.core.uncertainty import Draws
 from rtwidgets.estimators.sird.data import SERIES, Observed, from_logs
-from rtwidgets.estimators.sird.smoothing import Smoothed
+
+if TYPE_CHECKING:
+    from rtwidgets.estimators.sird.smoothing import Smoothed
 
 _FEWEST_EFFECTIVE_RUNS = 3
 
@@ -19,9 +21,9 @@ class SIRDEstimate(Estimate):
     """`r` is the effective R. `cases` holds the model's median infections."""
 
     _observed: Observed
-    _smoothed: Smoothed
+    _smoothed: "Smoothed"
 
-    def __init__(self, observed: Observed, smoothed: Smoothed, notes: list[str]) -> None:
+    def __init__(self, observed: Observed, smoothed: "Smoothed", notes: list[str]) -> None:
         r, infections = smoothed.paths["r"], np.median(smoothed.paths["infections"], axis=1)
         if smoothed.effective_runs < _FEWEST_EFFECTIVE_RUNS:
             notes = [
