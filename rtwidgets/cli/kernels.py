@@ -11,12 +11,12 @@ from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
+from rtwidgets.cli import forking
+
 _SPARES, _PATIENCE_SECONDS = 2, 120
 # The page that took the last spare gets the processor first.
 _REFILL_SECONDS = 3
-_WARM_UP = (
-    "import rtwidgets as rt; rt.Explorer; rt.Renewal().fit([90, 110] * 20).to_frame(); del rt"
-)
+_WARM_UP = "import rtwidgets.cli.preload; del rtwidgets"
 
 
 class WarmKernels(AsyncMappingKernelManager):
@@ -47,6 +47,14 @@ class WarmKernels(AsyncMappingKernelManager):
         self._unclaimed.discard(kernel)
         self.visitors.add(kernel)
         return kernel
+
+    def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
+        manager, name, kernel = super().pre_start_kernel(kernel_name, kwargs)
+        if forking.CAN_FORK:
+            manager.provisioner = forking.ForkProvisioner(
+                kernel_id=kernel, kernel_spec=manager.kernel_spec, parent=manager
+            )
+        return manager, name, kernel
 
     def remove_kernel(self, kernel_id: str) -> Any:
         self.visitors.discard(kernel_id)

@@ -1,11 +1,9 @@
 """`rtwidgets` with no command: serve the apps."""
 
 import argparse
-import subprocess
-import sys
 from pathlib import Path
 
-_COMPILE = "from rtwidgets.estimators import compile_kernels; compile_kernels(default_only=True)"
+from rtwidgets.cli.compiling import compiling
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,17 +19,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    # In a process of its own, which keeps numba out of the server and overlaps with the import.
-    with subprocess.Popen([sys.executable, "-P", "-c", _COMPILE]) as compiler:
+    with compiling() as wait_for_default:
         from rtwidgets.cli.server import serve  # Voilà takes two seconds to import
 
-        try:
-            compiler.wait(timeout=2)
-        except subprocess.TimeoutExpired:
-            print("Compiling the default method. This takes about ten seconds, once.", flush=True)
-    serve(
-        notebooks_folder(), options.port, not options.no_browser, options.host, options.max_visitors
-    )
+        wait_for_default()
+        browser = not options.no_browser
+        serve(notebooks_folder(), options.port, browser, options.host, options.max_visitors)
     return 0
 
 

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_client.manager import KernelManager
+from jupyter_server.base.handlers import Template404
+from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
 from tornado.ioloop import IOLoop
 from tornado.web import HTTPError, RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
-from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 from voila.tornado.handler import TornadoVoilaHandler
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from rtwidgets.cli.kernels import WarmKernels
 from rtwidgets.core.errors import InputError
@@ -21,17 +23,10 @@ _LANDING = "voila/render/index.ipynb"
 # A page that loses its connection cannot stop its own kernel.
 _IDLE_SECONDS, _CULL_EVERY_SECONDS = 120, 30
 _PING_MS, _RETRY_SECONDS = 30_000, 20
-# Voilà's template asks a CDN for icons that it already has.
 _ONLY_THIS_HOST = (
     "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-ancestors 'self'"
 )
-_FULL = f"""<!doctype html><html lang="en"><meta charset="utf-8">
-<meta name="viewport" content="width=device-width">
-<meta http-equiv="refresh" content="{_RETRY_SECONDS}">
-<title>rtwidgets is full</title>
-<body style="font: 18px/1.5 sans-serif; max-width: 34em; margin: 4em auto; padding: 1em">
-<h1>Every place is taken</h1><p>This page will try again in {_RETRY_SECONDS} seconds. Each open tab
-takes a place, so close any that you have finished with.</p>"""
+
 
 
 class _Render(TornadoVoilaHandler):
@@ -44,7 +39,8 @@ class _Render(TornadoVoilaHandler):
         if len(server.kernel_manager.visitors) + len(server.arriving) >= server.most_visitors:
             self.set_status(503)
             self.set_header("Retry-After", _RETRY_SECONDS)
-            await self.finish(_FULL)
+            self.set_header("Refresh", _RETRY_SECONDS)
+            await self.finish(self.render_template("503.html", seconds=_RETRY_SECONDS))
             return
         server.arriving.add(self)
         try:
@@ -57,11 +53,6 @@ class _Render(TornadoVoilaHandler):
         super().write(chunk)
 
 
-class _Shutdown(VoilaShutdownKernelHandler):
-    def check_xsrf_cookie(self) -> None:
-        """A closing page sends no token (voila issue 1458). Its kernel's id is secret enough."""
-
-
 class AppServer(Voila):
     show_browser, most_visitors = False, 0
 
@@ -70,10 +61,21 @@ class AppServer(Voila):
         # On loopback, refuse a foreign Host header: another site could rebind its name to us.
         remote = self.ip not in ("127.0.0.1", "localhost", "::1")
         headers = {"Content-Security-Policy": _ONLY_THIS_HOST}
-        return {**super().init_settings(), "allow_remote_access": remote, "headers": headers}
+        settings = super().init_settings()
+        return settings | {
+            "allow_remote_access": remote,
+            "headers": headers,
+            "default_handler_class": Template404,
+            "jinja2_env": settings["voila_jinja2_env"],  # our error pages, for every handler
+        }
 
     def init_handlers(self) -> list[Any]:
-        swaps = {TornadoVoilaHandler: _Render, VoilaShutdownKernelHandler: _Shutdown}
+        swaps = {
+            TornadoVoilaHandler: _Render,
+            # A browser whose first connection fails tries again in Jupyter's older protocol.
+            # Voilà misreads that, and fills the memory while every other visitor waits.
+            VoilaKernelWebsocketHandler: KernelWebsocketHandler,
+        }
         handlers = [
             (pattern, swaps.get(handler, handler), *rest)
             for pattern, handler, *rest in super().init_handlers()
@@ -104,10 +106,13 @@ def serve(
 ) -> None:
     # A "python3" kernel in the user's home may belong to a Python without this package.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    os.environ["PYTHONSAFEPATH"] = "1"  # a numpy.py in the current folder must not be imported
     config = Config()
     config.MappingKernelManager.cull_idle_timeout = _IDLE_SECONDS
     config.MappingKernelManager.cull_interval = _CULL_EVERY_SECONDS
     config.VoilaConfiguration.multi_kernel_manager_class = WarmKernels
+    config.VoilaConfiguration.template = "rtwidgets"
+    config.VoilaConfiguration.allow_template_override = "NO"
     config.Voila.tornado_settings = {"ws_ping_interval": _PING_MS, "ws_ping_timeout": _PING_MS}
     if hasattr(KernelManager, "transport_encryption"):  # older releases lack it
         config.KernelManager.transport_encryption = "auto"

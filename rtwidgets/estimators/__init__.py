@@ -1,5 +1,7 @@
 """One module or folder for each method."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from rtwidgets.estimators.cori import Cori
@@ -15,14 +17,14 @@ from rtwidgets.estimators.wallinga_teunis import WallingaTeunis
 BUILT_IN = (Renewal, Cori, Kalman, Fraser, WallingaTeunis, Hawkes, SIRBootstrap)
 
 
-def compile_kernels(default_only: bool = False) -> None:
+def compile_kernels(default_is_ready: Callable[[], object] = lambda: None) -> None:
     """Fill numba's cache, so that no user waits for the compiler."""
     counts = [100 + 7 * (day % 5) for day in range(40)]
     Renewal().fit(counts)
-    if default_only:
-        return
-    Hawkes(sweeps=20).fit(counts)
-    SIRD(runs=1).fit(pd.Series(counts))
+    default_is_ready()
     for inference in ("bayes", "mle", "gibbs"):
         for smoothed in (True, False):
             Kalman().replace(inference=inference, smoothed=smoothed).fit(counts).to_frame()
+    Hawkes(sweeps=20).fit(counts)
+    Hawkes(sampler="particles", particles=1000).fit(counts)
+    SIRD(runs=1).fit(pd.Series(counts))

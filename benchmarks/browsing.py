@@ -1,0 +1,61 @@
+"""A server and a browser for the benchmarks of the apps."""
+
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import Browser, Page, sync_playwright
+
+PORT = 8931
+DRAWN = "[...document.querySelectorAll('path.line')].some(p => p.getAttribute('d')?.length > 300)"
+_START_SECONDS = 10
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=[offline])
+
+
+@contextmanager
+def serving(folder: Path, plain_voila: bool = False) -> Iterator[psutil.Process]:
+    arguments = (str(folder), PORT, False, "127.0.0.1", 40)
+    ours = ["-c", f"from rtwidgets.cli.server import serve; serve{arguments}"]
+    voila = ["-m", "voila", str(folder), "--no-browser", f"--port={PORT}", "--Voila.ip=127.0.0.1"]
+    command = [sys.executable, *(voila if plain_voila else ours)]
+    server = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    try:
+        time.sleep(_START_SECONDS)
+        yield server
+    finally:
+        server.send_signal(signal.SIGINT)
+        server.wait(60)
+
+
+def address(name: str) -> str:
+    return f"http://127.0.0.1:{PORT}/voila/render/{name}.ipynb"
+
+
+def blank_page(browser: Browser) -> Page:
+    """With nothing cached, like a new visitor's."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.set_default_timeout(120_000)
+    return page
+
+
+@contextmanager
+def visit(browser: Browser, name: str) -> Iterator[tuple[Page, float]]:
+    """Yields the page, and the seconds until its first chart."""
+    page, start = blank_page(browser), time.perf_counter()
+    page.goto(address(name), wait_until="commit")
+    page.wait_for_function(DRAWN)
+    yield page, time.perf_counter() - start
+    page.goto("about:blank")  # which stops its kernel
+    page.close()

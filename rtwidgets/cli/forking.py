@@ -1,0 +1,73 @@
+"""Kernels forked from one process that has the libraries loaded.
+
+A fresh kernel spends seconds on imports, and a whole class arrives at once. A forked one starts in
+a fraction of that, and shares most of its memory with the others.
+"""
+
+import asyncio
+import multiprocessing
+import os
+import sys
+import threading
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.connect import KernelConnectionInfo
+from jupyter_client.provisioning import LocalProvisioner
+
+# Windows cannot fork, and macOS's own libraries do not survive it.
+CAN_FORK = sys.platform == "linux"
+
+
+class ForkProvisioner(LocalProvisioner):
+    async def launch_kernel(self, cmd: list[str], **options: Any) -> KernelConnectionInfo:
+        context: Any = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload([__name__, "rtwidgets.cli.preload"])
+        folder = options.get("cwd") or Path.cwd()
+        arguments = (cmd[cmd.index("-f") + 1], dict(options["env"]), folder)
+        process = context.Process(target=_become_kernel, args=arguments)
+        await asyncio.to_thread(process.start)  # the first waits for the imports
+        self.process: Any = _AsPopen(process)
+        self.pid, self.cwd = process.pid, folder
+        return self.connection_info
+
+
+class _AsPopen:
+    """As much of `subprocess.Popen` as the provisioner uses."""
+
+    stdin = stdout = stderr = None
+
+    def __init__(self, process: BaseProcess) -> None:
+        self._process = process
+        self.kill, self.terminate = process.kill, process.terminate
+
+    def poll(self) -> int | None:
+        return self._process.exitcode
+
+    def wait(self) -> int | None:
+        self._process.join()
+        return self._process.exitcode
+
+    def send_signal(self, number: int) -> None:
+        if self._process.pid and self._process.is_alive():
+            os.kill(self._process.pid, number)
+
+
+def _become_kernel(connection_file: str, environment: dict[str, str], folder: Path) -> None:
+    import ipywidgets
+    from ipykernel.kernelapp import IPKernelApp
+
+    os.environ.update(environment)
+    os.chdir(folder)
+    threading.Thread(target=_die_with_server, daemon=True).start()
+    kernel: Any = IPKernelApp.instance(parent_handle=1)  # 1: do not poll, nor greet a terminal
+    kernel.initialize(["-f", connection_file, "--HistoryManager.enabled=False"])
+    ipywidgets.register_comm_target()  # on import there was no kernel to register with
+    kernel.start()
+
+
+def _die_with_server() -> None:
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(1)
