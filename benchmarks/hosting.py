@@ -14,7 +14,7 @@ from playwright.sync_api import Browser, Page
 from rtwidgets.cli.serve import notebooks_folder
 from rtwidgets.widgets.contents import APPS, LESSONS
 
-VISITORS, ARRIVAL_SECONDS, PATIENCE_SECONDS = 30, 60, 300
+VISITORS, ARRIVAL_SECONDS, PATIENCE_SECONDS = 30, 60, 120
 
 
 def family(server: psutil.Process) -> list[psutil.Process]:

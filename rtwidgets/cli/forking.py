@@ -55,7 +55,6 @@ class _AsPopen:
 
 
 def _become_kernel(connection_file: str, environment: dict[str, str], folder: Path) -> None:
-    import ipywidgets
     from ipykernel.kernelapp import IPKernelApp
 
     os.environ.update(environment)
@@ -63,7 +62,6 @@ def _become_kernel(connection_file: str, environment: dict[str, str], folder: Pa
     threading.Thread(target=_die_with_server, daemon=True).start()
     kernel: Any = IPKernelApp.instance(parent_handle=1)  # 1: do not poll, nor greet a terminal
     kernel.initialize(["-f", connection_file, "--HistoryManager.enabled=False"])
-    ipywidgets.register_comm_target()  # on import there was no kernel to register with
     kernel.start()
 
 

@@ -7,6 +7,7 @@ import asyncio
 import json
 import os
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
@@ -16,7 +17,7 @@ from rtwidgets.cli import forking
 _SPARES, _PATIENCE_SECONDS = 2, 120
 # The page that took the last spare gets the processor first.
 _REFILL_SECONDS = 3
-_WARM_UP = "import rtwidgets.cli.preload; del rtwidgets"
+_WARM_UP = "from rtwidgets.cli.preload import prepare_kernel; prepare_kernel()"
 
 
 class WarmKernels(AsyncMappingKernelManager):
@@ -33,17 +34,14 @@ class WarmKernels(AsyncMappingKernelManager):
 
     async def start_kernel(self, *, path: Any = None, env: Any = None, **options: Any) -> str:
         asyncio.get_running_loop().call_later(_REFILL_SECONDS, self.fill)
-        try:
-            kernel = await self._spares.popleft()
-            # Through JSON, since Voilà's keys are enums.
-            request = json.dumps({k: v for k, v in env.items() if os.environ.get(k) != v})
-            place = self.cwd_for_path(path or "")
-            await self._run(
-                kernel,
-                f"import json, os; os.environ.update(json.loads({request!r})); os.chdir({place!r})",
-            )
-        except (IndexError, KeyError, RuntimeError, TimeoutError):  # no spare, or it has died
-            kernel = await super().start_kernel(path=path, env=env, **options)
+        kernel = await self._take_spare() or await self._warm()
+        # Through JSON, since Voilà's keys are enums.
+        request = json.dumps({k: v for k, v in env.items() if os.environ.get(k) != v})
+        place = self.cwd_for_path(path or "")
+        await self._run(
+            kernel,
+            f"import json, os; os.environ.update(json.loads({request!r})); os.chdir({place!r})",
+        )
         self._unclaimed.discard(kernel)
         self.visitors.add(kernel)
         return kernel
@@ -69,6 +67,14 @@ class WarmKernels(AsyncMappingKernelManager):
         self._closing = True
         await super().shutdown_all(now=True)  # nothing in a kernel needs saving
 
+    async def _take_spare(self) -> str | None:
+        while self._spares:
+            with suppress(KeyError, RuntimeError, TimeoutError):  # it has died
+                kernel = await self._spares.popleft()
+                if await self.get_kernel(kernel).is_alive():
+                    return kernel
+        return None
+
     async def _warm(self) -> str:
         kernel = await super().start_kernel(path="", kernel_name="python3")
         self._unclaimed.add(kernel)
@@ -80,8 +86,10 @@ class WarmKernels(AsyncMappingKernelManager):
         client.start_channels(iopub=False, stdin=False, hb=False, control=False)
         try:
             reply = await client.execute(code, silent=True, reply=True, timeout=_PATIENCE_SECONDS)
+            if reply["content"]["status"] != "ok":
+                raise RuntimeError(reply["content"].get("evalue"))
+        except (RuntimeError, TimeoutError):
+            await self.shutdown_kernel(kernel, now=True)
+            raise
         finally:
             client.stop_channels()
-        if reply["content"]["status"] != "ok":
-            await self.shutdown_kernel(kernel, now=True)
-            raise RuntimeError(reply["content"].get("evalue"))

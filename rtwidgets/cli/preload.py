@@ -1,8 +1,13 @@
-"""Importing this does the slow part of opening an app, before there is a visitor to wait for it."""
+"""Runs in a visitor's kernel. Importing it does the slow part of opening an app ahead of time."""
 
 import gc
+from typing import Any
 
+import comm
 import ipykernel.kernelapp  # noqa: F401
+import ipywidgets
+from ipykernel.comm.comm import BaseComm
+from IPython import get_ipython
 
 import rtwidgets as rt
 
@@ -10,3 +15,24 @@ for name in ("pages", "Explorer", "Forecaster", "Lab"):
     getattr(rt, name)
 rt.Renewal().fit([90, 110] * 20).to_frame()
 gc.freeze()  # or each forked kernel's collector would copy the memory that they share
+
+
+class _QuietComm(BaseComm):
+    """Sends nothing while the notebook runs: the browser connects later, and asks for everything.
+
+    Nobody needs those hundreds of messages, yet the server must read them to reach a cell's output.
+    """
+
+    is_muted = False
+
+    def publish_msg(self, *arguments: Any, **options: Any) -> None:
+        if not _QuietComm.is_muted:
+            super().publish_msg(*arguments, **options)
+
+
+def prepare_kernel() -> None:
+    ipywidgets.register_comm_target()  # if forked, there was no kernel when it was imported
+    comm.create_comm = _QuietComm
+    events = get_ipython().events
+    events.register("pre_run_cell", lambda _: setattr(_QuietComm, "is_muted", True))
+    events.register("post_run_cell", lambda _: setattr(_QuietComm, "is_muted", False))

@@ -110,6 +110,9 @@ def serve(
     config = Config()
     config.MappingKernelManager.cull_idle_timeout = _IDLE_SECONDS
     config.MappingKernelManager.cull_interval = _CULL_EVERY_SECONDS
+    # By default a busy server gives up on a cell's output after 4 seconds, and the page is blank.
+    config.NotebookClient.iopub_timeout = config.NotebookClient.startup_timeout = _IDLE_SECONDS
+    config.KernelRestarter.restart_limit = 0  # a restarted kernel would have none of the widgets
     config.VoilaConfiguration.multi_kernel_manager_class = WarmKernels
     config.VoilaConfiguration.template = "rtwidgets"
     config.VoilaConfiguration.allow_template_override = "NO"
