@@ -32,7 +32,7 @@ class _QuietComm(BaseComm):
 
 def prepare_kernel() -> None:
     ipywidgets.register_comm_target()  # if forked, there was no kernel when it was imported
+    _QuietComm.kernel, events = get_ipython().kernel, get_ipython().events
     comm.create_comm = _QuietComm
-    events = get_ipython().events
     events.register("pre_run_cell", lambda _: setattr(_QuietComm, "is_muted", True))
     events.register("post_run_cell", lambda _: setattr(_QuietComm, "is_muted", False))

@@ -1,5 +1,6 @@
 """Voilà, set up for the apps."""
 
+import logging
 import os
 import threading
 import webbrowser
@@ -22,7 +23,7 @@ from rtwidgets.core.errors import InputError
 _LANDING = "voila/render/index.ipynb"
 # A page that loses its connection cannot stop its own kernel.
 _IDLE_SECONDS, _CULL_EVERY_SECONDS = 120, 30
-_PING_MS, _RETRY_SECONDS = 30_000, 20
+_RETRY_SECONDS = 20
 _ONLY_THIS_HOST = (
     "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-ancestors 'self'"
 )
@@ -107,6 +108,8 @@ def serve(
     # A "python3" kernel in the user's home may belong to a Python without this package.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     os.environ["PYTHONSAFEPATH"] = "1"  # a numpy.py in the current folder must not be imported
+    # Tornado warns about Jupyter's own pings. A timeout short enough for it drops every connection.
+    logging.getLogger("tornado.general").addFilter(lambda r: "ping_timeout" not in r.getMessage())
     config = Config()
     config.MappingKernelManager.cull_idle_timeout = _IDLE_SECONDS
     config.MappingKernelManager.cull_interval = _CULL_EVERY_SECONDS
@@ -116,7 +119,6 @@ def serve(
     config.VoilaConfiguration.multi_kernel_manager_class = WarmKernels
     config.VoilaConfiguration.template = "rtwidgets"
     config.VoilaConfiguration.allow_template_override = "NO"
-    config.Voila.tornado_settings = {"ws_ping_interval": _PING_MS, "ws_ping_timeout": _PING_MS}
     if hasattr(KernelManager, "transport_encryption"):  # older releases lack it
         config.KernelManager.transport_encryption = "auto"
     server = AppServer.instance(config=config)
