@@ -1,6 +1,7 @@
 """A figure whose marks are made once and then updated."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Any
@@ -138,6 +139,15 @@ class Panel:
             offset += _PIXELS_PER_LETTER * len(key.text) + _KEY_GAP
 
 
+@contextmanager
+def drawn_together(panels: Sequence[Panel]) -> Iterator[None]:
+    """Send these panels' lines in one burst. A trickle makes the browser paint several times."""
+    with ExitStack() as held:
+        for mark in (mark for panel in reversed(panels) for mark in reversed(panel._lines)):
+            held.enter_context(mark.hold_sync())
+        yield
+
+
 def blank_scale() -> bq.LinearScale:
     """Limits are always set by hand: automatic ones slow each repaint."""
     return bq.LinearScale(min=0, max=1, allow_padding=False)
@@ -157,11 +167,14 @@ def set_range(axes: Sequence[bq.Axis], low: float, high: float, marks: ticks.Tic
 
 def update(widget: Any, **traits: Any) -> None:
     """Send only what changed, in one message. traitlets takes an array with a NaN for changed."""
-    with widget.hold_sync():
-        for name, value in traits.items():
-            old = getattr(widget, name)
-            if isinstance(value, np.ndarray):
-                floats = value.dtype.kind == "f" and old is not None
-                if np.array_equal(old, value, equal_nan=floats):
-                    continue
-            setattr(widget, name, value)
+    changed = {k: v for k, v in traits.items() if not _is_same(getattr(widget, k), v)}
+    if changed:
+        with widget.hold_sync():
+            for name, value in changed.items():
+                setattr(widget, name, value)
+
+
+def _is_same(old: Any, new: Any) -> bool:
+    if isinstance(new, np.ndarray):
+        return old is not None and (old.dtype, old.tobytes()) == (new.dtype, new.tobytes())
+    return old == new

@@ -29,7 +29,6 @@ _ONLY_THIS_HOST = (
 )
 
 
-
 class _Render(TornadoVoilaHandler):
     """A page, unless the server is full."""
 

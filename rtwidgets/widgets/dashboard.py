@@ -82,8 +82,8 @@ class Dashboard(Page[Outcome]):
     def _present(self, outcome: Outcome, span: tuple[int, int] | None) -> list[str]:
         """Show the answer and the charts, and return any notes on them."""
         estimates = outcome.estimates
-        self._headline.say(summary.headline(estimates, span) if estimates else "")
         self._timeline.show(outcome.cases, estimates, span, self.log_scale, outcome.request.counted)
+        self._headline.say(summary.headline(estimates, span) if estimates else "")
         return ["Click a day to mask it, or to unmask it."] if self._timeline.click_masks else []
 
     @traitlets.validate("masked")

@@ -14,7 +14,7 @@ from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.widgets.common import Text
+from rtwidgets.widgets.common import Text, counted
 from rtwidgets.widgets.controls import bound_control
 
 TRIM_DAYS = Parameter(
@@ -64,11 +64,13 @@ class Edits:
         if len(days := _numbered(self.masked, cases._calendar)):
             notes.append(f"Masked, as not reported: {', '.join(map(cases._calendar.words, days))}.")
         if self.trim_days:
-            notes.append(f"The last {self.trim_days} day(s) were left out of the estimate.")
+            notes.append(f"The estimate leaves out the last {counted(self.trim_days, 'day')}.")
         return notes
 
 
 def _numbered(labels: tuple[Any, ...], calendar: Calendar) -> Ints:
+    if not labels:
+        return np.empty(0, np.int64)
     days, own = number_days(pd.Index(list(labels)))
     return days if own == calendar else days[:0]
 

@@ -54,7 +54,8 @@ def carry_out(request: Request, previous: Outcome | None) -> Outcome:
         try:
             fit = (previous and previous.fits.get(estimator)) or estimator.fit(cases)
             # Intervals are worked out on demand, and must not be left to the UI thread.
-            fit.to_frame(OUTER_LEVEL)
+            fit._interval(OUTER_LEVEL)
+            fit._above_one()
             if request.delay is None:
                 fit._interval(INNER_LEVEL)
             outcome.fits[estimator] = fit

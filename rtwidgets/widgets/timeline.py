@@ -11,7 +11,7 @@ import traitlets
 from rtwidgets.charts import shapes, ticks
 from rtwidgets.charts.curves import Curve, draw_curves, r_panel
 from rtwidgets.charts.palette import GREY, pen_for
-from rtwidgets.charts.panel import Key, Panel, blank_scale, set_range
+from rtwidgets.charts.panel import Key, Panel, blank_scale, drawn_together, set_range
 from rtwidgets.charts.small import Overview, WeekdayChart
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.cases import Cases
@@ -87,13 +87,18 @@ class Timeline(ipw.VBox):
         span = (span[0], last) if span[1] == cases._days[-1] else span  # keep a forecast in view
         self._arrange(span, cases._calendar.dated)
         paths = [shape for trace in view.over_r for shape in trace.shapes]
-        draw_curves(self.r_panel, self._curves, np.array([cases._days[0], last]), span, log, paths)
-        self._draw_cases(cases, span, log)
-        self._draw_extra(span, log and view.own_panel_counts)
-        self._overview.show(cases._days, cases.reported)
-        set_visible(self._weekdays.figure, view.weekdays is not None)
-        if view.weekdays is not None:
-            self._weekdays.show(view.weekdays, cases._calendar.dated, self._curves[0].pen.colour)
+        with drawn_together([*self._panels, self._weekdays]):
+            draw_curves(
+                self.r_panel, self._curves, np.array([cases._days[0], last]), span, log, paths
+            )
+            self._draw_cases(cases, span, log)
+            self._draw_extra(span, log and view.own_panel_counts)
+            self._overview.show(cases._days, cases.reported)
+            set_visible(self._weekdays.figure, view.weekdays is not None)
+            if view.weekdays is not None:
+                self._weekdays.show(
+                    view.weekdays, cases._calendar.dated, self._curves[0].pen.colour
+                )
         self._read_out()
 
     def _arrange(self, span: tuple[int, int], dated: bool) -> None:

@@ -57,16 +57,18 @@ def test_the_smoother_agrees_with_a_dense_solve(seed):
     information = design.T @ precision @ design
     log_r = states[:, ring, :-1]
 
-    scores = smoother.run_smoother(linear, smoother.run_filter(linear), True)
+    filtered = smoother.run_filter(linear)
+    scores = smoother.run_smoother(linear, filtered)
+    spreads = smoother.score_variances(linear, filtered, True)
     found = smoother.smoothed_states(linear, scores)
     pairs = [
         (found[0][ring:], means[np.arange(days), np.arange(days) % ring]),
         (found[1], means[:, ring]),
         (found[2], means[:, ring + 2 : ring + 9]),
-        (scores.r_variances, np.diag(log_r @ (prior - prior @ information @ prior) @ log_r.T)),
+        (spreads.log_r, np.diag(log_r @ (prior - prior @ information @ prior) @ log_r.T)),
         (scores.observations[seen], precision @ errors),
-        (scores.observation_variances[seen], np.diag(precision)),
-        (scores.disturbance_variances.ravel(), np.diag(information)[size:]),
+        (spreads.observations[seen], np.diag(precision)),
+        (spreads.disturbances.ravel(), np.diag(information)[size:]),
     ]
     for ours, dense in pairs:
         np.testing.assert_allclose(ours, dense, rtol=1e-9, atol=1e-10)

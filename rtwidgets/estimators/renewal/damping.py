@@ -29,11 +29,10 @@ def _move(
     largest = 0.0
     for entry in range(len(values)):
         step = min(max(targets[entry] - values[entry], -limit), limit)
-        if step * last_steps[entry] < 0 and abs(step) > abs(last_steps[entry]) / 2:
-            factors[entry] = max(factors[entry] / 2, _LEAST_FACTOR)
-        else:
-            factors[entry] = min(factors[entry] * _RECOVERY, 1.0)
-        last_steps[entry] = step
-        values[entry] += factors[entry] * step
-        largest = max(largest, abs(factors[entry] * step))
+        last = last_steps[entry]
+        swings = (step * last < 0) & (abs(step) > abs(last) / 2)
+        factor = min(max(factors[entry] * (0.5 if swings else _RECOVERY), _LEAST_FACTOR), 1.0)
+        factors[entry], last_steps[entry] = factor, step
+        values[entry] += factor * step
+        largest = max(largest, abs(factor * step))
     return largest

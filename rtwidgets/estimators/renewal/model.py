@@ -64,17 +64,26 @@ def linearise_infections(
     return offsets, expected
 
 
-@kernel
 def linearise_reports(
     problem: Problem, guess: States, infections: Floats, loadings: Floats
 ) -> tuple[Floats, Floats]:
     """Fill in the gradient of each log expected report; return it at the guess, and the reports."""
+    # numpy's exp is vectorised, and numba's is not.
+    return _linearise_reports(problem, guess, infections, np.exp(guess.weekday_terms), loadings)
+
+
+@kernel
+def _linearise_reports(
+    problem: Problem, guess: States, infections: Floats, weekday_odds: Floats, loadings: Floats
+) -> tuple[Floats, Floats]:
     ring, days, weekdays = problem.ring, len(guess.log_r), problem.ring + 2
     at_guess, expected, shares = np.empty(days), np.empty(days), np.empty(7)
     for day in range(days):
         loading = loadings[day]
         loading[:] = 0.0
-        _softmax(guess.weekday_terms[day], shares)
+        per_odds = 1 / weekday_odds[day].sum()
+        for weekday in range(7):
+            shares[weekday] = weekday_odds[day, weekday] * per_odds
         total = signal = 0.0
         for covered in range(day - problem.spans[day] + 1, day + 1):
             seen = 7 * shares[covered % 7] * problem.completeness[covered]
@@ -87,20 +96,11 @@ def linearise_reports(
                 total += part
                 slot = slot - 1 if slot else ring - 1
         expected[day] = max(total, _LEAST_EXPECTED)
+        per_report = 1 / expected[day]
         for entry in range(len(loading)):
-            loading[entry] *= 1 / expected[day]
+            loading[entry] *= per_report
         at_guess[day] = signal / expected[day]
         for weekday in range(7):
             loading[weekdays + weekday] -= shares[weekday]
             at_guess[day] += loading[weekdays + weekday] * guess.weekday_terms[day, weekday]
     return at_guess, expected
-
-
-@kernel
-def _softmax(terms: Floats, shares: Floats) -> None:
-    total = 0.0
-    for weekday in range(7):
-        shares[weekday] = exp(terms[weekday])
-        total += shares[weekday]
-    for weekday in range(7):
-        shares[weekday] /= total

@@ -5,7 +5,7 @@ is four steps that each replace one entry by a linear function of the state plus
 most one observation. No step multiplies two matrices, so a day costs O(state²).
 """
 
-from math import isnan
+from math import isnan, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -41,14 +41,17 @@ class Filtered(NamedTuple):
 
 
 class Scores(NamedTuple):
-    """Gradients of the log likelihood, and their variances."""
+    """Gradients of the log likelihood."""
 
     start: Floats
     observations: Floats
-    observation_variances: Floats
     disturbances: Floats  # (days, 4)
-    disturbance_variances: Floats
-    r_variances: Floats  # the posterior variance of log R
+
+
+class ScoreVariances(NamedTuple):
+    observations: Floats
+    disturbances: Floats  # (days, 4)
+    log_r: Floats  # the posterior variance of log R itself
 
 
 @inner_kernel
@@ -59,35 +62,55 @@ def _dot(left: Floats, right: Floats) -> float:
     return total
 
 
+# The state's size is a multiple of 8. Taking rows four at a time saves loads and stores.
 @inner_kernel
 def _times(symmetric: Floats, vector: Floats, product: Floats) -> None:
     for column in range(len(product)):
         product[column] = 0.0
-    for row in range(len(vector)):
-        weight = vector[row]
-        if weight != 0:
+    for row in range(0, len(vector), 4):
+        a, b, c, d = vector[row], vector[row + 1], vector[row + 2], vector[row + 3]
+        if a != 0 or b != 0 or c != 0 or d != 0:
             for column in range(len(product)):
-                product[column] += weight * symmetric[row, column]
+                product[column] += (
+                    a * symmetric[row, column]
+                    + b * symmetric[row + 1, column]
+                    + c * symmetric[row + 2, column]
+                    + d * symmetric[row + 3, column]
+                )
 
 
 @inner_kernel
-def _add_outer_pair(symmetric: Floats, left: Floats, right: Floats) -> None:
-    """symmetric += left right' + right left'"""
-    for row in range(len(left)):
-        a, b = left[row], right[row]
-        for column in range(len(left)):
-            symmetric[row, column] += a * right[column] + b * left[column]
+def _subtract_square(symmetric: Floats, used: int, vector: Floats) -> None:
+    """symmetric -= vector vector'"""
+    for row in range(used):
+        weight = vector[row]
+        for column in range(len(vector)):
+            symmetric[row, column] -= weight * vector[column]
 
 
 @inner_kernel
-def _mix_into(symmetric: Floats, target: int, keep: float, source: int, add: float) -> None:
-    """Transform a covariance as if entry[target] = keep * entry[target] + add * entry[source]."""
+def _add_outer_pairs(symmetric: Floats, used: int, pairs: Floats) -> None:
+    """symmetric += a b' + b a' + c d' + d c', for the four rows of `pairs`."""
+    for row in range(used):
+        a, b, c, d = pairs[0, row], pairs[1, row], pairs[2, row], pairs[3, row]
+        for column in range(len(symmetric)):
+            symmetric[row, column] += (
+                a * pairs[1, column]
+                + b * pairs[0, column]
+                + c * pairs[3, column]
+                + d * pairs[2, column]
+            )
+
+
+@inner_kernel
+def _mix(symmetric: Floats, first: int, second: int, a: float, b: float, c: float) -> None:
+    """Transform a covariance as if (first, second) became (a first + b second, c second)."""
     for column in range(len(symmetric)):
-        symmetric[target, column] = (
-            keep * symmetric[target, column] + add * symmetric[source, column]
-        )
+        symmetric[first, column] = a * symmetric[first, column] + b * symmetric[second, column]
+        symmetric[second, column] *= c
     for row in range(len(symmetric)):
-        symmetric[row, target] = keep * symmetric[row, target] + add * symmetric[row, source]
+        symmetric[row, first] = a * symmetric[row, first] + b * symmetric[row, second]
+        symmetric[row, second] *= c
 
 
 @kernel
@@ -97,13 +120,14 @@ def run_filter(model: LinearModel) -> Filtered:
     mean, covariance = model.start_mean.copy(), model.start_covariance.copy()
     errors, predicted = np.zeros(days), np.empty(days)
     gains, r_covariances = np.zeros((days, size)), np.empty((days, size))
-    shared, half_gain = np.empty(size), np.empty(size)
+    shared = np.empty(size)
     for day in range(days):
         mean[slope] *= SLOPE_PERSISTENCE
-        _mix_into(covariance, slope, SLOPE_PERSISTENCE, slope, 0.0)
-        covariance[slope, slope] += model.noise[day, SLOPE]
         mean[log_r] = R_PERSISTENCE * mean[log_r] + mean[slope]
-        _mix_into(covariance, log_r, R_PERSISTENCE, slope, 1.0)
+        _mix(covariance, log_r, slope, R_PERSISTENCE, SLOPE_PERSISTENCE, SLOPE_PERSISTENCE)
+        for row in (log_r, slope):  # the slope's disturbance moves log R on the same day
+            for column in (log_r, slope):
+                covariance[row, column] += model.noise[day, SLOPE]
         covariance[log_r, log_r] += model.noise[day, LOG_R]
 
         slot, weights = day % model.ring, model.infection_weights[day]
@@ -119,60 +143,91 @@ def run_filter(model: LinearModel) -> Filtered:
         _times(covariance, model.loadings[day], shared)
         predicted[day] = _dot(model.loadings[day], shared)
         if not isnan(model.observations[day]):
-            errors[day] = model.observations[day] - _dot(model.loadings[day], mean)
+            error = errors[day] = model.observations[day] - _dot(model.loadings[day], mean)
             precision = 1 / (predicted[day] + model.observation_noise[day])
+            root = sqrt(precision)
             for entry in range(size):
                 gains[day, entry] = shared[entry] * precision
-                mean[entry] += gains[day, entry] * errors[day]
-                half_gain[entry] = -gains[day, entry] / 2
-            _add_outer_pair(covariance, half_gain, shared)
+                mean[entry] += shared[entry] * precision * error
+                shared[entry] *= root
+            _subtract_square(covariance, weekdays + 7, shared)
     return Filtered(errors, predicted, gains, r_covariances)
 
 
 @kernel
-def run_smoother(model: LinearModel, filtered: Filtered, with_r_variances: bool) -> Scores:
-    """Go through the filter's steps backwards, carrying the state's score and its variance."""
+def run_smoother(model: LinearModel, filtered: Filtered) -> Scores:
+    """Go through the filter's steps backwards, carrying the state's score."""
     days, size = model.loadings.shape
     log_r, slope, weekdays = model.ring, model.ring + 1, model.ring + 2
-    score, variance = np.zeros(size), np.zeros((size, size))
-    own_scores, own_variances, r_variances = np.zeros(days), np.zeros(days), np.zeros(days)
-    scores, variances = np.empty((days, 4)), np.empty((days, 4))
-    shared, change = np.empty(size), np.empty(size)
+    score, own_scores, scores = np.zeros(size), np.zeros(days), np.empty((days, 4))
     for day in range(days - 1, -1, -1):
         if not isnan(model.observations[day]):
-            gain, loading = filtered.gains[day], model.loadings[day]
-            precision = 1 / (filtered.predicted_variances[day] + model.observation_noise[day])
-            _times(variance, gain, shared)
-            own_score = own_scores[day] = filtered.errors[day] * precision - _dot(gain, score)
-            own_variance = own_variances[day] = precision + _dot(gain, shared)
+            total = filtered.predicted_variances[day] + model.observation_noise[day]
+            own = own_scores[day] = filtered.errors[day] / total - _dot(filtered.gains[day], score)
             for entry in range(size):
-                score[entry] += loading[entry] * own_score
-                shared[entry] = own_variance * loading[entry] / 2 - shared[entry]
-            _add_outer_pair(variance, loading, shared)
-        if with_r_variances:
-            with_r = filtered.r_covariances[day]
-            _times(variance, with_r, shared)
-            r_variances[day] = with_r[log_r] - _dot(with_r, shared)
+                score[entry] += model.loadings[day, entry] * own
+
+        slot = day % model.ring
+        scores[day, WEEKDAY] = score[weekdays + day % 7]
+        slot_score = scores[day, INFECTIONS] = score[slot]
+        score[slot] = 0.0
+        for entry in range(size):
+            score[entry] += model.infection_weights[day, entry] * slot_score
+
+        scores[day, LOG_R], scores[day, SLOPE] = score[log_r], score[slope] + score[log_r]
+        score[slope] = SLOPE_PERSISTENCE * scores[day, SLOPE]
+        score[log_r] *= R_PERSISTENCE
+    return Scores(score, own_scores, scores)
+
+
+@kernel
+def score_variances(model: LinearModel, filtered: Filtered, with_r: bool) -> ScoreVariances:
+    """The same steps for the scores' variances, which cost far more and are not always needed."""
+    days, size = model.loadings.shape
+    log_r, slope, weekdays = model.ring, model.ring + 1, model.ring + 2
+    variance, product = np.zeros((size, size)), np.empty(size)
+    own_variances, variances, r_variances = np.zeros(days), np.empty((days, 4)), np.zeros(days)
+    # The observation adds one pair of outer products and the infections another, in one pass.
+    pairs = np.zeros((4, size))
+    loading, observed, change, infected = pairs[0], pairs[1], pairs[2], pairs[3]
+    for day in range(days - 1, -1, -1):
+        if isnan(model.observations[day]):
+            observed[:] = 0.0
+        else:
+            total = filtered.predicted_variances[day] + model.observation_noise[day]
+            _times(variance, filtered.gains[day], product)
+            own = own_variances[day] = 1 / total + _dot(filtered.gains[day], product)
+            for entry in range(size):
+                loading[entry] = model.loadings[day, entry]
+                observed[entry] = own * model.loadings[day, entry] / 2 - product[entry]
+
+        if with_r:
+            of_r = filtered.r_covariances[day]
+            _times(variance, of_r, product)
+            explained = _dot(of_r, product) + 2 * _dot(of_r, loading) * _dot(of_r, observed)
+            r_variances[day] = of_r[log_r] - explained
 
         slot, weekday = day % model.ring, weekdays + day % 7
-        scores[day, WEEKDAY], variances[day, WEEKDAY] = score[weekday], variance[weekday, weekday]
-        slot_score = scores[day, INFECTIONS] = score[slot]
-        slot_variance = variances[day, INFECTIONS] = variance[slot, slot]
+        for column, entry in ((WEEKDAY, weekday), (INFECTIONS, slot)):
+            variances[day, column] = variance[entry, entry] + 2 * loading[entry] * observed[entry]
+        at_slot, observed_at_slot, half = (
+            loading[slot],
+            observed[slot],
+            variances[day, INFECTIONS] / 2,
+        )
         for entry in range(size):
             change[entry] = model.infection_weights[day, entry] - (entry == slot)
-            score[entry] += change[entry] * slot_score
-            shared[entry] = variance[slot, entry] + slot_variance * change[entry] / 2
-        _add_outer_pair(variance, change, shared)
+        for entry in range(size):
+            from_observation = at_slot * observed[entry] + observed_at_slot * loading[entry]
+            infected[entry] = variance[slot, entry] + from_observation + half * change[entry]
+        _add_outer_pairs(variance, weekdays + 7, pairs)
 
-        scores[day, LOG_R], variances[day, LOG_R] = score[log_r], variance[log_r, log_r]
-        score[slope] += score[log_r]
-        _mix_into(variance, slope, 1.0, log_r, 1.0)
-        score[log_r] *= R_PERSISTENCE
-        _mix_into(variance, log_r, R_PERSISTENCE, log_r, 0.0)
-        scores[day, SLOPE], variances[day, SLOPE] = score[slope], variance[slope, slope]
-        score[slope] *= SLOPE_PERSISTENCE
-        _mix_into(variance, slope, SLOPE_PERSISTENCE, slope, 0.0)
-    return Scores(score, own_scores, own_variances, scores, variances, r_variances)
+        variances[day, LOG_R] = variance[log_r, log_r]
+        variances[day, SLOPE] = (
+            variance[slope, slope] + 2 * variance[slope, log_r] + variance[log_r, log_r]
+        )
+        _mix(variance, slope, log_r, SLOPE_PERSISTENCE, SLOPE_PERSISTENCE, R_PERSISTENCE)
+    return ScoreVariances(own_variances, variances, r_variances)
 
 
 @kernel

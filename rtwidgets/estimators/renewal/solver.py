@@ -55,7 +55,7 @@ class Solver:
             converged = self._iterate(smoothness, tuning_rounds=0)
         linear, _ = self.linearise(smoothness)
         filtered = smoother.run_filter(linear)
-        r_variances = smoother.run_smoother(linear, filtered, True).r_variances
+        r_variances = smoother.score_variances(linear, filtered, True).log_r
         infections = np.exp(self._states.log_infections)
         daily = self._problem._replace(spans=np.ones_like(self._problem.spans))
         _, reports = model.linearise_reports(daily, self._states, infections, self._loadings)
@@ -75,13 +75,15 @@ class Solver:
         for done in range(_MOST_ROUNDS):
             progress.report(done / _MOST_ROUNDS)
             linear, reports = self.linearise(smoothness)
-            scores = smoother.run_smoother(linear, smoother.run_filter(linear), False)
+            filtered = smoother.run_filter(linear)
+            scores = smoother.run_smoother(linear, filtered)
             targets = smoother.smoothed_states(linear, scores)
             _, change_in_r, _ = map(Damper.move, self._dampers, self._states, targets)
             if done < tuning_rounds:
-                self._variances.weigh_outliers(reports, linear.observation_noise, scores)
+                spreads = smoother.score_variances(linear, filtered, False)
+                self._variances.weigh_outliers(reports, linear.observation_noise, scores, spreads)
                 if done:  # the first guess says little about the variances
-                    self._variances.tune(linear.noise, scores)
+                    self._variances.tune(linear.noise, scores, spreads)
             if change_in_r < _SETTLED and done + 1 >= _FEWEST_ROUNDS:
                 return True
         return False

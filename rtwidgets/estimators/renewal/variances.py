@@ -13,7 +13,14 @@ from scipy.special import xlogy
 from rtwidgets.core.arrays import Floats
 from rtwidgets.estimators.compiled import kernel
 from rtwidgets.estimators.renewal.damping import Damper
-from rtwidgets.estimators.renewal.smoother import INFECTIONS, LOG_R, SLOPE, WEEKDAY, Scores
+from rtwidgets.estimators.renewal.smoother import (
+    INFECTIONS,
+    LOG_R,
+    SLOPE,
+    WEEKDAY,
+    Scores,
+    ScoreVariances,
+)
 
 TYPICAL_MOVEMENT = 0.06**2  # the daily variance of log R
 _MOST_MOVEMENT, _MOST_LOCAL_MOVEMENT = 0.2**2, 0.25**2
@@ -64,9 +71,11 @@ class Variances:
         """On the log scale."""
         return np.exp(self.log_inflation) * (1 / expected + self.overdispersion())
 
-    def weigh_outliers(self, expected: Floats, noise: Floats, scores: Scores) -> None:
+    def weigh_outliers(
+        self, expected: Floats, noise: Floats, scores: Scores, spreads: ScoreVariances
+    ) -> None:
         """Judge each count against what all the others predict for it."""
-        precision = np.where(self._seen, scores.observation_variances, 1)
+        precision = np.where(self._seen, spreads.observations, 1)
         step = (self._counts - expected) / expected - scores.observations / precision
         mean = expected * np.exp(_within(step, -_LARGEST_LEAVE_OUT_STEP, _LARGEST_LEAVE_OUT_STEP))
         doubt = _within(1 / precision - noise, 0, _LARGEST_LEAVE_OUT_VARIANCE)
@@ -74,13 +83,13 @@ class Variances:
         target = _OUTLIER_POWER * np.log(np.maximum(deviance * self._seen / _OUTLIER_DEVIANCE, 1))
         self._damper.move(self.log_inflation, target)
 
-    def tune(self, noise: Floats, scores: Scores) -> None:
+    def tune(self, noise: Floats, scores: Scores, spreads: ScoreVariances) -> None:
         surprise = noise * scores.disturbances**2
-        evidence = noise * scores.disturbance_variances
+        evidence = noise * spreads.disturbances
         self._tune_movement(
             surprise[:, SLOPE] + surprise[:, LOG_R], evidence[:, SLOPE] + evidence[:, LOG_R]
         )
-        self._tune_dispersion(scores)
+        self._tune_dispersion(scores, spreads)
 
     def _tune_movement(self, surprise: Floats, evidence: Floats) -> None:
         total_surprise, total_evidence = surprise.sum() + 1e-12, evidence.sum() + 1e-12
@@ -97,9 +106,9 @@ class Variances:
         )
         self._local_movement *= _within(factors, 1 / _LOCAL_STEP, _LOCAL_STEP)
 
-    def _tune_dispersion(self, scores: Scores) -> None:
+    def _tune_dispersion(self, scores: Scores, spreads: ScoreVariances) -> None:
         """Fisher scoring on the log of the dispersion."""
-        precision = scores.observation_variances
+        precision = spreads.observations
         leverage = np.exp(self.log_inflation) * precision * self.overdispersion()
         squared_errors = scores.observations**2 / np.where(self._seen, precision, 1)
         gradient = leverage * (np.minimum(squared_errors, _OUTLIER_DEVIANCE) - 1)
