@@ -1,6 +1,6 @@
 """Time each fit, with its 95% interval, against its peer and against the length of the series.
 
-Run `python benchmarks/speed.py`. The EpiEstim row needs Rscript and Debian's r-cran-epiestim.
+Run `python benchmarks/speed.py`. The peers are Debian's r-cran-epiestim and PyPI's epyestim.
 """
 
 import os
@@ -10,9 +10,9 @@ import tempfile
 import timeit
 import warnings
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
 
-import accuracy
 import numpy as np
 import pandas as pd
 from statsmodels.tsa.statespace.structural import UnobservedComponents
@@ -21,10 +21,11 @@ import rtwidgets as rt
 
 YEAR = 365
 LENGTHS = (YEAR, 4 * YEAR, 16 * YEAR)
-SEEDS = range(5)
+DELAY = rt.Delay.preset("covid19_report")
+UNCERTAIN = rt.Cori(mean_uncertainty=1, sd_uncertainty=0.5)
 METHODS = (
     rt.Renewal(),
-    rt.Renewal(delay=rt.Delay.preset("covid19_report")),
+    rt.Renewal(delay=DELAY),
     rt.Cori(),
     rt.Fraser(),
     rt.WallingaTeunis(),
@@ -32,8 +33,10 @@ METHODS = (
     rt.Kalman(smoothed=False),
     rt.Kalman(inference="mle"),
     rt.Kalman(inference="gibbs"),
-    rt.Cori(mean_uncertainty=1, sd_uncertainty=0.5),
+    UNCERTAIN,
 )
+Peer = Callable[[pd.Series], float]
+"""Gives the seconds that another package takes."""
 
 
 def waves(days: int, seed: int = 0) -> pd.Series:
@@ -61,15 +64,45 @@ def ours(method: rt.Estimator, cases: pd.Series, repeats: int = 15) -> float:
     return seconds(lambda: method.fit(cases).to_frame(0.95), repeats)
 
 
-def epiestim(cases: pd.Series) -> float:
+def in_r(task: str, cases: pd.Series) -> tuple[float, float]:
+    """The seconds that EpiEstim takes, and its mean R on day 300."""
     with tempfile.TemporaryDirectory() as folder:
         counts = Path(folder) / "counts.txt"
         cases.to_csv(counts, index=False, header=False)
-        command = ["Rscript", Path(__file__).with_name("epiestim.R"), counts]
+        command = ["Rscript", Path(__file__).with_name("epiestim.R"), task, counts]
         output = subprocess.check_output(command, text=True, env={**os.environ, "TZ": "UTC"})
-    elapsed, last_r = map(float, output.split())
-    np.testing.assert_allclose(rt.Cori().fit(cases).r.iloc[-1], last_r, rtol=1e-8)
-    return elapsed
+    elapsed, r = map(float, output.split())
+    return elapsed, r
+
+
+def epiestim(task: str, twin: rt.Estimator, tolerance: float) -> Peer:
+    """`twin` must give the same answer, or the two are not doing the same work."""
+
+    def time(cases: pd.Series) -> float:
+        elapsed, r = in_r(task, cases)
+        np.testing.assert_allclose(twin.fit(cases).r.iloc[299], r, rtol=tolerance)
+        return elapsed
+
+    return time
+
+
+def epyestim(bootstrapped: bool) -> Peer:
+    """Its Cori step alone; or its whole method, with smoothing, deconvolution and 100 resamples."""
+    from epyestim import covid19, estimate_r
+
+    generation = rt.Cori().generation.pmf
+
+    def cori(cases: pd.Series) -> object:
+        found = estimate_r.estimate_r(cases, generation, a_prior=1, b_prior=5, window_size=7)
+        shape, scale = found["a_posterior"], found["b_posterior"]
+        return [estimate_r.gamma_quantiles(q, shape, scale) for q in (0.025, 0.975)]
+
+    def time(cases: pd.Series) -> float:
+        if bootstrapped:
+            return timeit.timeit(lambda: covid19.r_covid(cases, generation, DELAY.pmf), number=1)
+        return seconds(lambda: cori(cases))
+
+    return time
 
 
 def local_level(growth: np.ndarray) -> object:
@@ -89,30 +122,41 @@ def statsmodels(cases: pd.Series) -> float:
 
 def compare(
     method: rt.Estimator,
-    peer: Callable[[pd.Series], float],
-    target: int,
+    name: str,
+    peer: Peer,
     series: Callable[[int, int], pd.Series] = waves,
+    seeds: int = 5,
 ) -> None:
-    times = np.array([(ours(method, series(YEAR, s)), peer(series(YEAR, s))) for s in SEEDS])
+    samples = [series(YEAR, seed) for seed in range(seeds)]
+    times = np.array([(ours(method, cases), peer(cases)) for cases in samples])
     own, theirs = 1000 * np.median(times, axis=0)
     ratios = times[:, 1] / times[:, 0]
     print(
-        f"| `{method!r}`{'' if series is waves else ', messy counts'} | {own:.2f} | "
-        f"{peer.__name__} | {theirs:.1f} | {np.median(ratios):.1f} "
-        f"({ratios.min():.1f} to {ratios.max():.1f}) | {target} |"
+        f"| `{method!r}`{'' if series is waves else ', messy counts'} | {own:.1f} | {name} | "
+        f"{theirs:,.1f} | {np.median(ratios):,.1f} ({ratios.min():,.1f} to {ratios.max():,.1f}) |",
+        flush=True,
     )
 
 
 def main() -> None:
-    print("| 365 days | ms | Peer | ms | Times faster (range over 5 series) | Target |")
-    print("|---|---|---|---|---|---|")
+    print("| 365 days | ms | Peer | ms | Times faster (range) |\n|---|---|---|---|---|")
     if shutil.which("Rscript"):
-        compare(rt.Renewal(), epiestim, target=5)
-        compare(rt.Renewal(), epiestim, target=5, series=messy_waves)
-        compare(rt.Cori(), epiestim, target=50)
+        usual = epiestim("cori", rt.Cori(), 1e-8)
+        compare(rt.Renewal(), "EpiEstim", usual)
+        compare(rt.Renewal(), "EpiEstim", usual, messy_waves)
+        compare(rt.Cori(), "EpiEstim", usual)
+        # EpiEstim draws its generation times at random.
+        compare(UNCERTAIN, "EpiEstim", epiestim("uncertain", UNCERTAIN, 0.02), seeds=2)
+        cohorts = rt.WallingaTeunis()
+        compare(cohorts, "EpiEstim", epiestim("wallinga_teunis", cohorts, 1e-8), seeds=2)
     else:
-        print("| | | EpiEstim was not timed: Rscript is not installed | | | |")
-    compare(rt.Kalman(), statsmodels, target=3)
+        print("| | | EpiEstim was not timed: Rscript is not installed | | |")
+    if find_spec("epyestim"):
+        compare(rt.Cori(), "epyestim's Cori step", epyestim(bootstrapped=False))
+        compare(rt.Renewal(delay=DELAY), "epyestim", epyestim(bootstrapped=True), seeds=2)
+    else:
+        print("| | | epyestim was not timed: it is not installed | | |")
+    compare(rt.Kalman(), "statsmodels", statsmodels)
 
     print(f"\n| ms for | {' | '.join(f'{n:,} days' for n in LENGTHS)} | Last step (linear: 4) |")
     print("|---|---|---|---|---|")
@@ -120,8 +164,6 @@ def main() -> None:
         times = [1000 * ours(method, waves(days), repeats=3) for days in LENGTHS]
         cells = " | ".join(f"{time:.1f}" for time in times)
         print(f"| `{method!r}` | {cells} | {times[-1] / times[-2]:.1f} |")
-    print()
-    accuracy.main()
 
 
 if __name__ == "__main__":

@@ -129,7 +129,9 @@ class GammaMixture:
         from scipy.optimize import elementwise  # slow to import, and rarely needed
 
         def excess(log_r: Floats, day: Floats) -> Floats:
-            return self._cdf(np.exp(log_r), day.astype(int)) - probability
+            # As a normal score it is nearly a straight line, which takes the solver few steps.
+            share = np.clip(self._cdf(np.exp(log_r), day.astype(int)), 1e-300, 1 - 1e-16)
+            return special.ndtri(share) - special.ndtri(probability)
 
         # The mixture's quantile lies between those of its extreme components.
         standard = np.maximum(gamma_quantiles(self.shape, probability), 1e-280)
@@ -138,7 +140,9 @@ class GammaMixture:
             np.log(standard / self.rates.min(axis=1)) + 1e-6,
         )
         days = np.arange(len(self.shape), dtype=float)
-        root = elementwise.find_root(excess, bracket, args=(days,), tolerances={"xatol": 1e-7})
+        root = elementwise.find_root(
+            excess, bracket, args=(days,), tolerances={"xatol": 1e-7, "fatol": 1e-7}
+        )
         return np.exp(np.where(root.success, root.x, bracket[0]))
 
     def sf(self, value: float) -> Floats:
