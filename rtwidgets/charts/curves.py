@@ -62,18 +62,18 @@ def _alone(curve: Curve) -> tuple[list[shapes.Shape], list[shapes.Shape], list[K
         _band(curve, doubtful, curve.outer, GREY, 0.16),
         _band(curve, curve.reliable, curve.outer, colour, 0.2),
         _band(curve, curve.reliable, curve.inner or curve.outer, colour, 0.3),
-        shapes.line(curve.days, np.where(doubtful, curve.r, np.nan), GREY, 1.2, 0.8),
+        shapes.line(curve.days, np.where(doubtful, curve.r, np.nan), GREY, 1.4, dashes="dotted"),
     ]
     line = shapes.line(curve.days, np.where(curve.reliable, curve.r, np.nan), colour, _width(curve))
     bands = ", 50% and 95%" if np.isfinite(curve.outer[0]).any() else ""
-    keys = [Key(f"— {curve.title} R{bands}", colour), Key("— Unreliable", GREY)]
+    keys = [Key(f"— {curve.title} R{bands}", colour), Key("··· Unreliable", GREY)]
     return behind, [line], keys
 
 
 def among_others(curve: Curve) -> list[shapes.Shape]:
     colour, dashes = curve.pen.colour, curve.pen.dashes
     doubtful = _with_neighbours(~curve.reliable & np.isfinite(curve.r))
-    width = _width(curve) / (2.5 if curve.pen.thin else 1)
+    width = _width(curve) * curve.pen.weight
     trusted = np.where(curve.reliable, curve.r, np.nan)
     return [
         _band(curve, curve.reliable, curve.outer, colour, 0.12),

@@ -14,27 +14,39 @@ class Pen:
 
     colour: str
     dashes: str = "solid"
-    thin: bool = False
-    """For a method so jagged that it would hide the others."""
+    weight: float = 1
+    """Relative width. There are only four kinds of dashes."""
 
     @property
     def sample(self) -> str:
         """For a legend."""
-        return {"solid": "—", "dashed": "– –", "dotted": "···", "dash_dotted": "–·–"}[self.dashes]
+        light, heavy = _SAMPLES[self.dashes]
+        return heavy if self.weight > 1 else light
 
 
+_SAMPLES = {
+    "solid": ("—", "▬"),
+    "dashed": ("– –", "▪ ▪"),
+    "dotted": ("···", "•••"),
+    "dash_dotted": ("–·–", "▪•▪"),
+}
+_HEAVY = 1.6
 _PENS = {
     "Renewal": Pen("#1a80c4"),
     "Cori": Pen("#b98600", "dashed"),
-    "Fraser": Pen("#d55e00", "solid", thin=True),
-    "Hawkes": Pen("#8f73d9", "dashed"),
-    "SIR-bootstrap": Pen("#3aa0b0", "dash_dotted"),
     "Kalman": Pen("#c4629c", "dash_dotted"),
     "Wallinga-Teunis": Pen("#009e73", "dotted"),
+    "Hawkes": Pen("#8f73d9", "dashed", _HEAVY),
+    "SIR-bootstrap": Pen("#3aa0b0", "dash_dotted", _HEAVY),
+    "Fraser": Pen("#d55e00", weight=0.4),  # so jagged that it would hide the others
 }
 _SIRD_PEN = Pen("#1a80c4")  # it takes other data, so it never shares a chart with Renewal
-_SPARE_PENS = (Pen("#7f9a2b", "dashed"), Pen("#a0714f", "dotted"))
-REGION_PENS = (*(pen for pen in _PENS.values() if not pen.thin), Pen(RED), *_SPARE_PENS[:1])
+_SPARE_PENS = (Pen("#7f9a2b", "dotted", _HEAVY), Pen("#a0714f", weight=_HEAVY))
+REGION_PENS = (
+    *(pen for pen in _PENS.values() if pen.weight >= 1),
+    Pen(RED, weight=_HEAVY),
+    _SPARE_PENS[0],
+)
 SCENARIO_PENS = (Pen("#009e73"), Pen("#b98600", "dashed"), Pen(RED, "dotted"))
 
 

@@ -12,6 +12,7 @@ from rtwidgets.core.arrays import Floats, Ints
 
 NAMED_ROWS = {**MARGIN, "left": 140, "bottom": 44}
 _LONGEST_NAME = 20
+_MARKERS = (("circle", "●"), ("diamond", "◆"))
 
 
 def shortened(name: str) -> str:
@@ -108,11 +109,12 @@ class IntervalPlot(Plot):
         self.resize(self._row_height * len(names) + NAMED_ROWS["top"] + NAMED_ROWS["bottom"])
         self.across(*extent(np.array([rule]), *(each.values for each in series)), label)
         drawn = [shapes.upright(rule, -1, len(names), GREY)]
-        for offset, each in zip((0.17, -0.17) if len(series) > 1 else (0,), series, strict=True):
+        offsets, keys = (0.17, -0.17) if len(series) > 1 else (0,), []
+        for offset, each, (marker, sample) in zip(offsets, series, _MARKERS, strict=False):
             middle, lower, upper = each.values.T
             drawn.append(shapes.whiskers(lower, upper, rows + offset, each.colour))
-            drawn.append(shapes.dots(middle, rows + offset, each.colour, 50))
-        keys = [Key(f"• {each.title}", each.colour) for each in series]
+            drawn.append(shapes.dots(middle, rows + offset, each.colour, 50, marker))
+            keys.append(Key(f"{sample} {each.title}", each.colour))
         self.draw(
             drawn,
             (-0.6, len(names) - 0.4),

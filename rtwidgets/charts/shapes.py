@@ -55,10 +55,12 @@ def line(
     return Shape(x, y, _style(colour, width, opacity, dashes=dashes))
 
 
-def dots(days: Ints | Floats, values: Floats, colour: str, size: int = 36) -> Shape:
+def dots(
+    days: Ints | Floats, values: Floats, colour: str, size: int = 36, marker: str = "circle"
+) -> Shape:
     """For a few hundred points at most: each is an element of its own."""
     present = np.isfinite(values)
-    style = _style(colour) | {"marker": "circle", "marker_size": size}
+    style = _style(colour) | {"marker": marker, "marker_size": size}
     return Shape(days[present].astype(float), values[present], style)
 
 

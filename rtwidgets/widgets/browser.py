@@ -1,22 +1,45 @@
 """What bqplot and ipywidgets cannot do in the page by themselves."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import ipywidgets as ipw
 import pandas as pd
 import traitlets
 from anywidget import AnyWidget
 
 from rtwidgets.readers import limits
-from rtwidgets.widgets.common import STATIC, signed
+from rtwidgets.widgets.common import STATIC, close_parts, signed, styled, stylesheet
+
+
+class _Mender(AnyWidget):
+    """Makes its siblings work from the keyboard, with a screen reader, and on a narrow screen."""
+
+    _esm = "".join(
+        (STATIC / f"{part}.js").read_text(encoding="utf-8")
+        for part in ("access", "crowding", "mending")
+    )
+
+
+class Frame(ipw.Box):
+    """The outermost box of whatever is displayed, which brings the styles and owns the parts."""
+
+    def __init__(self, children: Iterable[ipw.DOMWidget], *classes: str) -> None:
+        unseen = (styled(part, "rtw-style") for part in (ipw.HTML(stylesheet()), _Mender()))
+        super().__init__([*unseen, *children])
+        styled(self, "rtw", *classes)
+
+    def close(self) -> None:
+        close_parts(self)
+        super().close()
 
 
 class Hover(AnyWidget):
     """A crosshair and readout over the panels beside it.
 
     bqplot's own tooltips need a marker for every day, which slows each repaint, and the pointer
-    has to hit one. A click sends its day as a message.
+    has to hit one. A click or Enter sends its `day` as a message; + or − adds a `zoom` factor.
     """
 
     _esm = (STATIC / "hover.js").read_text(encoding="utf-8")
@@ -26,6 +49,10 @@ class Hover(AnyWidget):
     day = traitlets.Int(None, allow_none=True).tag(sync=True)
     """Set by the browser."""
     lines = traitlets.List(traitlets.Unicode()).tag(sync=True)
+    zooms = traitlets.Bool(False).tag(sync=True)
+
+    def say(self, when: str, lines: Iterable[str]) -> None:
+        self.lines = [when[0].upper() + when[1:], *lines]
 
 
 class Downloader(AnyWidget):

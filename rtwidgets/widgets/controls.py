@@ -61,7 +61,9 @@ def bound_control(
 ) -> ipw.DOMWidget:
     def show(_: Any = None) -> None:
         value = getattr(holder, parameter.name)
-        binding.show(", ".join(map(str, value)) if parameter.kind is tuple else value)
+        binding.show(
+            ", ".join(f"{each:.15g}" for each in value) if parameter.kind is tuple else value
+        )
 
     def store(value: Any) -> None:
         try:

@@ -31,8 +31,11 @@ _PLAY_STEPS, _PLAY_MILLISECONDS = 160, 250
 
 
 def colour_legend() -> ipw.HTML:
-    swatches = (f'<span style="color:{c}">■</span> {escape(text)}' for text, c in LEGEND.items())
-    return styled(ipw.HTML(f"R: {' &nbsp;'.join(swatches)}"), "rtw-legend")
+    swatches = (
+        f'<nobr><span style="color:{colour}">■</span> {escape(text)}</nobr>'
+        for text, colour in LEGEND.items()
+    )
+    return ipw.HTML(f"R: {' &nbsp;'.join(swatches)}")
 
 
 class CurvesTab(Tab):
@@ -144,7 +147,7 @@ class CurvesTab(Tab):
                 days - starts[c.title],
                 table[c.title].to_numpy(float),
                 c.pen.colour,
-                1.5,
+                1.5 * c.pen.weight,
                 dashes=c.pen.dashes,
             )
             for c in known
@@ -183,11 +186,8 @@ class CurvesTab(Tab):
 
     def _read_out(self, _: Any) -> None:
         if (day := self._hover.day) is not None:
-            when = self._calendar.words(day)
-            self._hover.lines = [
-                when[0].upper() + when[1:],
-                *(describe(c, day, False) for c in self._curves),
-            ]
+            lines = (describe(curve, day, alone=False) for curve in self._curves)
+            self._hover.say(self._calendar.words(day), lines)
 
 
 def _long(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:

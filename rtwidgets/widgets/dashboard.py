@@ -37,7 +37,7 @@ class Dashboard(Page[Outcome]):
         self._edit_controls = EditControls(self)
         self.observe(self._refit, ["masked", "trim_days"])
         self._toolbar.all_days.on_click(lambda _: setattr(self, "date_range", None))
-        self._timeline.on_click(self._toggle_mask)
+        self._timeline.on_click = self._toggle_mask
         self._timeline.observe(self._zoom_to_brush, "brushed")
 
     @property
@@ -84,7 +84,11 @@ class Dashboard(Page[Outcome]):
         estimates = outcome.estimates
         self._timeline.show(outcome.cases, estimates, span, self.log_scale, outcome.request.counted)
         self._headline.say(summary.headline(estimates, span) if estimates else "")
-        return ["Click a day to mask it, or to unmask it."] if self._timeline.click_masks else []
+        return (
+            ["Click a day, or press Enter on it, to mask or unmask it."]
+            if self._timeline.click_masks
+            else []
+        )
 
     @traitlets.validate("masked")
     def _valid_masked(self, proposal: Any) -> Any:

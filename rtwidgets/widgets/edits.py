@@ -112,7 +112,7 @@ class EditControls(ipw.Accordion):
         self._days.value = ", ".join(
             str(day).removesuffix(" 00:00:00") for day in self._holder.masked
         )
-        self._hint.say("While this is open, a click on a chart masks or unmasks that day.")
+        self._hint.say("While this is open, a click or Enter on a chart masks or unmasks that day.")
 
     def _store(self, change: Any) -> None:
         words = change.new.replace(",", " ").split()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtwidgets.charts import shapes
-from rtwidgets.charts.palette import AMBER, GREY, RED, SKY, pen_for
+from rtwidgets.charts.palette import AMBER, GREY, RED, SKY, Pen, pen_for
 from rtwidgets.charts.panel import Key
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.estimate import Estimate
@@ -57,11 +57,12 @@ class Explanation:
     """How many of the last days to show until the user zooms."""
 
 
-def curve(name: str, days: Ints, values: Floats, colour: str, width: float = 1.6) -> Trace:
-    line = shapes.line(days, values, colour, width)
-    return Trace(
-        days, values, (line,), Key(f"— {name}", colour), lambda row: f"{name}: {values[row]:,.1f}"
-    )
+def curve(
+    name: str, days: Ints, values: Floats, colour: str, width: float = 1.6, dashes: str = "solid"
+) -> Trace:
+    line = shapes.line(days, values, colour, width, dashes=dashes)
+    key = Key(f"{Pen(colour, dashes).sample} {name}", colour)
+    return Trace(days, values, (line,), key, lambda row: f"{name}: {values[row]:,.1f}")
 
 
 def marked(name: str, days: Ints, counts: Floats, which: Bools, colour: str) -> Trace:
@@ -98,7 +99,7 @@ def _growth(estimate: Estimate, days: Ints, colour: str) -> Explanation:
     name = "Smoothed" if getattr(estimate.estimator, "smoothed", True) else "Filtered"
     return Explanation(
         own_panel=(
-            curve("Daily growth in the infectious, %", days, raw, GREY, 1),
+            curve("Daily growth in the infectious, %", days, raw, GREY, 1.2, "dotted"),
             curve(name, days, level, colour, 2),
         )
     )
@@ -137,7 +138,7 @@ def _changes(estimate: Estimate, days: Ints, colour: str) -> Explanation:
     bars, key = shapes.columns(days, chance, colour, 0.8), Key("■ Chance that R changed, %", colour)
     return Explanation(
         over_cases=(
-            curve("Adjusted", days, details["cleaned"], AMBER, 1),
+            curve("Adjusted", days, details["cleaned"], AMBER, 1.2, "dotted"),
             curve("Fitted", days, details["fitted"], colour),
         ),
         own_panel=(

@@ -117,7 +117,7 @@ class RegressionTab(Tab):
 
     def __init__(self, page: "Interventions") -> None:
         self._page, self._chart, self._table = page, IntervalPlot(row_height=46), Table()
-        super().__init__([styled(self._chart.figure, "rtw-coefficients"), self._table])
+        super().__init__([self._chart.figure, self._table])
         self.controls = page._controls(
             "day_effects", "mobility", "tests", "one_at_a_time", "errors"
         )

@@ -13,7 +13,7 @@ from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.readers.interventions import read_interventions
 from rtwidgets.widgets.browser import FilePicker, Table, Upload
-from rtwidgets.widgets.common import Text, counted
+from rtwidgets.widgets.common import Text, counted, styled
 from rtwidgets.widgets.controls import ParameterTrait, bound_control
 from rtwidgets.widgets.edits import valid_days
 from rtwidgets.widgets.intervention_tabs import (
@@ -26,6 +26,7 @@ from rtwidgets.widgets.intervention_tabs import (
 from rtwidgets.widgets.links import Field, fields_of
 from rtwidgets.widgets.regions_page import Fitted, RegionsPage
 from rtwidgets.widgets.tabbed import Shown, Tab
+from rtwidgets.widgets.toolbar import button
 
 _NOBODY = "None"
 _OPTIONS = {
@@ -200,12 +201,17 @@ class _DatesTab(Tab):
         self._date = ipw.Text(description="Date (empty: never)", continuous_update=False)
         self._problem = Text("rtw-small", role="alert")
         picker = FilePicker(self._read, self._problem.say, label="Upload dates")
-        reset = ipw.Button(description="Restore the published dates")
+        reset = button("Restore the published dates", "Undo your changes", self._restore)
         super().__init__([self._table])
-        self.controls = [self._region, self._date, picker, self._problem, reset]
+        self.controls = [
+            self._region,
+            self._date,
+            picker,
+            self._problem,
+            styled(reset, "rtw-spaced"),
+        ]
         self._region.observe(lambda _: None if self._showing else page._redraw(), "value")
         self._date.observe(self._edit, "value")
-        reset.on_click(self._restore)
 
     def show(self, fitted: Fitted) -> Shown:
         page, dates = self._page, self._page._all_dates()
@@ -256,6 +262,6 @@ class _DatesTab(Tab):
         self._problem.say("")
         self._page.dates = dates
 
-    def _restore(self, _: Any) -> None:
+    def _restore(self) -> None:
         self._page._own_dates = None
         self._page._redraw()

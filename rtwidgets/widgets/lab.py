@@ -37,7 +37,7 @@ from rtwidgets.widgets.toolbar import button
 
 _SEED = Parameter("seed", int, 0, min=0)
 _TODAY = Parameter("today", int, 52, label="Today is day", min=KNOTS[1], max=KNOTS[-1])
-_CURVE = Parameter("curve", tuple, (), min=0, max=HIGHEST_R)
+_CURVE = Parameter("the curve", tuple, (), min=0, max=HIGHEST_R)
 _OWN_CURVE = "Your own"
 
 
@@ -136,13 +136,10 @@ class Lab(TabbedPage[Trial]):
 
     @traitlets.validate("curve", "guess")
     def _valid_curve(self, proposal: Any) -> tuple[float, ...]:
-        if isinstance(proposal.value, str) and proposal.value not in CURVES:
+        is_name = isinstance(proposal.value, str) and proposal.value[:1].isalpha()
+        if is_name and proposal.value not in CURVES:
             raise unknown("curve", proposal.value, CURVES)
-        values = (
-            CURVES[proposal.value]
-            if isinstance(proposal.value, str)
-            else _CURVE.validate(proposal.value)
-        )
+        values = CURVES[proposal.value] if is_name else _CURVE.validate(proposal.value)
         if len(values) != len(KNOTS):
             raise InputError(f"A curve has {len(KNOTS)} values, for days 1, 10, 20, ... 120.")
         return values

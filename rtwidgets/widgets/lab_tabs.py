@@ -16,7 +16,7 @@ from rtwidgets.charts.truth import TruthChart
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.widgets.browser import Table
-from rtwidgets.widgets.common import set_visible, styled
+from rtwidgets.widgets.common import Text, set_visible, styled
 from rtwidgets.widgets.controls import bound_control
 from rtwidgets.widgets.experiment import HIGHEST_R, KNOTS, SCORED_DAYS
 from rtwidgets.widgets.tabbed import Shown, Tab
@@ -57,13 +57,19 @@ def _failures(trial: "Trial") -> list[str]:
 
 
 class _ChartTab(Tab):
-    """R above the cases. Dragging a point sets the page's trait called `dragged`."""
+    """R above the cases. Dragging a point, or typing, sets the page's trait called `dragged`."""
 
     dragged = ""
+    typed = ""
 
     def __init__(self, page: "Lab", *below: ipw.DOMWidget) -> None:
         self._page, self._chart = page, TruthChart(len(page._starts))
         self._chart.handles.on_drag_end(self._drag)
+        if self.dragged:
+            problem = Text("rtw-small", role="alert")
+            values = Parameter(self.dragged, tuple, (), label=f"{self.typed} on days 1, 10, … 120")
+            self._typed = bound_control(page, values, problem)
+            self.controls = [self._typed, problem]
         super().__init__([self._chart.r.figure, self._chart.cases.figure, *below])
 
     def _drag(self, _: Any, event: dict[str, Any]) -> None:
@@ -87,7 +93,7 @@ class _ChartTab(Tab):
 
 
 class TruthTab(_ChartTab):
-    title, dragged = "Truth and estimates", "curve"
+    title, dragged, typed = "Truth and estimates", "curve", "R"
 
     def __init__(self, page: "Lab") -> None:
         self._table = Table()
@@ -148,7 +154,7 @@ class RealTimeTab(_ChartTab):
 
 
 class GuessTab(_ChartTab):
-    title, dragged = "Guess first", "guess"
+    title, dragged, typed = "Guess first", "guess", "Your guess"
 
     def __init__(self, page: "Lab") -> None:
         self._table = Table()
@@ -163,7 +169,7 @@ class GuessTab(_ChartTab):
             raise InputError(trial.problem)
         revealed, guess, figure = self._page.revealed, self._page.guess, self._chart.r.figure
         self._draw(trial, hidden=not revealed, knots=(KNOTS, guess, "Your guess"))
-        self._chart.handles.enable_move = not revealed
+        self._chart.handles.enable_move, self._typed.disabled = not revealed, revealed
         set_visible(self._reveal, not revealed)
         set_visible(self._table, revealed)
         if not revealed:
@@ -229,7 +235,9 @@ class RepeatTab(Tab):
             for title, each in trial.repeats.items():
                 pen = pen_for(title)
                 drawn.append(
-                    shapes.line(_DAYS, each[name].to_numpy(), pen.colour, dashes=pen.dashes)
+                    shapes.line(
+                        _DAYS, each[name].to_numpy(), pen.colour, 2 * pen.weight, dashes=pen.dashes
+                    )
                 )
                 keys.append(Key(f"{pen.sample} {title}", pen.colour))
             show_days(self._panels[name], _DAYS, dated=False)

@@ -14,12 +14,13 @@ from rtwidgets.charts.panel import Key
 from rtwidgets.charts.plots import Plot, show_days
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError, plain_words
-from rtwidgets.widgets.common import Text, close_parts, set_visible, styled, stylesheet
+from rtwidgets.widgets.browser import Frame
+from rtwidgets.widgets.common import Text, set_visible, styled
 
 Sliders = Mapping[str, tuple[float, float, float]]
 
 
-class LiveChart(ipw.VBox):
+class LiveChart(Frame):
     def __init__(
         self,
         source: Any,
@@ -35,19 +36,11 @@ class LiveChart(ipw.VBox):
         self._sliders = [_slider(label, *values) for label, values in sliders.items()]
         heading, self._error = Text("rtw-title"), Text("rtw-error", role="alert")
         heading.say(title)
-        style, row = (
-            styled(ipw.HTML(stylesheet()), "rtw-style"),
-            styled(ipw.Box(self._sliders), "rtw-row"),
-        )
-        super().__init__([style, heading, row, self._error, self._plot.figure])
-        styled(self, "rtw", "rtw-chart")
+        row = styled(ipw.Box(self._sliders), "rtw-row")
+        super().__init__([heading, row, self._error, self._plot.figure], "widget-vbox", "rtw-chart")
         self._draw()
         for slider in self._sliders:
             slider.observe(self._follow, "value")
-
-    def close(self) -> None:
-        close_parts(self)
-        super().close()
 
     def _follow(self, _: Any) -> None:
         try:
@@ -73,7 +66,9 @@ class LiveChart(ipw.VBox):
             is_truth = str(name).lower().startswith("tru")
             pen = Pen(INK) if is_truth else next(pens)
             drawn.append(
-                shapes.line(days, column, pen.colour, 3 if is_truth else 2, dashes=pen.dashes)
+                shapes.line(
+                    days, column, pen.colour, 3 if is_truth else 2 * pen.weight, dashes=pen.dashes
+                )
             )
             keys.append(Key(f"{pen.sample} {name}", pen.colour))
         low = seen.min() if self._log else min(seen.min(), 0)

@@ -10,7 +10,8 @@ import traitlets
 
 from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.widgets import links
-from rtwidgets.widgets.common import Text, all_parts, close_parts, set_visible, styled, stylesheet
+from rtwidgets.widgets.browser import Frame
+from rtwidgets.widgets.common import Text, all_parts, set_visible, styled
 from rtwidgets.widgets.runner import PATIENCE_SECONDS, Runner
 from rtwidgets.widgets.toolbar import Exports, StatusBar, Toolbar
 
@@ -20,7 +21,7 @@ _FIRST_PATIENCE_SECONDS = 2.0
 _FIXED_AND_LARGE = ("map_data", "_esm")
 
 
-class Page(ipw.Box, Generic[Result]):
+class Page(Frame, Generic[Result]):
     """A subclass fills `_sidebar`, and calls `_refit` or, if only the view changed, `_redraw`."""
 
     log_scale = traitlets.Bool(False, help="Whether R and the cases are on log scales.")
@@ -32,6 +33,7 @@ class Page(ipw.Box, Generic[Result]):
         self._sidebar, self._body = styled(ipw.VBox(), "rtw-sidebar"), styled(body, "rtw-body")
         set_visible(body, False)
         self._banner = Text("rtw-banner", role="alert")
+        self._link_note = Text("rtw-banner", "rtw-link-note", role="alert")
         self._error = Text("rtw-error", role="alert")
         self._headline = Text("rtw-headline", role="status")
         self._toolbar, self._status = Toolbar(), StatusBar(self._cancel, self._retry)
@@ -39,11 +41,9 @@ class Page(ipw.Box, Generic[Result]):
         self._runner: Runner[Result] = Runner(
             lambda: self._mark_stale(self._doing), self._status.advance, self._receive
         )
-        messages = [self._banner, self._error, self._headline]
+        messages = [self._link_note, self._banner, self._error, self._headline]
         self._results = ipw.VBox([*messages, self._toolbar, body, self._notes, self._status])
-        style = styled(ipw.HTML(stylesheet()), "rtw-style")
-        super().__init__([style, self._sidebar, styled(self._results, "rtw-results")])
-        styled(self, "rtw", "rtw-dashboard")
+        super().__init__([self._sidebar, styled(self._results, "rtw-results")], "rtw-dashboard")
         traitlets.link((self, "log_scale"), (self._toolbar.log_toggle, "value"))
         self.observe(self._redraw, "log_scale")
         self._toolbar.when_shown(self._catch_up)
@@ -57,7 +57,6 @@ class Page(ipw.Box, Generic[Result]):
         """Stop any work, and free every widget that this one made."""
         if hasattr(self, "_runner"):  # also called on an object whose constructor failed
             self._runner.close()
-            close_parts(self)
         super().close()
 
     def _job(self) -> Callable[[], Result]:

@@ -72,8 +72,7 @@ def shared(make_app: Callable[[], Any]) -> Any:
         app.close()
         app = make_app()
         reason = str(error)[:300] if isinstance(error, InputError) else "It is damaged."
-        app._toolbar.link_note.say(f"The link was not used, so these are the defaults. {reason}")
-        app._toolbar.link_note.add_class("rtw-banner")
+        app._link_note.say(f"The link was not used, so these are the defaults.\n{reason}")
     app._toolbar.share_with(app._link)
     return app
 

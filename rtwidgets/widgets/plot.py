@@ -2,16 +2,15 @@
 
 from typing import Any
 
-import ipywidgets as ipw
-
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.widgets.common import Text, close_parts, styled, stylesheet
+from rtwidgets.widgets.browser import Frame
+from rtwidgets.widgets.common import Text
 from rtwidgets.widgets.summary import headline
 from rtwidgets.widgets.timeline import Timeline
 
 
-class EstimatePlot(ipw.VBox):
+class EstimatePlot(Frame):
     """The charts of finished estimates, with zoom and hover but no controls."""
 
     def __init__(self, *estimates: Estimate) -> None:
@@ -19,10 +18,7 @@ class EstimatePlot(ipw.VBox):
             raise InputError("Estimates by date and by day number cannot share a chart.")
         self._estimates = estimates
         self._headline, self._timeline = Text("rtw-headline"), Timeline(len(estimates))
-        super().__init__(
-            [styled(ipw.HTML(stylesheet()), "rtw-style"), self._headline, self._timeline]
-        )
-        styled(self, "rtw", "rtw-results")
+        super().__init__([self._headline, self._timeline], "widget-vbox", "rtw-results")
         self._timeline.observe(self._draw, "brushed")
         self._draw()
 
@@ -30,7 +26,3 @@ class EstimatePlot(ipw.VBox):
         span = self._timeline.brushed
         self._headline.say(headline(self._estimates, span))
         self._timeline.show(self._estimates[0].cases, self._estimates, span)
-
-    def close(self) -> None:
-        close_parts(self)
-        super().close()

@@ -81,8 +81,8 @@ class FitTab(Tab):
                 )
         likelihood = signed(f"{fitted.estimate.details['log_likelihood']:,.1f}")
         return Shown(
-            f"The log-likelihood is {likelihood}. {np.mean(inside):.0%} of the observations fall "
-            "in their 90% forecast bands.",
+            f"The 90% forecast bands hold {np.mean(inside):.0%} of the observations. "
+            f"The log-likelihood is {likelihood}.",
             lambda: frame,
             lambda: ["result = estimate.forecasts()"],
             self._plots["occupancy"].figure,

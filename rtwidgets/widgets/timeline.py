@@ -29,6 +29,7 @@ from rtwidgets.widgets.explanations import (
 from rtwidgets.widgets.fitting import INNER_LEVEL, OUTER_LEVEL
 
 _R_HEIGHT, _CASES_HEIGHT = 320, 150
+_NARROWEST_ZOOM = 7
 # A backlog reported on one day may leave the frame, so that it does not flatten the waves.
 _SHARE_IN_FRAME, _SHARE_OF_EXTRA_IN_FRAME, _HEADROOM = 0.99, 0.95, 1.6
 
@@ -43,7 +44,7 @@ class Timeline(ipw.VBox):
         self.cases_panel = Panel(self._scale, _CASES_HEIGHT, 1 + MOST_SHAPES, 1 + MOST_KEYS)
         self._extra_panel = Panel(self._scale, _CASES_HEIGHT, MOST_SHAPES, MOST_KEYS)
         self._panels = (self.r_panel, self.cases_panel, self._extra_panel)
-        self._overview, self._weekdays, self._hover = Overview(), WeekdayChart(), Hover()
+        self._overview, self._weekdays, self._hover = Overview(), WeekdayChart(), Hover(zooms=True)
         self._cases: Cases | None = None
         self._curves: list[Curve] = []
         self._explanation = Explanation()
@@ -55,13 +56,12 @@ class Timeline(ipw.VBox):
         super().__init__([styled(stack, "rtw-panels"), styled(below, "rtw-below")])
         self._overview.brush.observe(self._follow_brush, ["selected", "brushing"])
         self._hover.observe(self._read_out, "day")
+        self._hover.on_msg(self._act)
+        self.on_click: Callable[[int], None] = lambda day: None
 
     @property
     def click_masks(self) -> bool:
         return self._explanation.click_masks
-
-    def on_click(self, action: Callable[[int], None]) -> None:
-        self._hover.on_msg(lambda _, message, __: action(int(message["clicked"])))
 
     def show(
         self,
@@ -125,6 +125,20 @@ class Timeline(ipw.VBox):
             top = max(_top(values, _SHARE_OF_EXTRA_IN_FRAME if (values < 0).any() else 1), 1)
             _draw(self._extra_panel, traces, (0.5 if log else -_top(-values), top), log)
 
+    def _act(self, _: Any, message: dict[str, Any], __: Any) -> None:
+        day = int(message["day"])
+        if "zoom" not in message:
+            self.on_click(day)
+        elif self._cases:
+            first, last = self._hover.span
+            width = max((last - first) * message["zoom"], _NARROWEST_ZOOM)
+            start, end = self._cases._days[[0, -1]]
+            left = max(min(day - width / 2, end - width), start)
+            is_all = width >= end - start and not self._explanation.most_days
+            self._overview.brush.selected = (
+                None if is_all else np.array([left, min(left + width, end)])
+            )
+
     def _follow_brush(self, _: Any) -> None:
         brush = self._overview.brush
         if brush.selected is not None and len(brush.selected) == 2:
@@ -142,8 +156,7 @@ class Timeline(ipw.VBox):
         cases, day = self._cases, self._hover.day
         if cases is None or day is None or not self._hover.span[0] <= day <= self._hover.span[1]:
             return
-        row, when = day - cases._first_day, cases._calendar.words(day)
-        lines = [when[0].upper() + when[1:]]
+        row, lines = day - cases._first_day, []
         if row < len(cases):
             lines += [describe(curve, day, len(self._curves) == 1) for curve in self._curves]
             count = cases.reported[row]
@@ -151,7 +164,8 @@ class Timeline(ipw.VBox):
                 f"{self._counted}: {'not reported' if np.isnan(count) else f'{count:,.0f}'}"
             )
         traces = (*self._explanation.over_cases, *self._explanation.own_panel)
-        self._hover.lines = [*lines, *filter(None, (trace.on(day) for trace in traces))]
+        lines += filter(None, (trace.on(day) for trace in traces))
+        self._hover.say(cases._calendar.words(day), lines)
 
 
 def _draw(panel: Panel, traces: Sequence[Trace], limits: tuple[float, float], log: bool) -> None:

@@ -15,6 +15,10 @@ from rtwidgets.widgets.browser import Downloader
 from rtwidgets.widgets.common import Text, set_visible, styled
 
 _BYTE_ORDER_MARK = "\ufeff"  # without it, Excel misreads accents
+_LINK_NOTES = {
+    "copied": "A link to this view has been copied. It is in the address bar too.",
+    "not copied": "The address bar now holds a link to this view. Copy it from there.",
+}
 
 
 @dataclass(frozen=True)
@@ -54,17 +58,19 @@ class Toolbar(ipw.VBox):
         ]
         self._share = ipw.Button(description="Share", tooltip="A link to this view")
         set_visible(self._share, False)
-        self.link_note = Text("rtw-small", "rtw-link-note", role="status")
+        self._share_note = Text("rtw-small", role="status")
         options = ipw.HBox([self.log_toggle, self._code_toggle, self._share, self.all_days])
         exports = ipw.HBox([ipw.Label("Save as"), *self._buttons])
         row = styled(ipw.HBox([options, exports]), "rtw-toolbar")
-        super().__init__([row, self.link_note, self._code, self._downloader])
+        super().__init__([row, self._share_note, self._code, self._downloader])
         self._code_toggle.observe(lambda _: self.offer(self._offered), "value")
+        self._downloader.on_msg(self._report_link)
         self.offer(None)
 
     def offer(self, exports: Exports | None) -> None:
         """Save these from now on; or nothing, while there is no current result."""
         self._offered = exports
+        self._share_note.say("")  # its link is to the view before this one
         for export in self._buttons:
             no_chart = export.description in ("PNG", "SVG") and not (exports and exports.chart)
             export.disabled = exports is None or no_chart
@@ -77,16 +83,19 @@ class Toolbar(ipw.VBox):
         def share(_: object) -> None:
             try:
                 self._downloader.send({"state": link()})
-                self.link_note.say("The address bar holds a link to the view as it was just now.")
             except (InputError, CancelledError) as error:
-                self.link_note.say(str(error))
+                self._share_note.say(str(error))
 
         self._share.on_click(share)
         set_visible(self._share, True)
 
     def when_shown(self, action: Callable[[], None]) -> None:
         """Call this each time that a browser has put the toolbar on a page."""
-        self._downloader.on_msg(lambda *_: action())
+        self._downloader.on_msg(lambda _, message, __: message == "shown" and action())
+
+    def _report_link(self, _: object, message: str, __: object) -> None:
+        if message in _LINK_NOTES:
+            self._share_note.say(_LINK_NOTES[message])
 
     def _name(self, extension: str) -> str:
         region = self._offered.subject if self._offered else ""

@@ -47,7 +47,7 @@ def browser():
         pytest.skip("needs chromium on the PATH, or its path in CHROMIUM")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=40_000)
     with sync_playwright() as playwright:
         # Voilà's page asks a CDN for icons. Every name fails to resolve, as it would offline.
         offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"

@@ -45,7 +45,7 @@ def test_offline_from_the_landing_page_to_every_method(page, apps):
     expect(headline(page)).to_contain_text("methods are reliable")
     expect(page.locator(".rtw-r-chart")).to_contain_text("Kalman")
     choose(page, "Data set", "COVID-19 cases, 2020–23 (JHU)")
-    expect(page.locator(".rtw-banner")).to_contain_text("These are simulated data")
+    expect(page.locator(".rtw-banner:visible")).to_contain_text("These are simulated data")
     assert errors == []
 
 

@@ -8,7 +8,7 @@ def test_offline_from_the_sliders_to_the_regimes(page, apps):
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(apps + "voila/render/policy.ipynb")
     wait_for_chart(page)
-    expect(page.locator(".rtw-banner")).to_contain_text("These are simulated data")
+    expect(page.locator(".rtw-banner:visible")).to_contain_text("These are simulated data")
     assert_slider_moves_the_curve(page, "Recovery rate")
 
     open_tab(page, "Prior and posterior")

@@ -40,7 +40,7 @@ def test_countries_offline_and_with_an_upload(page, apps):
     page.goto(apps)
     page.get_by_role("link", name="Countries Curves").click()
     wait_for_chart(page)
-    expect(page.locator(".rtw-banner")).to_contain_text("These are simulated regions")
+    expect(page.locator(".rtw-banner:visible")).to_contain_text("These are simulated regions")
     expect(page.locator(".rtw-map")).to_be_hidden()
     for tab, words in [
         ("Heat map", "R in 14 regions"),
@@ -78,7 +78,7 @@ def test_interventions_on_the_papers_data(page, apps_with_data):
 
 def test_interventions_offline_with_uploaded_dates(page, apps):
     page.goto(apps + "voila/render/interventions.ipynb")
-    expect(page.locator(".rtw-banner")).to_contain_text("These are simulated regions")
+    expect(page.locator(".rtw-banner:visible")).to_contain_text("These are simulated regions")
     open_tab(page, "Dates")
     expect(headline(page)).to_contain_text("5 measures in 14 regions")
     dates = b"Place,<i>Masks</i>\nRegion 01,2020-03-20\nRegion 02,2020-03-25\nAtlantis,2020-03-25\n"

@@ -58,5 +58,5 @@ def test_dragging_a_path_changes_the_forecast(page, apps):
     page.mouse.up()
     expect(headline(page)).not_to_have_text(before)
     expect(page.get_by_label("R along the path").first).to_have_value(
-        re.compile(r"^1.0, 1.0, 1.[1-9]")
+        re.compile(r"^1, 1, 1\.[1-9]")
     )

@@ -6,6 +6,9 @@ function initialize({ model }) {
       address.searchParams.delete("token"); // it would let the reader into the sender's Jupyter
       address.searchParams.set("state", state);
       history.replaceState(null, "", address);
+      // Browsers refuse the clipboard to pages that come from another machine without TLS.
+      const copying = navigator.clipboard?.writeText(address.href) ?? Promise.reject();
+      copying.then(() => model.send("copied"), () => model.send("not copied"));
       return;
     }
     const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
