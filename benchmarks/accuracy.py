@@ -60,7 +60,7 @@ def told(method: type[rt.Estimator], simulation: Simulation, real_time: bool) ->
         "start_cases": 1,
         "sweeps": 300 if real_time else 1500,  # or refitting every day would take an hour
     }
-    return method(**{name: value for name, value in known.items() if name in method._parameters})
+    return method(**method._accepted(known))
 
 
 def published() -> list[tuple[Simulation, tuple[int, int]]]:

@@ -11,7 +11,7 @@ from rtwidgets.analysis import lagged
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import tail_probabilities
+from rtwidgets.core.estimate import summarise_draws
 from rtwidgets.core.parameters import number
 from rtwidgets.simulate.inputs import generator
 
@@ -31,7 +31,8 @@ class Autoregression:
     def to_frame(self, level: float = 0.68) -> pd.DataFrame:
         """Each series' response to the shock, by day: its median, lower and upper."""
         frames = {
-            name: _summary(self._responses[..., at], level) for at, name in enumerate(self._names)
+            name: summarise_draws(self._responses[..., at], level)
+            for at, name in enumerate(self._names)
         }
         return pd.concat(frames, axis=1).rename_axis("day")
 
@@ -40,21 +41,16 @@ class Autoregression:
         columns = [lagged.position(name, pd.DataFrame(columns=self._names)) for name in names]
         if not columns:
             raise InputError("Name at least one series to add up.")
-        return _summary(
+        return summarise_draws(
             self._responses[..., columns].sum(axis=2).cumsum(axis=1), level
         ).rename_axis("day")
 
     def policy_rule(self, level: float = 0.68) -> pd.DataFrame:
         """The policy's reaction, on the same day, to one more unit of each other series."""
-        return _summary(self._rule.to_numpy(), level).set_axis(self._rule.columns)
+        return summarise_draws(self._rule.to_numpy(), level, self._rule.columns)
 
     def __repr__(self) -> str:
         return f"<SVAR on {self.observations} days: {len(self._rule):,} draws>"
-
-
-def _summary(draws: Floats, level: float) -> pd.DataFrame:
-    quantiles = np.quantile(draws, [0.5, *tail_probabilities(level)], axis=0)
-    return pd.DataFrame(quantiles.T, columns=["median", "lower", "upper"])
 
 
 def svar(

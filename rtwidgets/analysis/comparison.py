@@ -14,6 +14,7 @@ from rtwidgets.core.arrays import Bools, Floats, centred_sum
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.parameters import number
+from rtwidgets.core.words import counted
 from rtwidgets.estimators.kalman import Kalman
 
 _PRIOR_VARIANCE_INFLATION = 3
@@ -97,7 +98,7 @@ def _warnings(fit: Estimate, last_reliable: int | None) -> Iterator[str]:
     if patterns.batched_days(counts)[-_RECENT_DAYS:].any():
         yield "reports in batches"
     if corrections := int((counts < 0).sum()):
-        yield f"{corrections} downward revision{'s' * (corrections > 1)}"
+        yield counted(corrections, "downward revision")
     months = centred_sum(np.fmax(counts, 0), 14)
     if (
         (counts > _DUMP_SHARE_OF_MONTH * months)

@@ -11,9 +11,10 @@ from scipy.special import ndtri
 from rtwidgets.analysis.matching import day_numbers, matched
 from rtwidgets.analysis.regions import r_by_region
 from rtwidgets.core.days import number_days
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate, tail_probabilities
 from rtwidgets.core.parameters import number
+from rtwidgets.core.words import listing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,7 +72,9 @@ def event_study(
             "Add regions, or narrow the window."
         )
     if never := list(dates.index.difference(starts.index)):
-        notes.append(f"Never introduced in {listing(never)}.")
+        notes.append(f"Never introduced in {listing(never, quoted=False)}.")
     if partial := list(frame.columns.difference(whole.columns)):
-        notes.append(f"Left out, lacking some days of the window: {listing(partial)}.")
+        notes.append(
+            f"Left out, lacking some days of the window: {listing(partial, quoted=False)}."
+        )
     return EventStudy(whole, tuple(notes))

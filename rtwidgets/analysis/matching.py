@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.core.days import number_days
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import listing
 
 Dates = TypeVar("Dates", pd.DataFrame, "pd.Series[Any]")
 

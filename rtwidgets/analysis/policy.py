@@ -7,8 +7,9 @@ import pandas as pd
 
 from rtwidgets.analysis.lagged import complete
 from rtwidgets.core.days import number_days
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
 from rtwidgets.core.parameters import number
+from rtwidgets.core.words import listing
 from rtwidgets.estimators.sird.result import SIRDEstimate
 
 _SETTLING_DAYS = 5

@@ -26,10 +26,8 @@ def power_analysis(
     `r_before`. The defaults are the paper's Table A.2.
     """
     before, after = number("r_before", r_before, 0, 20), number("r_after", r_after, 0, 20)
-    ratio, period = (
-        number("signal_to_noise", signal_to_noise, 1e-6, 100),
-        number("days_infectious", days_infectious, 1, 100),
-    )
+    ratio = number("signal_to_noise", signal_to_noise, 1e-6, 100)
+    period = number("days_infectious", days_infectious, 1, 100)
     # The model is linear, so the average of the regions is one region with less noise.
     noise = (
         number("noise_variance", noise_variance, 0, 10)

@@ -99,10 +99,8 @@ def local_projection(
     for name, allowed in impact.items():
         ends = sorted(number(f"The impact on {name}", end, -1e12) for end in np.ravel(allowed))
         bounds[lagged.position(name, series)] = ends[0], ends[-1]
-    wanted, sign_days = (
-        lagged.sign_vector(signs, series),
-        number("sign_days", sign_days, 0, days + 1, int),
-    )
+    wanted = lagged.sign_vector(signs, series)
+    sign_days = number("sign_days", sign_days, 0, days + 1, int)
     design = lagged.regressors(values, range(lags + 1), lagged.complete(exogenous, series.index))
     was_high = lagged.complete(pd.Series(high, name="high"), series.index)[lags - 1 : -1, 0] != 0
     regimes = {}

@@ -10,9 +10,10 @@ import pandas as pd
 
 from rtwidgets.core import progress as listener
 from rtwidgets.core.cases import split_regions
-from rtwidgets.core.errors import InputError, listing, plain_words, unknown
+from rtwidgets.core.errors import InputError, plain_words, unknown
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.words import listing
 from rtwidgets.core.workers import pool_or_threads
 
 

@@ -11,8 +11,9 @@ from rtwidgets.analysis.matching import day_numbers, matched
 from rtwidgets.analysis.regions import r_by_region
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import number_days
-from rtwidgets.core.errors import InputError, listing, unknown
+from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.words import listing
 
 _REGIONS_PER_DAY = 5
 _MOBILITY_LAGS = (7, 14)
@@ -32,10 +33,8 @@ class Regression:
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """For each measure: the coefficient on log R, and the percent change in R that it means."""
         count = len(self._measures)
-        coefficient, (lower, upper) = (
-            self._fitted.params[:count],
-            self._fitted.conf_int(1 - level)[:count].T,
-        )
+        coefficient = self._fitted.params[:count]
+        lower, upper = self._fitted.conf_int(1 - level)[:count].T
         columns = {
             "coefficient": coefficient,
             "se": self._fitted.bse[:count],

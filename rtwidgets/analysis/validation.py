@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.analysis.regions import r_by_region
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.words import listing
 
 _FEWEST_DEATHS = 50
 _FEWEST_POINTS = 5

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from rtwidgets.core.cases import split_regions
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.export import to_csv
 from rtwidgets.core.parameters import Parameter
+from rtwidgets.core.words import listing
 from rtwidgets.estimators import BUILT_IN
 from rtwidgets.readers.cases import read_cases
 from rtwidgets.readers.generation import read_probabilities

@@ -5,6 +5,7 @@ a fraction of that, and shares most of its memory with the others.
 """
 
 import asyncio
+import atexit
 import multiprocessing
 import os
 import sys
@@ -14,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_client.connect import KernelConnectionInfo
-from jupyter_client.provisioning import LocalProvisioner
+from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 
 # Windows cannot fork, and macOS's own libraries do not survive it.
 CAN_FORK = sys.platform == "linux"
@@ -63,6 +64,7 @@ def _become_kernel(connection_file: str, environment: dict[str, str], folder: Pa
     kernel: Any = IPKernelApp.instance(parent_handle=1)  # 1: do not poll, nor greet a terminal
     kernel.initialize(["-f", connection_file, "--HistoryManager.enabled=False"])
     kernel.start()
+    atexit._run_exitfuncs()  # multiprocessing would not, and temporary folders would stay
 
 
 def _die_with_server() -> None:

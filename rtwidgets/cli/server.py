@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import threading
 import webbrowser
 from pathlib import Path
@@ -24,6 +25,7 @@ _LANDING = "voila/render/index.ipynb"
 # A page that loses its connection cannot stop its own kernel.
 _IDLE_SECONDS, _CULL_EVERY_SECONDS = 120, 30
 _RETRY_SECONDS = 20
+_FILES_PER_VISITOR = 50
 _ONLY_THIS_HOST = (
     "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-ancestors 'self'"
 )
@@ -101,6 +103,19 @@ class AppServer(Voila):
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
+def _allow_open_files(visitors: int) -> None:
+    """macOS starts with 256, which a dozen visitors use up."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _FILES_PER_VISITOR * (visitors + 8)
+        if 0 <= soft < wanted:
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE, (min(wanted, hard) if hard > 0 else wanted, hard)
+            )
+
+
 def serve(
     folder: Path, port: int | None, open_browser: bool, host: str, most_visitors: int
 ) -> None:
@@ -109,6 +124,7 @@ def serve(
     os.environ["PYTHONSAFEPATH"] = "1"  # a numpy.py in the current folder must not be imported
     # Tornado warns about Jupyter's own pings. A timeout short enough for it drops every connection.
     logging.getLogger("tornado.general").addFilter(lambda r: "ping_timeout" not in r.getMessage())
+    _allow_open_files(most_visitors)
     config = Config()
     config.MappingKernelManager.cull_idle_timeout = _IDLE_SECONDS
     config.MappingKernelManager.cull_interval = _CULL_EVERY_SECONDS

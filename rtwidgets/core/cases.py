@@ -11,7 +11,8 @@ import pandas as pd
 from rtwidgets.core import patterns, weekly
 from rtwidgets.core.arrays import Bools, Floats, Ints, frozen
 from rtwidgets.core.days import Calendar, number_days
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import listing
 
 _LARGEST_COUNT = 1e15
 

@@ -1,20 +1,16 @@
 """The error that users see."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from typing import Any, TypeVar
 
-_MOST_LISTED = 12
+from rtwidgets.core.words import listing
+
+Name = TypeVar("Name")
 
 
 class InputError(ValueError):
     """The data or a parameter cannot be used. The message names the cause and the remedy."""
-
-
-def listing(names: Iterable[object]) -> str:
-    """Quote names for a message, cutting a long list short."""
-    quoted = [repr(name) for name in names]
-    extra = len(quoted) - _MOST_LISTED
-    return ", ".join(quoted[:_MOST_LISTED]) + (f" and {extra} more" if extra > 0 else "")
 
 
 def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
@@ -23,6 +19,13 @@ def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
     close = get_close_matches(str(name), [str(choice) for choice in choices], n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return InputError(f"There is no {what} {name!r}.{hint} Choose from {listing(choices)}.")
+
+
+def known(what: str, name: Name, choices: Collection[Any]) -> Name:
+    """The name, if it is among the choices."""
+    if name not in choices:
+        raise unknown(what, name, choices)
+    return name
 
 
 def plain_words(error: BaseException) -> str:

@@ -248,6 +248,12 @@ def tail_probabilities(level: float) -> tuple[float, float]:
     return (1 - level) / 2, (1 + level) / 2
 
 
+def summarise_draws(draws: Floats, level: float, index: Any = None) -> pd.DataFrame:
+    """The median, lower and upper of each column."""
+    quantiles = np.quantile(draws, [0.5, *tail_probabilities(level)], axis=0)
+    return pd.DataFrame(quantiles.T, index, ["median", "lower", "upper"])
+
+
 def _verdict(above_one: float) -> str:
     if np.isnan(above_one):
         return ""

@@ -87,6 +87,12 @@ class Estimator:
     def _description(cls) -> str:
         return cls._docstring.strip().partition("\n")[0]
 
+    @classmethod
+    def _accepted(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The values that this method has a parameter for, moved into its valid range."""
+        declared = cls._parameters
+        return {k: declared[k].nearest(v) for k, v in values.items() if k in declared}
+
     def _values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._parameters}
 

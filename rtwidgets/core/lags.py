@@ -130,6 +130,11 @@ class _Lags:
         """Where a preset's figures were published."""
         return self._presets[self._recipe.preset].source if self._recipe.preset else None
 
+    @property
+    def _moments(self) -> tuple[float, float]:
+        """The mean and sd that were asked for, or else a table's own."""
+        return self._recipe.mean or self.mean, self._recipe.sd or self.sd
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and np.array_equal(self.pmf, other.pmf)
 

@@ -8,8 +8,9 @@ from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
 
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
 from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.core.words import listing
 
 _METADATA_KEY = "rtwidgets"
 

@@ -27,10 +27,8 @@ def simulated_regions() -> pd.DataFrame:
 
 def simulated_country() -> pd.DataFrame:
     """The SIRD model's series, under a government that tightens as infections rise."""
-    model, random = (
-        SIRD(admission_step=0.05, hospital_fatality_step=0.03, home_fatality_step=0.05),
-        np.random.default_rng(1),
-    )
+    model = SIRD(admission_step=0.05, hospital_fatality_step=0.03, home_fatality_step=0.05)
+    random = np.random.default_rng(1)
     temperature = 12 + 7 * np.sin(np.arange(_DAYS + 1) / 75) + random.normal(0, 2, _DAYS + 1)
     stringency, mobility, r0 = [45.0], [-10.0], []
     infectious, drift = model.initial_infectious, 0.0

@@ -98,7 +98,7 @@ class Cori(Estimator):
     def _pressures_of_drawn_generations(self, cases: Cases) -> Floats:
         """Window sums of the infection pressure, with shape (days, pairs)."""
         points = np.arange(_PAIRS)
-        mean, sd = pressure.moments(self.generation)
+        mean, sd = self.generation._moments
         means = _truncated_normal(points, mean, self.mean_uncertainty, floor=1)
         sds = _truncated_normal(points * _LATTICE_STRIDE % _PAIRS, sd, self.sd_uncertainty, floor=0)
         sums = np.empty((len(cases), _PAIRS))

@@ -65,11 +65,6 @@ def uncertainty_parameter(moment: str) -> Any:
     )
 
 
-def moments(generation: GenerationTime) -> tuple[float, float]:
-    """The mean and sd that were asked for, or else a table's own."""
-    return generation._recipe.mean or generation.mean, generation._recipe.sd or generation.sd
-
-
 def infectors(cases: Cases) -> Floats:
     """Everyone who can infect others, by day: local and imported cases."""
     return cases.counts + np.maximum(cases.imported, 0)

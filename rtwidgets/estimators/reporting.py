@@ -10,6 +10,7 @@ from rtwidgets.core.cases import Cases
 _FEWEST_SKIPPED_DAYS = 4
 _SILENT_DAYS = 7
 _CASES_BEFORE_SILENCE = 70
+_MARKED_UNRELIABLE = "Where most days are skipped, R is marked unreliable."
 
 
 def gap_notes(cases: Cases, rule: str) -> Iterator[str]:
@@ -19,7 +20,7 @@ def gap_notes(cases: Cases, rule: str) -> Iterator[str]:
         yield f"Negative corrections on {cases._tally(negative)}. Such a day {rule}."
 
 
-def daily_count_notes(cases: Cases, remedy: str) -> Iterator[str]:
+def daily_count_notes(cases: Cases, remedy: str = _MARKED_UNRELIABLE) -> Iterator[str]:
     """For methods that take each day's count at its word: warn where it is not one day's."""
     if cases.weekly.any():
         yield "Each week was shared smoothly among its days, so intervals may be too narrow."

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import listing
 from rtwidgets.readers import cells, roles, strata
 from rtwidgets.readers.column import Column
 from rtwidgets.readers.dates import parse_days

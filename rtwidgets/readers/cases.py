@@ -9,6 +9,7 @@ import pandas as pd
 from rtwidgets.core.arrays import Ints
 from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.weekly import WEEK
+from rtwidgets.core.words import counted
 from rtwidgets.readers import across, down
 from rtwidgets.readers.cumulative import are_cumulative
 from rtwidgets.readers.layout import Layout, region_column
@@ -123,7 +124,7 @@ def _new_cases(
     records, after_gaps = records.differenced(step)
     notes.append("The counts are running totals, and were differenced. The first counts as new.")
     if after_gaps:
-        notes.append(f"{after_gaps:,} count(s) after a gap include the cases of the days missed.")
+        notes.append(f"Days missed are included in {counted(after_gaps, 'count')} after a gap.")
     return records, True
 
 
@@ -142,7 +143,7 @@ def _summary(cases: pd.DataFrame, days: Ints, step: int, layout: Layout) -> list
     notes = [f"{len(cases):,} {rows} from {first} to {last}."]
     values = cases.to_numpy()
     if missing := int(np.isnan(values).sum()):
-        notes.append(f"{missing:,} count(s) are not reported.")
+        notes.append(f"Not reported: {counted(missing, 'count')}.")
     if negative := int((values < 0).sum()):
-        notes.append(f"{negative:,} negative correction(s) were kept.")
+        notes.append(f"Kept as published: {counted(negative, 'negative correction')}.")
     return notes

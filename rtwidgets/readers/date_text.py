@@ -32,6 +32,7 @@ TIME_OF_DAY = re.compile(
 _NUMERIC = re.compile(
     r"(?:[a-z]{2,10}\.?,? )?(\d{1,4}) ?([-/._年]) ?(\d{1,2}) ?(?:\2|月) ?(\d{1,4})[.日]?"
 )
+_WEEKDAY_START = re.compile("mo|tu|we|th|fr|sa|su|di|mi|do|so|lu|ma|me|je|ve|ju|vi|se|te|qu")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
 _WEEK_WORD = r"(?:w|wk|week|kw|cw|s|se|sem|semaine|semana|ew)"
 _YEAR_WEEK = re.compile(rf"(\d{{4}})[-/ _]?{_WEEK_WORD}[-. ]?(\d{{1,2}})")
@@ -80,39 +81,12 @@ def _with_month_name(text: str) -> Parts | None:
     # At most a weekday may come before the month, and it starts the text.
     if len(numbers) != 2 or not 1 <= len(words) <= 2 or words[-1] not in _MONTHS or ":" in text:
         return None
-    if len(words) == 2 and not (text.startswith(words[0]) and words[0][:2] in _WEEKDAY_STARTS):
+    if len(words) == 2 and not (text.startswith(words[0]) and _WEEKDAY_START.match(text)):
         return None
     year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
     if len(year) not in (2, 4) or len(day) > 2:
         return None
     return Parts("ymd", full_year(int(year)), _MONTHS[words[-1]], int(day))
-
-
-_WEEKDAY_STARTS = frozenset(
-    [
-        "mo",
-        "tu",
-        "we",
-        "th",
-        "fr",
-        "sa",
-        "su",
-        "di",
-        "mi",
-        "do",
-        "so",
-        "lu",
-        "ma",
-        "me",
-        "je",
-        "ve",
-        "ju",
-        "vi",
-        "se",
-        "te",
-        "qu",
-    ]
-)
 
 
 def full_year(year: int) -> int:

@@ -6,7 +6,8 @@ import numpy as np
 
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import Calendar
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import listing
 from rtwidgets.readers import cells, roles, strata
 from rtwidgets.readers.column import Column
 from rtwidgets.readers.dates import Days, parse_days

@@ -6,6 +6,7 @@ import numpy as np
 
 from rtwidgets.core.arrays import Bools, Ints
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import counted
 from rtwidgets.readers import limits, roles
 from rtwidgets.readers.column import Column
 from rtwidgets.readers.dates import Days
@@ -63,4 +64,4 @@ def skipped_note(skipped: Bools, table: Table, why: str) -> list[str]:
     if not rows.any():
         return []
     example = ", ".join(filter(None, (c.text(int(np.argmax(rows))) for c in table.columns[:4])))
-    return [f"Skipped {rows.sum():,} row(s) {why}, such as {example[:60]!r}."]
+    return [f"Skipped {counted(int(rows.sum()), 'row')} {why}, such as {example[:60]!r}."]

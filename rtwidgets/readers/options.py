@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import listing
 
 _CHOICES = {
     "cumulative": (True, False),

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import listing
 from rtwidgets.readers.column import Column
 from rtwidgets.readers.dates import SERIALS
 from rtwidgets.readers.vocabulary import Name

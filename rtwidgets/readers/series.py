@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rtwidgets.core.errors import InputError, listing, unknown
+from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.words import listing
 from rtwidgets.readers.dates import parse_days
 from rtwidgets.readers.numbers import parse_numbers
 from rtwidgets.readers.table import load_table

@@ -7,7 +7,8 @@ import zipfile
 import zlib
 from typing import Any
 
-from rtwidgets.core.errors import InputError, listing
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import listing
 from rtwidgets.readers import limits
 
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"

@@ -11,6 +11,7 @@ import pandas as pd
 
 from rtwidgets.core.arrays import Bools
 from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.words import counted
 from rtwidgets.readers import limits
 from rtwidgets.readers.cells import as_text, is_number, tidy
 from rtwidgets.readers.column import Column, Values
@@ -116,7 +117,7 @@ def _from_text(text: bytes, delimiter: str | None = None) -> Table:
         header, arrays = _matched(header, arrays, outline.delimiter)
     notes = [] if outline.header is not None else ["There is no header: the first row is data."]
     if outline.preamble:
-        notes.append(f"Skipped {len(outline.preamble)} line(s) above the data.")
+        notes.append(f"Skipped {counted(len(outline.preamble), 'line')} above the data.")
     return Table(_named(header, arrays), outline.delimiter, outline.preamble, notes)
 
 

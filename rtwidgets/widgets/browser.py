@@ -9,8 +9,9 @@ import pandas as pd
 import traitlets
 from anywidget import AnyWidget
 
+from rtwidgets.core.words import signed
 from rtwidgets.readers import limits
-from rtwidgets.widgets.common import STATIC, close_parts, signed, styled, stylesheet
+from rtwidgets.widgets.common import STATIC, close_parts, styled, stylesheet
 
 
 class _Mender(AnyWidget):

@@ -69,11 +69,3 @@ def _parts(widget: ipw.Widget) -> Iterator[ipw.Widget]:
         for member in members if isinstance(value, dict | list | tuple) else [value]:
             if isinstance(member, ipw.Widget):
                 yield member
-
-
-def signed(numbers: str) -> str:
-    return numbers.replace("-", "−")
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

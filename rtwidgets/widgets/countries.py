@@ -15,13 +15,14 @@ from rtwidgets.charts.palette import GREY, pen_for
 from rtwidgets.charts.panel import Key
 from rtwidgets.charts.plots import IntervalPlot, Intervals, Plot
 from rtwidgets.core.days import number_days
-from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.widgets.browser import Table
 from rtwidgets.widgets.code import call_for
 from rtwidgets.widgets.common import Text, styled
 from rtwidgets.widgets.country_curves import MOST_REGIONS, CurvesTab, colour_legend
 from rtwidgets.widgets.links import Field, fields_of
+from rtwidgets.widgets.methods import method_menu
 from rtwidgets.widgets.regions_page import Fitted, RegionsPage, failure_notes
 from rtwidgets.widgets.tabbed import Shown, Tab
 
@@ -89,19 +90,14 @@ class Countries(RegionsPage):
     @traitlets.validate("regions")
     def _valid_regions(self, proposal: Any) -> tuple[str, ...]:
         is_settled = self._paused or set(proposal.value) <= set(self.regions)
-        known = self._search.options if is_settled else _names(self._newest())
-        for region in proposal.value:
-            if region not in known:
-                raise unknown("region", region, known)
+        names = self._search.options if is_settled else _names(self._newest())
         if len(proposal.value) > MOST_REGIONS:
             raise InputError(f"At most {MOST_REGIONS} regions can share the chart.")
-        return tuple(dict.fromkeys(proposal.value))
+        return tuple(dict.fromkeys(known("region", name, names) for name in proposal.value))
 
     @traitlets.validate("other_method")
-    def _valid_other(self, proposal: Any) -> str:
-        if proposal.value not in self._settings:
-            raise unknown("method", proposal.value, self._settings)
-        return proposal.value
+    def _valid_other_method(self, proposal: Any) -> str:
+        return known("method", proposal.value, self._settings)
 
     def _add(self, change: Any) -> None:
         if change.new in self._search.options and not self._stale:
@@ -234,12 +230,9 @@ class _AgreementTab(Tab):
 
     def __init__(self, page: Countries) -> None:
         self._chart, self._table = Plot(230), Table()
-        menu, hint = (
-            ipw.Dropdown(options=page._method_titles(), description="Compare with"),
-            Text("rtw-small"),
-        )
+        menu = method_menu(page, "other_method", "Compare with")
+        hint = Text("rtw-small")
         hint.say("To change its settings, choose it as the method first.")
-        traitlets.link((page, "other_method"), (menu, "value"))
         super().__init__([self._chart.figure, self._table])
         self.controls = [menu, hint]
 

@@ -14,7 +14,8 @@ from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.widgets.common import Text, counted
+from rtwidgets.core.words import counted
+from rtwidgets.widgets.common import Text
 from rtwidgets.widgets.controls import bound_control
 
 TRIM_DAYS = Parameter(

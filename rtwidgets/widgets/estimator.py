@@ -4,7 +4,6 @@ from typing import Any, ClassVar
 
 import traitlets
 
-from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.fraser import Fraser
@@ -17,6 +16,7 @@ from rtwidgets.widgets.common import Text
 from rtwidgets.widgets.controls import add_parameter_traits, parameter_controls
 from rtwidgets.widgets.dashboard import Dashboard
 from rtwidgets.widgets.fitting import Request
+from rtwidgets.widgets.methods import as_estimator
 
 
 class _Data(traitlets.TraitType[Any, Any]):
@@ -30,13 +30,6 @@ class _Data(traitlets.TraitType[Any, Any]):
         old = owner._trait_values.get(self.name)
         owner._trait_values[self.name] = new = value.copy() if hasattr(value, "copy") else value
         owner._notify_trait(self.name, old, new)
-
-
-def as_estimator(method: Any) -> Estimator:
-    estimator = method() if isinstance(method, type) and issubclass(method, Estimator) else method
-    if not isinstance(estimator, Estimator):
-        raise InputError(f"Expected an estimator such as rt.Cori(), not a {type(method).__name__}.")
-    return estimator
 
 
 class EstimatorWidget(Dashboard):

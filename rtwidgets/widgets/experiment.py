@@ -117,10 +117,7 @@ class Experiment:
             "min_cases": 10,
             "start_cases": 1,
         }
-        declared = method._parameters
-        return method.replace(
-            **{k: declared[k].nearest(v) for k, v in known.items() if k in declared}
-        )
+        return method.replace(**method._accepted(known))
 
     @property
     def _knots(self) -> dict[int, float]:

@@ -10,22 +10,20 @@ import pandas as pd
 import traitlets
 
 from rtwidgets import datasets
-from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.errors import InputError, known, unknown
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.estimators import BUILT_IN
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.widgets.common import Text, fold, set_visible, styled
 from rtwidgets.widgets.controls import ParameterTrait, bound_control
 from rtwidgets.widgets.dashboard import Dashboard
-from rtwidgets.widgets.estimator import as_estimator
 from rtwidgets.widgets.fitting import Outcome, Request
 from rtwidgets.widgets.links import Field, fields_of
-from rtwidgets.widgets.methods import MethodControls, Settings
+from rtwidgets.widgets.methods import MethodControls, Settings, method_menu, on_offer
 from rtwidgets.widgets.runner import Runner
-from rtwidgets.widgets.sources import OWN, Source, load_source, own_source
+from rtwidgets.widgets.sources import OWN, DatasetMenu, Source, load_source, own_source
 from rtwidgets.widgets.upload import UploadPanel
 
 _GENERATION = Cori._parameters["generation"]
@@ -70,12 +68,13 @@ class Explorer(Dashboard):
         compare: bool = False,
         estimators: Iterable[Estimator | type[Estimator]] = (),
     ) -> None:
-        starts = map(as_estimator, (*BUILT_IN, *estimators))
-        self._settings = {type(start).__name__: Settings(start, _SHARED) for start in starts}
+        self._settings = {k: Settings(start, _SHARED) for k, start in on_offer(estimators).items()}
         self._source: Source | None = None
-        self._own: Source | None = None
+        own = None
         if not isinstance(dataset, str):
-            self._own, dataset = own_source(pd.DataFrame(dataset).copy(), "Your cases"), OWN
+            own, dataset = own_source(pd.DataFrame(dataset).copy(), "Your cases"), OWN
+        counts = (name for name in datasets.names() if datasets.info(name)._counted)
+        self._dataset_menu = DatasetMenu(counts, own)
         self._loading = False
         super().__init__(len(self._settings), self._handles)
         # Several threads, so that a download which hangs does not hold up the next choice.
@@ -116,20 +115,17 @@ class Explorer(Dashboard):
         return f"Explorer({self.dataset!r}, region={self.region!r}, method={self.method!r})"
 
     def _build_sidebar(self) -> None:
-        methods = [(each._start.title, name) for name, each in self._settings.items()]
-        self._dataset_menu = ipw.Dropdown(options=self._titles(), description="Data set")
+        self._dataset_menu.bind(self)
         self._upload = UploadPanel(self._use_own)
         self._results.children = [self._upload, *self._results.children]
         self._region_menu = ipw.Dropdown(description="Region")
-        self._method_menu = ipw.Dropdown(options=methods, description="Method")
+        self._method_menu = method_menu(self, "method")
         self._compare_box = ipw.Checkbox(description="Compare methods", indent=False)
-        self._dataset_link = traitlets.link((self, "dataset"), (self._dataset_menu, "value"))
-        traitlets.link((self, "method"), (self._method_menu, "value"))
         traitlets.link((self, "compare"), (self._compare_box, "value"))
         self._region_menu.observe(self._choose_region, "value")
         self._ticks = {
             name: ipw.Checkbox(name in self.compared, description=title, indent=False)
-            for title, name in methods
+            for title, name in self._method_menu.options
         }
         for name, box in self._ticks.items():
             box.observe(lambda change, name=name: self._tick(name, change.new), "value")
@@ -157,19 +153,8 @@ class Explorer(Dashboard):
     def _has_own_data(self) -> bool:
         return self.dataset == OWN
 
-    def _titles(self) -> list[tuple[str, str]]:
-        own = [(self._own.title, OWN)] if self._own else []
-        return own + [
-            (info.title, info.name)
-            for info in map(datasets.info, datasets.names())
-            if info._counted
-        ]
-
     def _use_own(self, source: Source) -> None:
-        self._own = source
-        self._dataset_link.unlink()  # new options would select the first of them
-        self._dataset_menu.options = self._titles()
-        self._dataset_link.link()
+        self._dataset_menu.offer(source)
         if self.dataset == OWN:
             self._load()
         else:
@@ -177,19 +162,19 @@ class Explorer(Dashboard):
 
     @traitlets.validate("dataset")
     def _valid_dataset(self, proposal: Any) -> str:
-        if proposal.value not in (names := [name for _, name in self._titles()]):
-            raise unknown("data set of cases", proposal.value, names)
-        return proposal.value
+        return known("data set of cases", proposal.value, self._dataset_menu.names)
 
-    @traitlets.validate("method", "compared")
-    def _valid_methods(self, proposal: Any) -> Any:
-        names = [proposal.value] if isinstance(proposal.value, str) else proposal.value
-        for name in names:
-            if name not in self._settings:
-                raise unknown("method", name, self._settings)
-        if not names:
+    @traitlets.validate("method")
+    def _valid_method(self, proposal: Any) -> str:
+        return known("method", proposal.value, self._settings)
+
+    @traitlets.validate("compared")
+    def _valid_compared(self, proposal: Any) -> tuple[str, ...]:
+        if not proposal.value:
             raise InputError("compared must name at least one method.")
-        return proposal.value
+        return tuple(
+            dict.fromkeys(known("method", name, self._settings) for name in proposal.value)
+        )
 
     @traitlets.validate("region")
     def _valid_region(self, proposal: Any) -> str:
@@ -202,7 +187,7 @@ class Explorer(Dashboard):
 
     def _load(self, _: Any = None) -> None:
         name, self._loading = self.dataset, True
-        own = self._own if name == OWN else None
+        own = self._dataset_menu.own if name == OWN else None
         self._runner.cancel()
         self._loader.submit(lambda: own or load_source(name), patience=1)
 

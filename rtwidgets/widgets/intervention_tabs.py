@@ -15,8 +15,9 @@ from rtwidgets.charts.palette import AMBER, GREY, pen_for
 from rtwidgets.charts.panel import Key
 from rtwidgets.charts.plots import IntervalPlot, Intervals, Plot, extent
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.words import counted, signed
 from rtwidgets.widgets.browser import Table
-from rtwidgets.widgets.common import counted, set_visible, signed, styled
+from rtwidgets.widgets.common import set_visible, styled
 from rtwidgets.widgets.regions_page import Fitted
 from rtwidgets.widgets.tabbed import Shown, Tab
 
@@ -74,10 +75,8 @@ class EventTab(Tab):
 
     def show(self, fitted: Fitted) -> Shown:
         page, label = self._page, f"Days since {words(self._page.measure).lower()}"
-        dates, window = (
-            page._dates_in_use()[page.measure],
-            {"before": page.before, "after": page.after},
-        )
+        dates = page._dates_in_use()[page.measure]
+        window = {"before": page.before, "after": page.after}
         study = event_study(fitted.fits, dates, **window, reliable_only=page.reliable_only)
         frame, notes = study.to_frame(), list(study.notes)
         title = f"Mean R in {study.by_region.shape[1]} regions, with its 95% interval"

@@ -8,12 +8,13 @@ import ipywidgets as ipw
 import pandas as pd
 import traitlets
 
-from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import Parameter
+from rtwidgets.core.words import counted
 from rtwidgets.readers.interventions import read_interventions
 from rtwidgets.widgets.browser import FilePicker, Table, Upload
-from rtwidgets.widgets.common import Text, counted, styled
+from rtwidgets.widgets.common import Text, styled
 from rtwidgets.widgets.controls import ParameterTrait, bound_control
 from rtwidgets.widgets.edits import valid_days
 from rtwidgets.widgets.intervention_tabs import (
@@ -128,21 +129,15 @@ class Interventions(RegionsPage):
     def _controls(self, *names: str) -> list[ipw.DOMWidget]:
         return [bound_control(self, _OPTIONS[name]) for name in names]
 
-    @traitlets.validate("measure", "left_out")
-    def _valid_name(self, proposal: Any) -> str:
-        if not self._paused:
-            known = (
-                list(self.dates)
-                if proposal.trait.name == "measure"
-                else [_NOBODY, *self.dates.index]
-            )
-            if proposal.value not in known:
-                raise unknown(
-                    "measure" if proposal.trait.name == "measure" else "region",
-                    proposal.value,
-                    known,
-                )
-        return proposal.value
+    @traitlets.validate("measure")
+    def _valid_measure(self, proposal: Any) -> str:
+        name = proposal.value
+        return name if self._paused else known("measure", name, list(self.dates))
+
+    @traitlets.validate("left_out")
+    def _valid_left_out(self, proposal: Any) -> str:
+        name = proposal.value
+        return name if self._paused else known("region", name, [_NOBODY, *self.dates.index])
 
     def _choose(self, name: str, change: Any) -> None:
         if not self._paused:

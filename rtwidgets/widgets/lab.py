@@ -11,16 +11,14 @@ import traitlets
 
 from rtwidgets.analysis.repetition import repeat
 from rtwidgets.core import progress
-from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.estimators import BUILT_IN
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.code import call_for
 from rtwidgets.widgets.common import fold, set_visible, styled
 from rtwidgets.widgets.controls import ParameterTrait, bound_control
-from rtwidgets.widgets.estimator import as_estimator
 from rtwidgets.widgets.experiment import (
     CURVES,
     EPIDEMIC,
@@ -32,6 +30,7 @@ from rtwidgets.widgets.experiment import (
 )
 from rtwidgets.widgets.lab_tabs import GuessTab, RealTimeTab, RepeatTab, TruthTab
 from rtwidgets.widgets.links import Field, fields_of
+from rtwidgets.widgets.methods import on_offer
 from rtwidgets.widgets.tabbed import TabbedPage
 from rtwidgets.widgets.toolbar import button
 
@@ -71,9 +70,7 @@ class Lab(TabbedPage[Trial]):
     def __init__(
         self, *, estimators: Iterable[Estimator | type[Estimator]] = (), **settings: Any
     ) -> None:
-        self._starts = {
-            type(each).__name__: each for each in map(as_estimator, (*BUILT_IN, *estimators))
-        }
+        self._starts = on_offer(estimators)
         self._times = 0
         super().__init__()
         self._paused = True
@@ -83,9 +80,7 @@ class Lab(TabbedPage[Trial]):
         tab_controls = self._add_tabs(tabs)
         settable = [*options, "curve", "methods", "tab", "log_scale"]
         for name, value in settings.items():
-            if name not in settable:
-                raise unknown("setting", name, settable)
-            setattr(self, name, value)
+            setattr(self, known("setting", name, settable), value)
 
         self._presets = ipw.Dropdown(options=[*CURVES, _OWN_CURVE], description="Curve of R")
         self._boxes = {
@@ -137,19 +132,16 @@ class Lab(TabbedPage[Trial]):
     @traitlets.validate("curve", "guess")
     def _valid_curve(self, proposal: Any) -> tuple[float, ...]:
         is_name = isinstance(proposal.value, str) and proposal.value[:1].isalpha()
-        if is_name and proposal.value not in CURVES:
-            raise unknown("curve", proposal.value, CURVES)
-        values = CURVES[proposal.value] if is_name else _CURVE.validate(proposal.value)
+        value = CURVES[known("curve", proposal.value, CURVES)] if is_name else proposal.value
+        values = _CURVE.validate(value)
         if len(values) != len(KNOTS):
             raise InputError(f"A curve has {len(KNOTS)} values, for days 1, 10, 20, ... 120.")
         return values
 
     @traitlets.validate("methods")
     def _valid_methods(self, proposal: Any) -> tuple[str, ...]:
-        for name in proposal.value:
-            if name not in self._starts:
-                raise unknown("method", name, self._starts)
-        return tuple(name for name in self._starts if name in proposal.value)
+        chosen = [known("method", name, self._starts) for name in proposal.value]
+        return tuple(name for name in self._starts if name in chosen)
 
     def _fields(self) -> Iterator[Field]:
         names = (each.name for each in fields(Experiment))
@@ -182,14 +174,8 @@ class Lab(TabbedPage[Trial]):
             experiment = replace(experiment, curve=secret_curve(self.seed))
         trial = Trial(experiment, self.seed, self.today if self.tab == RealTimeTab.title else None)
         times, self._times = self._times, 0
-        self._doing = "Repeating…" if times else "Estimating…"
+        self._extra_work = "Repeating…" if times else None
         return partial(_run, trial, [self._starts[name] for name in self.methods], times)
-
-    def _cancel(self) -> None:
-        if self._doing == "Repeating…":
-            self._refit()
-        else:
-            super()._cancel()
 
     def _fitting_code(self, outcome: Trial) -> list[str]:
         if self.tab == GuessTab.title and not self.revealed:

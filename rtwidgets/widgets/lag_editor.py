@@ -15,7 +15,7 @@ from rtwidgets.widgets.common import Text, set_visible, styled
 
 _FAMILIES = {"gamma": "Custom: gamma", "lognormal": "Custom: log-normal"}
 _TABLE, _FILE = "table", "file"
-_LONGEST_MEAN, _LARGEST_SD, _STEP = 30, 15, 0.1
+LONGEST_MEAN, LARGEST_SD, _STEP = 30, 15, 0.1
 
 
 class LagEditor(ipw.VBox):
@@ -29,8 +29,8 @@ class LagEditor(ipw.VBox):
         self._showing = False
         self._menu = ipw.Dropdown(description=description, tooltip=tooltip)
         self._sliders = {
-            "mean": self._slider("mean", "Mean", self._kind._shortest + _STEP, _LONGEST_MEAN),
-            "sd": self._slider("sd", "SD", _STEP, _LARGEST_SD),
+            "mean": self._slider("mean", "Mean", self._kind._shortest + _STEP, LONGEST_MEAN),
+            "sd": self._slider("sd", "SD", _STEP, LARGEST_SD),
         }
         self._chart = LagChart()
         self._source = Text("rtw-small")

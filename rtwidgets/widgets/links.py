@@ -16,9 +16,10 @@ import traitlets
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.widgets.controls import ParameterTrait
+from rtwidgets.widgets.lag_editor import LARGEST_SD, LONGEST_MEAN
 
 VERSION = "1"
-_LONGEST, _LONGEST_LAG = 20_000, 60
+_LONGEST = 20_000
 # These have other controls than their own slider, and cost no more when they are large.
 _FREE = ("seed", "trim_days", "population", "gdp_per_head")
 Field = tuple[str, traitlets.HasTraits, str]
@@ -87,8 +88,12 @@ def _restored(value: Any, trait: Any) -> Any:
         if maker not in ("preset", "from_pmf", "gamma", "lognormal"):
             raise InputError(f"{parameter.label} is damaged.")
         lags = getattr(parameter.kind, maker)(*arguments)
-        if max(lags.mean, lags.sd) > _LONGEST_LAG:
-            raise InputError(f"{parameter.label} is over {_LONGEST_LAG} days.")
+        mean, sd = lags._moments
+        if mean > LONGEST_MEAN or sd > LARGEST_SD:
+            raise InputError(
+                f"{parameter.label} may have a mean of {LONGEST_MEAN} days and an sd of "
+                f"{LARGEST_SD} in a link, and no more."
+            )
         return lags
     value = parameter.validate(value)
     if parameter.kind in (int, float) and not parameter.choices and parameter.name not in _FREE:

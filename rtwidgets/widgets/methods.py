@@ -1,4 +1,4 @@
-"""The explorer's list of methods, each with its own settings and controls."""
+"""An app's list of methods, each with its own settings and controls."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
@@ -6,10 +6,32 @@ from typing import Any
 import ipywidgets as ipw
 import traitlets
 
+from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.estimators import BUILT_IN
 from rtwidgets.widgets.common import fold, set_visible
 from rtwidgets.widgets.controls import add_parameter_traits, parameter_controls
 from rtwidgets.widgets.links import Field, fields_of
+
+
+def as_estimator(method: Any) -> Estimator:
+    estimator = method() if isinstance(method, type) and issubclass(method, Estimator) else method
+    if not isinstance(estimator, Estimator):
+        raise InputError(f"Expected an estimator such as rt.Cori(), not a {type(method).__name__}.")
+    return estimator
+
+
+def on_offer(own: Iterable[Estimator | type[Estimator]]) -> dict[str, Estimator]:
+    """The built-in methods and a user's own, by their class names."""
+    return {type(each).__name__: each for each in map(as_estimator, (*BUILT_IN, *own))}
+
+
+def method_menu(owner: Any, trait: str, description: str = "Method") -> ipw.Dropdown:
+    """Bound to a trait that names one of the owner's `_settings`."""
+    options = [(each._start.title, name) for name, each in owner._settings.items()]
+    menu = ipw.Dropdown(options=options, description=description)
+    traitlets.link((owner, trait), (menu, "value"))
+    return menu
 
 
 class Settings(traitlets.HasTraits):
@@ -23,20 +45,15 @@ class Settings(traitlets.HasTraits):
 
     def _estimator(self, shared: Mapping[str, Any]) -> Estimator:
         own = {parameter.name: getattr(self, parameter.name) for parameter in self._own}
-        return self._start.replace(**own | self._accepted(shared))
+        return self._start.replace(**own | self._start._accepted(shared))
 
     def _fields(self) -> Iterator[Field]:
         names = (parameter.name for parameter in self._own)
         return fields_of(self, *names, owner=type(self._start).__name__)
 
     def _adopt(self, values: Mapping[str, Any]) -> None:
-        for name, value in self._accepted(values).items():
+        for name, value in self._start._accepted(values).items():
             setattr(self, name, value)
-
-    def _accepted(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """The values that this method has a parameter for, moved into its valid range."""
-        declared = self._start._parameters
-        return {k: declared[k].nearest(v) for k, v in values.items() if k in declared}
 
 
 class MethodControls(ipw.VBox):

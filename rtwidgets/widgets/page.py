@@ -25,7 +25,8 @@ class Page(Frame, Generic[Result]):
     """A subclass fills `_sidebar`, and calls `_refit` or, if only the view changed, `_redraw`."""
 
     log_scale = traitlets.Bool(False, help="Whether R and the cases are on log scales.")
-    _doing = "Estimating…"
+    _extra_work: str | None = None
+    """What the job does besides fitting. Cancelling it falls back on the plain fit."""
 
     def __init__(self, body: ipw.DOMWidget) -> None:
         self._outcome: Result | None = None
@@ -39,7 +40,9 @@ class Page(Frame, Generic[Result]):
         self._toolbar, self._status = Toolbar(), StatusBar(self._cancel, self._retry)
         self._notes = styled(ipw.HTML(), "rtw-notes")
         self._runner: Runner[Result] = Runner(
-            lambda: self._mark_stale(self._doing), self._status.advance, self._receive
+            lambda: self._mark_stale(self._extra_work or "Estimating…"),
+            self._status.advance,
+            self._receive,
         )
         messages = [self._link_note, self._banner, self._error, self._headline]
         self._results = ipw.VBox([*messages, self._toolbar, body, self._notes, self._status])
@@ -116,6 +119,9 @@ class Page(Frame, Generic[Result]):
         self._toolbar.offer(None if outcome is None or self._stale else self._exports(outcome))
 
     def _cancel(self) -> None:
+        if self._extra_work:
+            self._refit()
+            return
         with self._runner.lock:
             self._runner.cancel()
             if self._stale:

@@ -135,8 +135,9 @@ def _header(title: str, root: str = "", links: str = "") -> str:
         f'{stylesheet()}<nav class="rtw rtw-header">'
         f"{_themed_link(root + 'index.ipynb', 'rtwidgets', 'rtw-home')}"
         f"<span>{escape(title)}</span>{links}"
-        '<span class="rtw-theme"><a class="rtw-if-light" href="?theme=dark">Dark theme</a>'
-        '<a class="rtw-if-dark" href="?theme=light">Light theme</a></span></nav>'
+        '<span class="rtw-theme">'
+        '<a class="rtw-if-light" href="?theme=dark" target="_self">Dark theme</a>'
+        '<a class="rtw-if-dark" href="?theme=light" target="_self">Light theme</a></span></nav>'
     )
 
 

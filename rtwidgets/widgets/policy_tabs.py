@@ -15,8 +15,9 @@ from rtwidgets.charts.palette import AMBER, GREY, pen_for
 from rtwidgets.charts.panel import Key
 from rtwidgets.charts.plots import BandPlot, Plot, extent
 from rtwidgets.core.parameters import Parameter
+from rtwidgets.core.words import signed
 from rtwidgets.widgets.browser import Table
-from rtwidgets.widgets.common import fold, grid, set_visible, signed, styled
+from rtwidgets.widgets.common import fold, grid, set_visible, styled
 from rtwidgets.widgets.controls import bound_control
 from rtwidgets.widgets.sird import Modelled
 from rtwidgets.widgets.sird_tabs import COLOUR

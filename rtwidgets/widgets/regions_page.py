@@ -12,15 +12,14 @@ import traitlets
 
 from rtwidgets import datasets
 from rtwidgets.analysis.regions import Fits
-from rtwidgets.core.errors import listing, unknown
+from rtwidgets.core.errors import known
 from rtwidgets.core.estimator import Estimator
-from rtwidgets.estimators import BUILT_IN
+from rtwidgets.core.words import listing
 from rtwidgets.widgets.code import call_for
 from rtwidgets.widgets.common import Text, fold
-from rtwidgets.widgets.estimator import as_estimator
 from rtwidgets.widgets.links import Field, fields_of
-from rtwidgets.widgets.methods import MethodControls, Settings
-from rtwidgets.widgets.sources import OWN, Source, own_source
+from rtwidgets.widgets.methods import MethodControls, Settings, method_menu, on_offer
+from rtwidgets.widgets.sources import OWN, DatasetMenu, Source, own_source
 from rtwidgets.widgets.study import SIMULATED, Study, load_study, own_study
 from rtwidgets.widgets.tabbed import Tab, TabbedPage
 from rtwidgets.widgets.upload import UploadPanel
@@ -56,9 +55,9 @@ class RegionsPage(TabbedPage[Fitted]):
         method: str,
         estimators: Iterable[Estimator | type[Estimator]],
     ) -> None:
-        starts = map(as_estimator, (*BUILT_IN, *estimators))
-        self._settings = {type(start).__name__: Settings(start, ()) for start in starts}
-        self._own = None if isinstance(dataset, str) else own_source(dataset.copy(), "Your cases")
+        self._settings = {name: Settings(start, ()) for name, start in on_offer(estimators).items()}
+        own = None if isinstance(dataset, str) else own_source(dataset.copy(), "Your cases")
+        self._menu = DatasetMenu(_DATASETS, own)
         self._study: Study | None = None
         super().__init__()
         self._paused = True
@@ -78,10 +77,8 @@ class RegionsPage(TabbedPage[Fitted]):
         return f"{type(self).__name__}({self.dataset!r}, method={self.method!r})"
 
     def _start(self, tabs: Sequence[Tab], controls: Sequence[ipw.DOMWidget] = ()) -> None:
-        self._menu = ipw.Dropdown(options=self._titles(), description="Data set")
-        self._menu_link = traitlets.link((self, "dataset"), (self._menu, "value"))
-        methods = ipw.Dropdown(options=self._method_titles(), description="Method")
-        traitlets.link((self, "method"), (methods, "value"))
+        self._menu.bind(self)
+        methods = method_menu(self, "method")
         self._upload, self._credit = UploadPanel(self._use_own), Text("rtw-small")
         self._results.children = [self._upload, *self._results.children]
         self._method_controls = MethodControls(self._settings, ())
@@ -106,34 +103,24 @@ class RegionsPage(TabbedPage[Fitted]):
     def _has_own_data(self) -> bool:
         return self.dataset == OWN
 
-    def _titles(self) -> list[tuple[str, str]]:
-        own = [(self._own.title, OWN)] if self._own else []
-        return own + [(datasets.info(name).title, name) for name in _DATASETS]
+    @traitlets.validate("dataset")
+    def _valid_dataset(self, proposal: Any) -> str:
+        return known("dataset", proposal.value, self._menu.names)
 
-    def _method_titles(self) -> list[tuple[str, str]]:
-        return [(each._start.title, name) for name, each in self._settings.items()]
-
-    @traitlets.validate("dataset", "method")
-    def _valid_choice(self, proposal: Any) -> str:
-        names = [name for _, name in self._titles()]
-        choices = {"dataset": names, "method": list(self._settings)}
-        if proposal.value not in choices[proposal.trait.name]:
-            raise unknown(proposal.trait.name, proposal.value, choices[proposal.trait.name])
-        return proposal.value
+    @traitlets.validate("method")
+    def _valid_method(self, proposal: Any) -> str:
+        return known("method", proposal.value, self._settings)
 
     def _use_own(self, source: Source) -> None:
-        self._own = source
-        self._menu_link.unlink()  # new options would select the first of them
-        self._menu.options = self._titles()
-        self._menu_link.link()
+        self._menu.offer(source)
         with self._one_refit():
             self.dataset = OWN
             self._load()
 
     def _load(self, _: Any = None) -> None:
         with self._one_refit():
-            if self._own and self.dataset == OWN:
-                self._loaded = cache(partial(own_study, self._own, self._companions))
+            if self._menu.own and self.dataset == OWN:
+                self._loaded = cache(partial(own_study, self._menu.own, self._companions))
                 return
             self._loaded = cache(partial(load_study, self.dataset, self._companions))
             info = datasets.info(self.dataset)
@@ -186,4 +173,4 @@ def failure_notes(fits: Fits) -> list[str]:
     if not fits.failures:
         return []
     region, reason = next(iter(fits.failures.items()))
-    return [f"No estimate for {listing(fits.failures)}. For {region}: {reason}"]
+    return [f"No estimate for {listing(fits.failures, quoted=False)}. For {region}: {reason}"]

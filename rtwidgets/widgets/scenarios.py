@@ -1,6 +1,6 @@
 """One scenario for the future of R, and its controls."""
 
-from typing import Any, Literal, get_args
+from typing import Any
 
 import ipywidgets as ipw
 import numpy as np
@@ -8,13 +8,14 @@ import traitlets
 
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.cases import Cases
+from rtwidgets.core.errors import InputError
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.widgets.common import Text, set_visible, styled
 from rtwidgets.widgets.controls import ParameterTrait, bound_control
 
 HIGHEST_R = 20
-_HANDLES = 6
-_KINDS = get_args(Literal["off", "unchanged", "step", "path"])
+_HANDLES, _MOST_HANDLES = 6, 90
+_KINDS = ("off", "unchanged", "step", "path")
 _R = Parameter("r", float, 1.0, label="New R", min=0, max=HIGHEST_R, slider=(0, 3), step=0.05)
 _AFTER = Parameter("after", int, 1, label="In (days)", min=1, max=365, slider=(1, 60))
 _PATH = Parameter("path", tuple, (1.0,) * _HANDLES, label="R along the path", min=0, max=HIGHEST_R)
@@ -35,6 +36,12 @@ class Scenario(traitlets.HasTraits):
     r = ParameterTrait(_R)
     after = ParameterTrait(_AFTER)
     path = ParameterTrait(_PATH)
+
+    @traitlets.validate("path")
+    def _valid_path(self, proposal: Any) -> tuple[float, ...]:
+        if len(proposal.value) > _MOST_HANDLES:
+            raise InputError(f"A path has at most {_MOST_HANDLES} values.")
+        return proposal.value
 
     def _handles(self, days: int) -> tuple[Ints, Floats]:
         """Days from tomorrow, and the R on each."""

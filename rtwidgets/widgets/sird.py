@@ -145,7 +145,7 @@ class SIRDWidget(TabbedPage[Modelled]):
         data, model, previous = self._data, self.estimator, self._outcome
         sampling = self._sampling if self._sampling and self._sampling.suits(model, data) else None
         iterations, self._iterations = self._iterations, 0
-        self._doing = "Sampling…" if iterations else "Estimating…"
+        self._extra_work = "Sampling…" if iterations else None
 
         def work() -> Modelled:
             is_fitted = previous is not None and previous.data is data and previous.model == model
@@ -157,12 +157,6 @@ class SIRDWidget(TabbedPage[Modelled]):
             )
 
         return work
-
-    def _cancel(self) -> None:
-        if self._doing == "Sampling…":
-            self._refit()  # shows the draws so far
-        else:
-            super()._cancel()
 
     def _fitting_code(self, outcome: Modelled) -> list[str]:
         return [

@@ -12,12 +12,13 @@ from rtwidgets.charts.palette import AMBER, GREY, pen_for
 from rtwidgets.charts.panel import Key, blank_scale
 from rtwidgets.charts.plots import BandPlot, Plot, show_days
 from rtwidgets.core.days import number_days
+from rtwidgets.core.words import signed
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.data import SERIES
 from rtwidgets.estimators.sird.priors import LOWER, MEAN, UPPER, priors
 from rtwidgets.widgets.browser import Table
 from rtwidgets.widgets.code import call_for
-from rtwidgets.widgets.common import Text, grid, set_visible, signed, styled
+from rtwidgets.widgets.common import Text, grid, set_visible, styled
 from rtwidgets.widgets.tabbed import Shown, Tab
 from rtwidgets.widgets.timeline import curve_of
 from rtwidgets.widgets.toolbar import button
@@ -210,10 +211,8 @@ class PosteriorTab(Tab):
         name = self._menu.value
         prior, chosen = priors()[name], getattr(fitted.model, name)
         draws = fitted.posterior.draws[name].to_numpy() if fitted.posterior else np.array([chosen])
-        low, high = (
-            min(prior.ppf(0.02), draws.min(), chosen),
-            max(prior.ppf(0.95), draws.max(), chosen),
-        )
+        low = min(prior.ppf(0.02), draws.min(), chosen)
+        high = max(prior.ppf(0.95), draws.max(), chosen)
         edges = np.linspace(low - 0.02 * (high - low), high + 0.02 * (high - low), 61)
         heights, keys = [np.diff(prior.cdf(edges))], [Key("— Prior", GREY), Key("| Slider", AMBER)]
         drawn = [

@@ -1,9 +1,12 @@
 """The data that an app shows: a data set, its simulated stand-in, or the user's own."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import ipywidgets as ipw
 import pandas as pd
+import traitlets
 
 from rtwidgets import datasets
 from rtwidgets.core.cases import split_regions
@@ -36,6 +39,31 @@ class Source:
     def expression(self, region: str) -> str | None:
         whole = len(self.regions) == 1 and isinstance(self.regions[region], pd.DataFrame)
         return self.call and (self.call if whole else f"{self.call}[{region!r}]")
+
+
+class DatasetMenu(ipw.Dropdown):
+    """Published data sets, after the user's own if there is one. `bind` ties it to an app."""
+
+    def __init__(self, names: Iterable[str], own: Source | None) -> None:
+        super().__init__(description="Data set")
+        self._published = [(datasets.info(name).title, name) for name in names]
+        self._link: Any = None
+        self.offer(own)
+
+    @property
+    def names(self) -> list[str]:
+        return [name for _, name in self.options]
+
+    def bind(self, app: traitlets.HasTraits) -> None:
+        self._link = traitlets.link((app, "dataset"), (self, "value"))
+
+    def offer(self, own: Source | None) -> None:
+        self.own = own
+        if self._link:
+            self._link.unlink()  # new options would select the first of them
+        self.options = [*([(own.title, OWN)] if own else []), *self._published]
+        if self._link:
+            self._link.link()
 
 
 def load_source(name: str) -> Source:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,8 +36,6 @@ class Study:
     code: dict[str, str]
     credits: list[str] = field(default_factory=list)
     banner: str = ""
-    info: Any = None
-    """The data set's entry, with the settings that suit it."""
     _fits: dict[Estimator, Fits] = field(default_factory=dict)
 
     def fit(self, estimator: Estimator) -> Fits:
@@ -69,9 +66,7 @@ def load_study(name: str, companions: Iterable[str]) -> Study:
         cases = datasets.load(name)
     except datasets.DownloadError as error:
         return _simulated(f"These are simulated regions, not “{info.title}”.\n{error}")
-    study = Study(
-        {"cases": cases}, {"cases": f"rt.datasets.load({name!r})"}, [_credit(name)], info=info
-    )
+    study = Study({"cases": cases}, {"cases": f"rt.datasets.load({name!r})"}, [_credit(name)])
     return _with(study, () if name == "rki_cases" else companions)
 
 
@@ -116,4 +111,4 @@ def _simulated(banner: str) -> Study:
         for name in tables
         if name != "stringency"
     }
-    return Study(tables, code, banner=banner, info=datasets.info(SIMULATED))
+    return Study(tables, code, banner=banner)

@@ -9,7 +9,7 @@ import ipywidgets as ipw
 import pandas as pd
 import traitlets
 
-from rtwidgets.core.errors import unknown
+from rtwidgets.core.errors import known
 from rtwidgets.core.export import frame_to_csv, with_names_as_text
 from rtwidgets.widgets.common import set_visible
 from rtwidgets.widgets.page import Page, Result
@@ -72,9 +72,7 @@ class TabbedPage(Page[Result]):
 
     @traitlets.validate("tab")
     def _valid_tab(self, proposal: Any) -> str:
-        if proposal.value not in self._tabs:
-            raise unknown("tab", proposal.value, self._tabs)
-        return proposal.value
+        return known("tab", proposal.value, self._tabs)
 
     def _draw(self, outcome: Result) -> None:
         tab, self._shown = self._tabs[self.tab], None

@@ -91,7 +91,7 @@ class Toolbar(ipw.VBox):
 
     def when_shown(self, action: Callable[[], None]) -> None:
         """Call this each time that a browser has put the toolbar on a page."""
-        self._downloader.on_msg(lambda _, message, __: message == "shown" and action())
+        self._downloader.on_msg(lambda _, message, __: action() if message == "shown" else None)
 
     def _report_link(self, _: object, message: str, __: object) -> None:
         if message in _LINK_NOTES:

@@ -68,7 +68,7 @@ def test_the_event_study_by_hand():
     study = rt.event_study(r, dates, before=1, after=2)
     assert list(study.to_frame()["r"]) == [4.5, 6, 7.5, 9]
     assert study.to_frame().loc[0, "upper"] == pytest.approx(6 + 1.96 * 4, abs=0.001)
-    assert ["'Aa'" in study.notes[0], "'D'" in study.notes[1], "'C'" in study.notes[2]] == [
+    assert ["'Aa'" in study.notes[0], " D." in study.notes[1], " C." in study.notes[2]] == [
         True
     ] * 3
 

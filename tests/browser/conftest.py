@@ -6,14 +6,16 @@ import sys
 import time
 from contextlib import contextmanager
 
+import nbformat
 import pytest
 
+from rtwidgets.cli.forking import CAN_FORK
 from support import ROOT, SHARED
 
 
 @contextmanager
 def server(arguments, folder, cache):
-    """Run a Python module as a server on a free loopback port, and yield its address."""
+    """Run Python as a server on a free loopback port, and yield its address."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR")
@@ -21,7 +23,7 @@ def server(arguments, folder, cache):
     environment |= {"RTWIDGETS_OFFLINE": "1", "RTWIDGETS_DATA": str(cache)}
     log = folder / "server.log"
     with log.open("w") as output:
-        command = [sys.executable, "-m", *arguments, "--no-browser", f"--port={port}"]
+        command = [sys.executable, *arguments, "--no-browser", f"--port={port}"]
         process = subprocess.Popen(command, env=environment, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + 60
@@ -49,7 +51,7 @@ def browser():
 
     expect.set_options(timeout=40_000)
     with sync_playwright() as playwright:
-        # Voilà's page asks a CDN for icons. Every name fails to resolve, as it would offline.
+        # Every name fails to resolve, as it would offline.
         offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         chromium = playwright.chromium.launch(executable_path=path, args=[offline])
         yield chromium
@@ -68,13 +70,13 @@ def page(browser):
 @pytest.fixture(scope="package")
 def apps(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("apps")
-    with server(["rtwidgets.cli"], folder, cache=folder / "empty") as address:
+    with server(["-m", "rtwidgets.cli"], folder, cache=folder / "empty") as address:
         yield address
 
 
 @pytest.fixture
 def apps_with_data(browser, shared, tmp_path):
-    with server(["rtwidgets.cli"], tmp_path, cache=SHARED / "data") as address:
+    with server(["-m", "rtwidgets.cli"], tmp_path, cache=SHARED / "data") as address:
         yield address
 
 
@@ -82,9 +84,13 @@ def apps_with_data(browser, shared, tmp_path):
 def lab(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
     shutil.copytree(ROOT / "notebooks", folder / "notebooks")
+    shutil.copy(ROOT / "binder/jupyter_server_config.py", folder)
+    maths = nbformat.read(ROOT / "notebooks/index.ipynb", 4)
+    maths.cells = [nbformat.v4.new_markdown_cell(r"$R_t = \frac{I_t}{\Lambda_t}$")]
+    nbformat.write(maths, folder / "maths.ipynb")
     (folder / "jupyter_lab_config.py").write_text("c.LabApp.news_url = None")
     arguments = [
-        "jupyterlab",
+        *("-m", "jupyterlab"),
         "--allow-root",
         "--ip=127.0.0.1",
         "--IdentityProvider.token=test",
@@ -98,7 +104,11 @@ def lab(browser, tmp_path_factory):
         yield address + "user/a/"
 
 
-@pytest.fixture
-def small_server(browser, tmp_path):
-    with server(["rtwidgets.cli", "--max-visitors=1"], tmp_path, cache=tmp_path) as address:
+@pytest.fixture(params=[CAN_FORK, False], ids=["as here", "as on Windows and macOS"])
+def small_server(request, browser, tmp_path):
+    program = (
+        "import sys; from rtwidgets.cli import forking, main; "
+        f"forking.CAN_FORK = {request.param}; sys.exit(main())"
+    )
+    with server(["-c", program, "--max-visitors=1"], tmp_path, cache=tmp_path) as address:
         yield address

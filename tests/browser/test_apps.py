@@ -114,3 +114,15 @@ def test_voila_under_a_jupyter_server_with_a_base_url_as_on_binder(page, lab):
     wait_for_chart(page)
     assert page.url == lab + EXPLORER.replace("explorer", "notebooks/explorer")
     assert_slider_moves_the_curve(page, "Smoothness")
+
+
+def test_a_long_legend_wraps_on_a_phone(page, apps):
+    page.set_viewport_size({"width": 400, "height": 768})
+    open_explorer(page, apps)
+    page.get_by_label("Compare methods").check()
+    page.get_by_role("checkbox", name="Fraser").check()
+    last = page.locator(".rtw-wrapped").get_by_text("Wallinga-Teunis")
+    expect(last).to_be_visible()
+    assert last.bounding_box()["x"] + last.bounding_box()["width"] <= 400
+    page.set_viewport_size({"width": 1366, "height": 768})
+    expect(last).to_have_count(0)

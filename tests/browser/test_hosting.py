@@ -11,9 +11,34 @@ from playwright.sync_api import expect
 from driving import EXPLORER, choose, headline, open_explorer, wait_for_chart
 
 
-def test_a_shared_link_and_no_other_host(page, apps):
-    unreachable = []
-    page.on("requestfailed", lambda request: unreachable.append(request.failure))
+@pytest.fixture
+def elsewhere(page):
+    """The addresses on other hosts that the page asks for."""
+    asked = []
+    own = ("http://127.0.0.1:", "blob:", "data:")
+    page.on("request", lambda request: request.url.startswith(own) or asked.append(request.url))
+    return asked
+
+
+def send(socket, kind, content, metadata=None):
+    header = {"msg_id": kind, "msg_type": kind, "session": "a", "version": "5.3"}
+    message = {
+        "header": header,
+        "parent_header": {},
+        "metadata": metadata or {},
+        "content": content,
+    }
+    socket.send(json.dumps(message | {"channel": "shell"}))
+
+
+@pytest.fixture
+def kernel_address(page, apps):
+    with page.expect_websocket() as opened:
+        open_explorer(page, apps)
+    return opened.value.url.partition("?")[0]
+
+
+def test_a_shared_link_and_no_other_host(page, apps, elsewhere):
     open_explorer(page, apps)
     choose(page, "Data set", "Influenza, Baltimore, 1918")
     choose(page, "Method", "Cori")
@@ -21,11 +46,43 @@ def test_a_shared_link_and_no_other_host(page, apps):
     said = headline(page).text_content()
     page.get_by_role("button", name="Share").click()
     page.wait_for_function("location.search.includes('state=1.')")
-    page.reload()
+    expect(page.locator(".rtw-results")).to_contain_text("address bar")
+    page.get_by_role("link", name="Dark theme").click()
+    expect(page.get_by_role("link", name="Light theme")).to_be_visible()
     expect(headline(page)).to_have_text(said)
-    page.goto(page.url[:-25])
+    page.goto(page.url[:-40])
     expect(page.locator(".rtw-link-note")).to_contain_text("these are the defaults")
-    assert not any("NAME_NOT_RESOLVED" in reason for reason in unreachable)
+    assert elsewhere == []
+
+
+def test_under_jupyter_maths_needs_no_other_host_and_leaving_stops_the_kernel(page, lab, elsewhere):
+    with page.expect_websocket() as opened:
+        page.goto(f"{lab}voila/render/maths.ipynb?token=test&template=lab")
+    expect(page.locator("mjx-mfrac")).to_be_visible()
+    kernel = opened.value.url.replace("ws:", "http:").partition("/channels")[0] + "?token=test"
+    assert requests.get(kernel).ok
+    page.goto("about:blank")
+    deadline = time.monotonic() + 30
+    while requests.get(kernel).ok:
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+    assert elsewhere == []
+
+
+def test_the_address_cannot_put_markup_into_a_page(apps):
+    query = {"theme": '"><i id="mine">', "template": "lab"}
+    reply = requests.get(apps + "voila/render/index.ipynb", query)
+    assert reply.ok
+    assert '<i id="mine">' not in reply.text
+
+
+def test_a_page_whose_kernel_has_gone_says_so(page, apps, kernel_address):
+    kernel = kernel_address.split("/")[-2]
+    stop = f"{apps}voila/api/shutdown/{kernel}"
+    assert requests.post(stop, {"_xsrf": "ab"}, cookies={"_xsrf": "ab"}).ok
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    page.get_by_role("link", name="Open it again").click()
+    wait_for_chart(page)
 
 
 def test_a_link_under_a_base_url_leaves_out_the_token(page, lab):
@@ -53,31 +110,42 @@ def test_only_the_pages_are_served(apps, path):
     assert requests.get(apps + path).status_code in (403, 404)
 
 
+def test_one_visitor_never_sees_anothers_upload(browser, page, apps):
+    open_explorer(page, apps)
+    counts = "day,cases\n" + "".join(f"{day},{50 + day % 3}\n" for day in range(1, 41))
+    file = {"name": "private.csv", "mimeType": "text/csv", "buffer": counts.encode()}
+    page.locator("input[type=file]").first.set_input_files(file)
+    expect(page.get_by_label("Data set")).to_contain_text("private.csv")
+    other = browser.new_page()
+    open_explorer(other, apps)
+    assert "private.csv" not in other.content()
+    other.goto("about:blank")
+    other.close()
+
+
 def test_a_foreign_host_name_is_refused(apps):
     assert requests.get(apps + EXPLORER, headers={"Host": "other.invalid"}).status_code == 403
 
 
-def test_a_visitor_cannot_run_code(page, apps, tmp_path):
-    with page.expect_websocket() as opened:
-        open_explorer(page, apps)
-    socket = websocket.create_connection(opened.value.url.partition("?")[0], timeout=30)
-    code = f"open({str(tmp_path / 'ran')!r}, 'w')"
-    for kind, content in (
-        ("execute_request", {"code": code, "silent": False}),
-        ("kernel_info_request", {}),
-    ):
-        header = {"msg_id": kind, "msg_type": kind, "session": "a", "version": "5.3"}
-        socket.send(
-            json.dumps(
-                {
-                    "header": header,
-                    "parent_header": {},
-                    "metadata": {},
-                    "content": content,
-                    "channel": "shell",
-                }
-            )
-        )
+def test_a_browser_that_reconnects_in_the_older_protocol_gets_its_charts(kernel_address):
+    socket = websocket.create_connection(kernel_address, timeout=30)
+    control = {"comm_id": "control", "target_name": "jupyter.widget.control", "data": {}}
+    send(socket, "comm_open", control, {"version": "1.0.0"})
+    send(socket, "comm_msg", {"comm_id": "control", "data": {"method": "request_states"}})
+    while isinstance(reply := socket.recv(), str):
+        pass
+    socket.close()
+    assert b"LinesModel" in reply
+
+
+def test_a_visitor_cannot_run_code(kernel_address, tmp_path):
+    socket = websocket.create_connection(kernel_address, timeout=30)
+    send(
+        socket,
+        "execute_request",
+        {"code": f"open({str(tmp_path / 'ran')!r}, 'w')", "silent": False},
+    )
+    send(socket, "kernel_info_request", {})
     while json.loads(socket.recv())["parent_header"].get("msg_id") != "kernel_info_request":
         pass
     socket.close()

@@ -41,6 +41,7 @@ def test_the_wheel_holds_all_that_the_apps_need(tmp_path):
         "rt.Explorer().estimate; print(*sorted(notebooks_folder().rglob('*.ipynb')), sep='\\n')"
     )
     found = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
+    assert list(tmp_path.glob("*.data/data/share/jupyter/voila/templates/rtwidgets/index.html.j2"))
     folder = tmp_path.resolve() / "rtwidgets/notebooks"
     names = sorted(p.relative_to(ROOT / "notebooks") for p in (ROOT / "notebooks").rglob("*.ipynb"))
     assert found.splitlines() == [str(folder / name) for name in names]

@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 import rtwidgets as rt
 from rtwidgets.estimators.sird import model, tails
 from rtwidgets.estimators.sird.data import SERIES
-from rtwidgets.estimators.sird.priors import MEAN, MODE, priors
+from rtwidgets.estimators.sird.priors import MEAN, _published, priors
 from support import has_note
 
 UNBOUNDED = rt.SIRD(bound_by_cases=False)
@@ -43,6 +43,13 @@ def test_the_belgian_data(belgium):
         266,
         58.33,
     )
+
+
+# Table 2 of the paper.
+# fmt: off
+MODE = _published(.070, .208, .122, .161, .153, .078, .152, .224,
+                  .973, .0009, .357, .225, .121, .041, -0.954, .121)
+# fmt: on
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def test_a_format_1_link_opens(follow):
         ({"dataset": "flu1918", "method": "<b>"}, "no method &#x27;&lt;b&gt;"),
         ({"method": "Hawkes", "Hawkes.particles": 10**9}, "particles must be"),
         ({"method": "Hawkes", "Hawkes.sweeps": 50_000}, "in a link"),
-        ({"generation": ["gamma", 200, 20]}, "over 60 days"),
+        ({"generation": ["gamma", 31, 5]}, "a mean of 30 days"),
         ({"generation": ["__class__"]}, "damaged"),
         ({"masked": {"a": [[]]}, "compare": 7}, "damaged"),
     ],
@@ -110,6 +110,13 @@ def test_a_bad_link_opens_the_defaults_with_a_message(follow, state, words):
     assert (app.dataset, app.method) == ("sars2003", "Renewal")
     assert "The link was not used" in page_text(app)
     assert words in page_text(app)
+
+
+def test_a_link_cannot_multiply_the_work(follow):
+    app = follow(rt.Explorer, {"compare": True, "compared": ["Cori"] * 500})
+    assert app.compared == ("Cori",)
+    app = follow(lambda: rt.Forecaster("flu1918"), {"A.kind": "path", "A.path": [1] * 3000})
+    assert "at most 90 values" in page_text(app)
 
 
 def test_own_data_never_enter_a_link(follow):

@@ -128,10 +128,8 @@ def _propose_stretch(
     if start and random.random() < _SHARE_REDRAWN:
         scale = jump_scale if random.random() < _SHARE_QUIET else _BOLD_SCALE
         old, new = r[start] - r[start - 1], scale * tan(pi * (random.random() - 0.5))
-        amount, hastings = (
-            new - old,
-            _redraw_density(old, jump_scale) / _redraw_density(new, jump_scale),
-        )
+        amount = new - old
+        hastings = _redraw_density(old, jump_scale) / _redraw_density(new, jump_scale)
     else:
         amount, hastings = _nudge(_LARGEST_NUDGE, random), 1.0
     if to_next_jump and stop < len(r) and abs(r[stop] - r[stop - 1] - amount) < JUMP:
@@ -144,11 +142,9 @@ def _propose_segment(
     r: Floats, attention: Attention, random: np.random.Generator
 ) -> tuple[int, int, float, float]:
     day = _pick(attention, random)
-    start, stop, amount = (
-        _last_jump(r, day, -1),
-        _next_jump(r, day),
-        _nudge(_LARGEST_SEGMENT_NUDGE, random),
-    )
+    start = _last_jump(r, day, -1)
+    stop = _next_jump(r, day)
+    amount = _nudge(_LARGEST_SEGMENT_NUDGE, random)
     opens = start == 0 or abs(r[start] - r[start - 1] + amount) >= JUMP
     closes = stop == len(r) or abs(r[stop] - r[stop - 1] - amount) >= JUMP
     return start, stop, amount, 1.0 if opens and closes else 0.0

@@ -214,6 +214,6 @@ class Hawkes(Estimator):
         yield from gap_notes(
             cases, "is skipped, and infects others with a count interpolated from its neighbours"
         )
-        yield from daily_count_notes(cases, "Where most days are skipped, R is marked unreliable.")
+        yield from daily_count_notes(cases)
         if self.adjust_weekdays and factors is None and not cases.weekly.all():
             yield "One weekday never has cases, so the counts were not adjusted for weekdays."

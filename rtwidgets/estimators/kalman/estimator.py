@@ -234,7 +234,7 @@ def _data_notes(cases: Cases, outliers: Bools) -> Iterator[str]:
         )
     if outliers.any():
         yield f"Implausibly fast growth on {cases._tally(outliers)} was left out."
-    yield from daily_count_notes(cases, "Where most days are skipped, R is marked unreliable.")
+    yield from daily_count_notes(cases)
 
 
 def _rejection_notes(acceptance: float, constrained: bool) -> Iterator[str]:

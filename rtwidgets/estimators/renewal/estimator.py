@@ -126,7 +126,7 @@ class Renewal(Estimator):
 
     def _other_generations(self) -> Iterator[tuple[GenerationTime, GenerationTime]]:
         """For each uncertain moment, generation times one standard error below and above."""
-        mean, sd = pressure.moments(self.generation)
+        mean, sd = self.generation._moments
         if step := min(self.mean_uncertainty, 0.9 * (mean - 1)):
             yield GenerationTime.gamma(mean - step, sd), GenerationTime.gamma(mean + step, sd)
         if step := min(self.sd_uncertainty, 0.9 * sd):

@@ -210,11 +210,9 @@ def score_variances(model: LinearModel, filtered: Filtered, with_r: bool) -> Sco
         slot, weekday = day % model.ring, weekdays + day % 7
         for column, entry in ((WEEKDAY, weekday), (INFECTIONS, slot)):
             variances[day, column] = variance[entry, entry] + 2 * loading[entry] * observed[entry]
-        at_slot, observed_at_slot, half = (
-            loading[slot],
-            observed[slot],
-            variances[day, INFECTIONS] / 2,
-        )
+        at_slot = loading[slot]
+        observed_at_slot = observed[slot]
+        half = variances[day, INFECTIONS] / 2
         for entry in range(size):
             change[entry] = model.infection_weights[day, entry] - (entry == slot)
         for entry in range(size):

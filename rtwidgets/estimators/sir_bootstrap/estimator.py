@@ -181,7 +181,7 @@ class SIRBootstrap(Estimator):
         for kind, days in kinds.items():
             if (days := days & replaced).any():
                 yield f"{kind} on {cases._tally(days)}. Such a day takes the trend's value."
-        yield from daily_count_notes(cases, "Where most days are skipped, R is marked unreliable.")
+        yield from daily_count_notes(cases)
         if negative.any():
             yield (
                 f"R is negative on {cases._tally(negative)}: cases fell faster than the SIR model "

@@ -8,7 +8,8 @@ import pandas as pd
 
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import number_days
-from rtwidgets.core.errors import InputError, listing, unknown
+from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.words import listing
 
 SERIES = ("hospital_deaths", "other_deaths", "occupancy", "cases", "seroprevalence")
 HOSPITAL_DEATHS, OTHER_DEATHS, OCCUPANCY, CASES, SEROPREVALENCE = range(5)

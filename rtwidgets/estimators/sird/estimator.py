@@ -234,10 +234,8 @@ class SIRD(Estimator):
         """
         from rtwidgets.state_space.metropolis import sample
 
-        model, start = (
-            self._model(data, _filter(filter)),
-            None if from_prior else self._estimated()._asdict(),
-        )
+        model = self._model(data, _filter(filter))
+        start = None if from_prior else self._estimated()._asdict()
         return sample(
             model,
             model.observed.logs,

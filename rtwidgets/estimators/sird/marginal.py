@@ -46,10 +46,8 @@ def _logit(share: float) -> float:
 @kernel
 def _initial(count: int, p: Parameters, in_hospital: float) -> Floats:
     swarm = np.zeros((count, WIDTH))
-    swarm[:, TRANSMISSION], swarm[:, DETECTION] = (
-        log(p.initial_transmission),
-        _logit(p.initial_detection),
-    )
+    swarm[:, TRANSMISSION] = log(p.initial_transmission)
+    swarm[:, DETECTION] = _logit(p.initial_detection)
     swarm[:, SUSCEPTIBLE], swarm[:, INFECTIOUS] = p.initial_susceptible, p.initial_infectious
     swarm[:, NEXT_HOSPITAL], swarm[:, ADMISSION] = log(in_hospital), _logit(p.initial_admission)
     swarm[:, HOSPITAL_FATALITY] = _logit(p.initial_hospital_fatality)
@@ -117,17 +115,13 @@ def _hospitals(
 ) -> tuple[float, float]:
     """Deaths in hospital and occupancy: the sum of squared scores, and the product of variances."""
     before, admission_before = s[i, HOSPITAL], s[i, ADMISSION]
-    patients, admission, fatality = (
-        exp(before),
-        _share(admission_before),
-        _share(s[i, HOSPITAL_FATALITY]),
-    )
+    patients = exp(before)
+    admission = _share(admission_before)
+    fatality = _share(s[i, HOSPITAL_FATALITY])
     dying = fatality * p.hospital_exit_rate * patients
     by_patients, deaths = dying / (person + dying), log(person + dying)
-    admitted, staying = (
-        admission * p.recovery_rate * s[i, INFECTIOUS],
-        (1 - p.hospital_exit_rate) * patients,
-    )
+    admitted = admission * p.recovery_rate * s[i, INFECTIOUS]
+    staying = (1 - p.hospital_exit_rate) * patients
     total = staying + admitted + TINY
     stay, enter, occupancy = staying / total, (1 - admission) * admitted / total, log(total)
     spread = _spread(s, i, by_patients, 0.0, by_patients * (1 - fatality))
@@ -145,11 +139,9 @@ def _hospitals(
         variance = _update(s, i, _spread(s, i, stay, enter, 0.0), surprise, noise[OCCUPANCY])
         squares, variances = squares + surprise**2 / variance, variances * variance
     moved = stay * (s[i, HOSPITAL] - before) + enter * (s[i, ADMISSION] - admission_before)
-    s[i, NEXT_HOSPITAL], s[i, BY_HOSPITAL], s[i, BY_ADMISSION] = (
-        min(occupancy + moved, 0),
-        stay,
-        enter,
-    )
+    s[i, NEXT_HOSPITAL] = min(occupancy + moved, 0)
+    s[i, BY_HOSPITAL] = stay
+    s[i, BY_ADMISSION] = enter
     return squares, variances
 
 
@@ -203,11 +195,9 @@ def run(
     """The log-likelihood. If `record`: each day's two walks, each survivor's parent, and the first
     two moments of each series' log mean, given the days before."""
     days = len(logs)
-    s, spare, weights = (
-        _initial(count, p, in_hospital),
-        np.empty((count, WIDTH)),
-        np.full(count, 1 / count),
-    )
+    s = _initial(count, p, in_hospital)
+    spare = np.empty((count, WIDTH))
+    weights = np.full(count, 1 / count)
     walks, parents = np.empty((days * record, count, 2)), np.empty((days * record, count), np.int64)
     all_moments, scores = np.zeros((days, 5, 2)), np.empty(count)
     total, gap, detectable = 0.0, 0, exp(-p.undetectable)
@@ -288,11 +278,9 @@ def replay(
 ) -> Floats:
     """Every day's columns along given paths of log transmission, which have shape (days, paths)."""
     days, count = transmission.shape
-    s, history, unused = (
-        _initial(count, p, in_hospital),
-        np.empty((days, count, WIDTH)),
-        np.zeros((5, 2)),
-    )
+    s = _initial(count, p, in_hospital)
+    history = np.empty((days, count, WIDTH))
+    unused = np.zeros((5, 2))
     for day in range(days):
         for i in range(count):
             _predict(s, i, p)

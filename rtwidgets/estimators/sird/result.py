@@ -7,7 +7,12 @@ import pandas as pd
 from scipy.special import ndtri
 
 from rtwidgets.core.cases import prepare
-from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate, tail_probabilities
+from rtwidgets.core.estimate import (
+    FEWEST_RELIABLE_CASES,
+    Estimate,
+    summarise_draws,
+    tail_probabilities,
+)
 from rtwidgets.core.uncertainty import Draws
 from rtwidgets.estimators.sird.data import SERIES, Observed, from_logs
 
@@ -46,22 +51,15 @@ class SIRDEstimate(Estimate):
 
     def states(self, level: float = 0.9) -> pd.DataFrame:
         """For each state, by day: its median, lower and upper, given all the data."""
-        quantiles, index = [0.5, *tail_probabilities(level)], self._observed.logs.index
-        frames = {
-            name: pd.DataFrame(
-                np.quantile(paths, quantiles, axis=1).T, index, ["median", "lower", "upper"]
-            )
-            for name, paths in self._smoothed.paths.items()
-        }
+        index, states = self._observed.logs.index, self._smoothed.paths.items()
+        frames = {name: summarise_draws(paths.T, level, index) for name, paths in states}
         return pd.concat(frames, axis=1)
 
     def forecasts(self, level: float = 0.9) -> pd.DataFrame:
         """For each series: observed, and its median, lower and upper given the days before."""
-        logs, mean, sd = (
-            self._observed.logs,
-            self._smoothed.forecast_mean.copy(),
-            self._smoothed.forecast_sd,
-        )
+        logs = self._observed.logs
+        mean = self._smoothed.forecast_mean.copy()
+        sd = self._smoothed.forecast_sd
         mean[logs["cases"].isna(), SERIES.index("cases")] = np.nan  # detection was not drawn
         people, reach = self._observed.population, ndtri(tail_probabilities(level)[1]) * sd
         ends = from_logs(np.array([mean - reach, mean + reach]), people)

@@ -65,10 +65,8 @@ def _trace(
 ) -> tuple[float, Floats, Floats]:
     random = np.random.default_rng(stream)
     total, walks, parents, moments = model.run(p, particles, random, True)
-    paths, line = (
-        np.zeros((len(walks), _PATHS_PER_RUN, 2)),
-        random.integers(particles, size=_PATHS_PER_RUN),
-    )
+    paths = np.zeros((len(walks), _PATHS_PER_RUN, 2))
+    line = random.integers(particles, size=_PATHS_PER_RUN)
     for day in reversed(range(len(walks) if np.isfinite(total) else 0)):
         line = parents[day, line]
         paths[day] = walks[day, line]
@@ -99,10 +97,8 @@ def _drawn_back(history: Floats, p: Parameters, random: np.random.Generator) -> 
             shared = slopes @ covariance
             gain = np.linalg.solve(shared @ slopes.mT + innovations, shared).mT
             surprise = drawn[day + 1] - np.c_[history[day, :, m.NEXT_HOSPITAL], mean[:, 1:]]
-            mean, covariance = (
-                mean + (gain @ surprise[..., None])[..., 0],
-                covariance - gain @ shared,
-            )
+            mean = mean + (gain @ surprise[..., None])[..., 0]
+            covariance = covariance - gain @ shared
         root = np.linalg.cholesky(covariance + 100 * _JITTER)
         drawn[day] = mean + (root @ random.standard_normal((count, 4, 1)))[..., 0]
     return drawn

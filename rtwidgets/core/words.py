@@ -1,0 +1,23 @@
+"""Numbers and lists as they appear in sentences."""
+
+from collections.abc import Iterable
+
+_MOST_LISTED = 12
+
+
+def listing(names: Iterable[object], quoted: bool = True) -> str:
+    """A long list is cut short. Quotes suit names that the reader may have to type."""
+    texts = list(map(repr if quoted else str, names))
+    extra = len(texts) - _MOST_LISTED
+    shown = ("; " if not quoted and any("," in text for text in texts) else ", ").join(
+        texts[:_MOST_LISTED]
+    )
+    return shown + (f" and {extra} more" if extra > 0 else "")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def signed(numbers: str) -> str:
+    return numbers.replace("-", "−")
