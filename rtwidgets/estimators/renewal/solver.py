@@ -117,8 +117,11 @@ def _first_guess(problem: Problem) -> States:
     middles = (days - (problem.spans - 1) / 2)[seen]
     rates = problem.counts[seen] / (problem.spans * np.maximum(problem.completeness, 0.05))[seen]
     daily = np.interp(days, middles, rates)
-    # Mirrored, so that a final dump is not its own median.
-    ceiling = _SPIKE * ndimage.median_filter(rates, _MEDIAN_DAYS, mode="mirror") + _SPIKE
+    # Mirrored, so that a final dump is not its own median. By hand, since scipy 1.15's own
+    # mirroring writes out of bounds on a short series.
+    reach = _MEDIAN_DAYS // 2
+    medians = ndimage.median_filter(np.pad(rates, reach, "reflect"), _MEDIAN_DAYS)[reach:-reach]
+    ceiling = _SPIKE * medians + _SPIKE
     daily = np.minimum(daily, np.interp(days, middles, ceiling))
     logs = _weekly_mean(np.log(np.maximum(_weekly_mean(daily), 0) + 0.1))
     logs = moved_back(logs, round(_mean(problem.delay)), fill=logs[-1])
