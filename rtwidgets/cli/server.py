@@ -60,6 +60,7 @@ class AppServer(Voila):
 
     def init_settings(self) -> dict[str, Any]:
         self.arriving: set[_Render] = set()
+        os.environ["IPYTHONDIR"] = self.connection_dir  # not the host's start-up scripts or history
         # On loopback, refuse a foreign Host header: another site could rebind its name to us.
         remote = self.ip not in ("127.0.0.1", "localhost", "::1")
         headers = {"Content-Security-Policy": _ONLY_THIS_HOST}
@@ -131,6 +132,8 @@ def serve(
     # By default a busy server gives up on a cell's output after 4 seconds, and the page is blank.
     config.NotebookClient.iopub_timeout = config.NotebookClient.startup_timeout = _IDLE_SECONDS
     config.KernelRestarter.restart_limit = 0  # a restarted kernel would have none of the widgets
+    # Notebooks' signatures play no part here, and would need a home folder to write to.
+    config.NotebookNotary.db_file, config.NotebookNotary.secret = ":memory:", os.urandom(32)
     config.VoilaConfiguration.multi_kernel_manager_class = WarmKernels
     config.VoilaConfiguration.template = "rtwidgets"
     config.VoilaConfiguration.allow_template_override = "NO"

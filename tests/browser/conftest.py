@@ -105,7 +105,9 @@ def lab(browser, tmp_path_factory):
 
 
 @pytest.fixture(params=[CAN_FORK, False], ids=["as here", "as on Windows and macOS"])
-def small_server(request, browser, tmp_path):
+def small_server(request, browser, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("HOME", str(tmp_path / "file" / "a home that cannot be made"))
     program = (
         "import sys; from rtwidgets.cli import forking, main; "
         f"forking.CAN_FORK = {request.param}; sys.exit(main())"

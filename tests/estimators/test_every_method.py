@@ -123,7 +123,7 @@ def test_flawed_input_gets_the_right_result_and_a_note(method, flaw):
         cases = cases.rolling(7).sum().iloc[6::7]
     estimate = method.fit(cases)
     assert has_note(estimate, flaw)
-    assert estimate.r.index.equals(dated(range(140)).index)
+    assert list(estimate.r.index) == list(dated(range(140)).index)
     kalman = isinstance(method, rt.Kalman)
     if hasattr(method, "generation"):
         truth = r_of_growth(0.03, method.generation)

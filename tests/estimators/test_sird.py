@@ -185,7 +185,7 @@ def test_the_smoothed_hospital_states_obey_the_models_own_equation():
 
 def test_a_forecast_does_not_see_its_own_day():
     changed = SHORT.copy()
-    changed.loc[19, SERIES[:4]] *= 1.5
+    changed.loc[19, list(SERIES[:4])] *= 1.5
     first, second = (
         rt.SIRD(runs=4).fit(d).forecasts().xs("median", axis=1, level=1) for d in (SHORT, changed)
     )

@@ -5,7 +5,7 @@ import rtwidgets as rt
 
 EXPECTED = pd.DataFrame(
     {"Lockdown": ["2020-03-11", None], "Schools": ["2020-03-05", "2020-03-18"]}, ["Italy", "Sweden"]
-).apply(pd.to_datetime)
+).astype("datetime64[us]")
 
 
 @pytest.mark.parametrize(
