@@ -8,6 +8,7 @@ import json
 import os
 from collections import deque
 from contextlib import suppress
+from queue import Empty
 from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
@@ -18,6 +19,7 @@ _SPARES, _PATIENCE_SECONDS = 2, 120
 # The page that took the last spare gets the processor first.
 _REFILL_SECONDS = 3
 _WARM_UP = "from rtwidgets.cli.preload import prepare_kernel; prepare_kernel()"
+_LONGEST_SOCKET_PATH = 95
 
 
 class WarmKernels(AsyncMappingKernelManager):
@@ -34,20 +36,21 @@ class WarmKernels(AsyncMappingKernelManager):
 
     async def start_kernel(self, *, path: Any = None, env: Any = None, **options: Any) -> str:
         asyncio.get_running_loop().call_later(_REFILL_SECONDS, self.fill)
-        kernel = await self._take_spare() or await self._warm()
         # Through JSON, since Voilà's keys are enums.
         request = json.dumps({k: v for k, v in env.items() if os.environ.get(k) != v})
         place = self.cwd_for_path(path or "")
-        await self._run(
-            kernel,
-            f"import json, os; os.environ.update(json.loads({request!r})); os.chdir({place!r})",
-        )
-        self._unclaimed.discard(kernel)
-        self.visitors.add(kernel)
-        return kernel
+        code = f"import json, os; os.environ.update(json.loads({request!r})); os.chdir({place!r})"
+        for _ in range(_SPARES + 1):
+            with suppress(KeyError, RuntimeError):  # it has died, so try the next
+                return await self._claim(code)
+        return await self._claim(code)
 
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
         manager, name, kernel = super().pre_start_kernel(kernel_name, kwargs)
+        # A port is picked long before the kernel binds it, and a busy machine may use it meanwhile.
+        if os.name == "posix" and len(manager.connection_file) <= _LONGEST_SOCKET_PATH:
+            manager.transport, manager.cache_ports = "ipc", False
+            manager.ip = manager.connection_file.removesuffix(".json")
         if forking.CAN_FORK:
             manager.provisioner = forking.ForkProvisioner(
                 kernel_id=kernel, kernel_spec=manager.kernel_spec, parent=manager
@@ -67,13 +70,12 @@ class WarmKernels(AsyncMappingKernelManager):
         self._closing = True
         await super().shutdown_all(now=True)  # nothing in a kernel needs saving
 
-    async def _take_spare(self) -> str | None:
-        while self._spares:
-            with suppress(KeyError, RuntimeError, TimeoutError):  # it has died
-                kernel = await self._spares.popleft()
-                if await self.get_kernel(kernel).is_alive():
-                    return kernel
-        return None
+    async def _claim(self, code: str) -> str:
+        kernel = await (self._spares.popleft() if self._spares else self._warm())
+        await self._run(kernel, code)
+        self._unclaimed.discard(kernel)
+        self.visitors.add(kernel)
+        return kernel
 
     async def _warm(self) -> str:
         kernel = await super().start_kernel(path="", kernel_name="python3")
@@ -82,14 +84,23 @@ class WarmKernels(AsyncMappingKernelManager):
         return kernel
 
     async def _run(self, kernel: str, code: str) -> None:
-        client: Any = self.get_kernel(kernel).client()
+        """If the code fails or the kernel dies, stop the kernel and raise."""
+        manager = self.get_kernel(kernel)
+        client: Any = manager.client()
         client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+        problem = "The kernel stopped, or did not answer."
         try:
-            reply = await client.execute(code, silent=True, reply=True, timeout=_PATIENCE_SECONDS)
-            if reply["content"]["status"] != "ok":
-                raise RuntimeError(reply["content"].get("evalue"))
-        except (RuntimeError, TimeoutError):
-            await self.shutdown_kernel(kernel, now=True)
-            raise
+            client.execute(code, silent=True)
+            for _ in range(_PATIENCE_SECONDS):
+                with suppress(Empty):
+                    reply = (await client.get_shell_msg(timeout=1))["content"]
+                    if reply["status"] == "ok":
+                        return
+                    problem = reply.get("evalue")
+                    break
+                if not await manager.is_alive():
+                    break
         finally:
             client.stop_channels()
+        await self.shutdown_kernel(kernel, now=True)
+        raise RuntimeError(problem)

@@ -152,6 +152,25 @@ def test_a_visitor_cannot_run_code(kernel_address, tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+def server_at(address):
+    port = f"--port={address.split(':')[-1].strip('/')}"
+    [server] = [each for each in psutil.Process().children() if port in each.cmdline()]
+    return server
+
+
+def test_a_visitor_is_served_even_if_the_spare_kernels_have_died(page, apps):
+    open_explorer(page, apps)
+    page.goto("about:blank")
+    time.sleep(4)  # for the spares to be renewed
+    leaves = [each for each in server_at(apps).children(recursive=True) if not each.children()]
+    spares = [each for each in leaves if each.net_connections("all")]
+    assert len(spares) >= 2
+    for spare in spares:
+        spare.kill()
+    open_explorer(page, apps)
+    assert "R was" in headline(page).text_content()
+
+
 def test_a_full_server_says_so_until_a_visitor_leaves_and_stops_cleanly(browser, small_server):
     first, second = browser.new_page(), browser.new_page()
     open_explorer(first, small_server)
@@ -163,8 +182,7 @@ def test_a_full_server_says_so_until_a_visitor_leaves_and_stops_cleanly(browser,
         time.sleep(0.2)
     wait_for_chart(second)
 
-    port = f"--port={small_server.split(':')[-1].strip('/')}"
-    [server] = [each for each in psutil.Process().children() if port in each.cmdline()]
+    server = server_at(small_server)
     kernels = server.children(recursive=True)
     server.send_signal(signal.SIGINT)
     assert kernels
