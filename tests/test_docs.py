@@ -1,4 +1,5 @@
 import re
+import runpy
 
 import pytest
 
@@ -24,7 +25,8 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
-def test_the_reference_has_every_public_name():
-    listed = re.findall(r"`(\w+)`", (ROOT / "docs/reference.md").read_text(encoding="utf-8"))
-    modules = (rt, rt.analysis, rt.datasets, rt.pages, rt.simulate, rt.state_space)
-    assert {name for module in modules for name in module.__all__} <= set(listed)
+def test_the_reference_is_current_and_has_every_public_name():
+    written = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    script = runpy.run_path(str(ROOT / "docs/write_reference.py"))
+    assert written == script["reference"](), "Run python docs/write_reference.py"
+    assert set(rt.__all__) <= set(re.findall(r"^- `(\w+)", written, re.MULTILINE))

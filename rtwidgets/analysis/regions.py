@@ -25,6 +25,7 @@ class Fits(Mapping[str, Estimate]):
 
     @property
     def failures(self) -> Mapping[str, str]:
+        """For each region without an estimate, the reason."""
         return MappingProxyType(self._failures)
 
     def __getitem__(self, region: str) -> Estimate:

@@ -23,6 +23,7 @@ class Validation:
 
     @property
     def correlation(self) -> float:
+        """Pearson's, over all the points."""
         return float(np.corrcoef(self.points.to_numpy().T)[0, 1])
 
     def __repr__(self) -> str:

@@ -42,10 +42,12 @@ class Posterior:
 
     @property
     def means(self) -> dict[str, float]:
+        """Each parameter's posterior mean."""
         return {name: float(values.mean()) for name, values in self._values().items()}
 
     @property
     def acceptance(self) -> float:
+        """The share of steps that moved."""
         return float((np.diff(self._points[..., 0]) != 0).mean())
 
     @property

@@ -89,6 +89,7 @@ class SIRDWidget(TabbedPage[Modelled]):
 
     @property
     def estimator(self) -> SIRD:
+        """The model that the controls describe."""
         return SIRD(**{name: getattr(self, name) for name in SIRD._parameters})
 
     @property

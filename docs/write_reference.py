@@ -1,0 +1,121 @@
+"""Writes reference.md from the signatures and docstrings. A test fails if it is out of date."""
+
+import inspect
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from traitlets import TraitType
+
+import rtwidgets as rt
+
+TARGET = Path(__file__).with_name("reference.md")
+ESTIMATORS = "Renewal Cori Kalman Fraser WallingaTeunis Hawkes SIRBootstrap SIRD"
+SECTIONS = {
+    "[Estimators](choosing.md)": f"Estimator {ESTIMATORS}",
+    "[Estimating](estimating.md)": "Estimate GenerationTime Delay Cases parameter InputError",
+    "[Files](reading.md)": "read_cases read_generation_time read_interventions",
+    "[Data sets](data.md)": "datasets",
+    "[Forecasts](forecasts.md)": "forecast",
+    "[Simulation](simulation.md)": "score simulate",
+    "[Countries](comparison.md) and [policy](policy.md)": (
+        "fit_regions event_study panel_regression analysis"
+    ),
+    "[State-space models](state-space.md)": "state_space",
+    "[Widgets](widgets.md)": "EstimatorWidget " + ESTIMATORS.replace(" ", "Widget ") + "Widget",
+    "[Apps](hosting.md)": "Explorer Forecaster Countries Interventions Policy Lab pages",
+}
+HEADING = """# Reference
+
+Every public name, as in `import rtwidgets as rt`. Each heading links to its guide, and `help` gives
+the whole description. Under a function are the members of its result.
+Written by `python docs/write_reference.py`.
+"""
+
+
+class Shown(str):
+    __repr__ = str.__str__
+
+
+def arguments(function: Any) -> str:
+    def plain(argument: inspect.Parameter) -> inspect.Parameter:
+        default = argument.default
+        if default is not argument.empty and len(repr(default)) > 45:
+            default = Shown("…")
+        elif isinstance(default, float):
+            default = float(f"{default:.5g}")
+        elif isinstance(default, Mapping):
+            default = dict(default)
+        return argument.replace(annotation=argument.empty, default=default)
+
+    every = inspect.signature(function).parameters.values()
+    kept = [plain(each) for each in every if each.name != "self" and each.name[0] != "_"]
+    return str(inspect.Signature(kept))
+
+
+def summary(thing: Any) -> str:
+    return " ".join((inspect.getdoc(thing) or "").partition("\n\n")[0].split())
+
+
+def members(kind: type, described: dict[type, str]) -> Iterator[str]:
+    """Its public members, down to the first base that has been described."""
+    owners = [owner for owner in kind.__mro__ if owner.__module__.startswith("rtwidgets")]
+    owners = list(takewhile(lambda owner: owner not in described, owners))
+    found = {name: member for owner in owners[::-1] for name, member in vars(owner).items()}
+    attributes = [name for name, member in found.items() if isinstance(member, TraitType)]
+    if not issubclass(kind, rt.Estimator):
+        attributes += [name for owner in owners for name in inspect.get_annotations(owner)]
+    if public := [f"`{name}`" for name in attributes if name[0] != "_"]:
+        yield f"  - Attributes: {', '.join(public)}"
+    for name, member in found.items():
+        if name[0] == "_" or (name == "estimate" and kind in _methods()):
+            continue
+        if isinstance(member, property | cached_property):
+            yield f"  - `.{name}` {summary(member)}"
+        elif inspect.isfunction(member) or isinstance(member, classmethod):
+            method = getattr(kind, name)
+            yield f"  - `.{name}{arguments(method)}` {summary(method)}"
+    if base := next((described[owner] for owner in kind.__mro__ if owner in described), None):
+        yield f"  - The members of `{base}`"
+
+
+def _methods() -> list[type]:
+    return [getattr(rt, name) for name in ESTIMATORS.split()]
+
+
+def entries(name: str, thing: Any, described: dict[type, str]) -> Iterator[str]:
+    if inspect.ismodule(thing):
+        for member in thing.__all__:
+            yield from entries(f"{name}.{member}", getattr(thing, member), described)
+        return
+    is_made_by_us = thing in (rt.Cases, rt.Delay, rt.GenerationTime, rt.state_space.Posterior)
+    is_error = inspect.isclass(thing) and issubclass(thing, Exception)
+    call = "" if is_made_by_us or is_error else arguments(thing)
+    yield f"- `{name}{call}`  \n  {summary(thing)}"
+    result = thing if inspect.isclass(thing) else inspect.signature(thing).return_annotation
+    is_named_elsewhere = result is not thing and result in public_classes()
+    if inspect.isclass(result) and result is not pd.DataFrame and not is_named_elsewhere:
+        yield from members(result, described)
+        described.setdefault(result, name)
+
+
+def public_classes() -> list[Any]:
+    modules = (rt, rt.simulate, rt.state_space)
+    return [getattr(module, name) for module in modules for name in module.__all__]
+
+
+def reference() -> str:
+    lines, described = [HEADING], {}
+    for title, names in SECTIONS.items():
+        lines.append(f"## {title}\n")
+        for name in names.split():
+            lines += entries(name, getattr(rt, name), described)
+        lines.append("")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    TARGET.write_text(reference(), encoding="utf-8")
