@@ -15,7 +15,7 @@ from playwright.sync_api import Browser, Page
 
 from rtwidgets.cli.serve import notebooks_folder
 
-MOVES, DRAG_SECONDS = 21, (1, 4)
+TURNS, DRAG_SECONDS = 12, (1, 4)
 SLIDERS = (
     ("Cori", "Window"),
     ("Fraser", "Window"),
@@ -82,12 +82,14 @@ def repaint(page: Page, label: str, moves: list[list[str]]) -> float:
 def compare_sliders(browser: Browser) -> None:
     drags = " | ".join(f"After a {seconds} s drag" for seconds in DRAG_SECONDS)
     print(f"| Slider to repaint | ms | Bare | Ratio | {drags} |\n|---|---|---|---|---|---|")
-    steps = [[("ArrowRight", "ArrowLeft")[move % 2]] for move in range(MOVES)]
+    steps = [["ArrowRight"], ["ArrowLeft"]]
     sweep = ["ArrowRight"] * 10 + ["ArrowLeft"] * 10
     for method, label in SLIDERS:
         with visit(browser, method + label[:4]) as (page, _):
             time.sleep(3)
-            bare, ours = repaint(page, "Bare", steps), repaint(page, label, steps)
+            # In turns, so that a change in the machine's load falls on both.
+            turns = [[repaint(page, name, steps) for name in ("Bare", label)] for _ in range(TURNS)]
+            bare, ours = map(median, zip(*turns, strict=True))
             tails = [repaint(page, label, [sweep * 3 * seconds] * 3) for seconds in DRAG_SECONDS]
         cells = " | ".join(f"{tail:.0f}" for tail in tails)
         print(

@@ -12,6 +12,7 @@ from queue import Empty
 from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from tornado.web import HTTPError
 
 from rtwidgets.cli import forking
 
@@ -41,7 +42,7 @@ class WarmKernels(AsyncMappingKernelManager):
         place = self.cwd_for_path(path or "")
         code = f"import json, os; os.environ.update(json.loads({request!r})); os.chdir({place!r})"
         for _ in range(_SPARES + 1):
-            with suppress(KeyError, RuntimeError):  # it has died, so try the next
+            with suppress(HTTPError, KeyError, RuntimeError):  # it has died, so try the next
                 return await self._claim(code)
         return await self._claim(code)
 

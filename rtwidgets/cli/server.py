@@ -104,6 +104,12 @@ class AppServer(Voila):
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    # Tornado warns about Jupyter's own pings; a timeout short enough for it drops every connection.
+    # And a kernel's last words may arrive after its page has gone.
+    return not any(words in record.getMessage() for words in ("ping_timeout", "closed stream"))
+
+
 def _allow_open_files(visitors: int) -> None:
     """macOS starts with 256, which a dozen visitors use up."""
     if sys.platform != "win32":
@@ -123,8 +129,7 @@ def serve(
     # A "python3" kernel in the user's home may belong to a Python without this package.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     os.environ["PYTHONSAFEPATH"] = "1"  # a numpy.py in the current folder must not be imported
-    # Tornado warns about Jupyter's own pings. A timeout short enough for it drops every connection.
-    logging.getLogger("tornado.general").addFilter(lambda r: "ping_timeout" not in r.getMessage())
+    logging.getLogger("tornado.general").addFilter(_is_worth_logging)
     _allow_open_files(most_visitors)
     config = Config()
     config.MappingKernelManager.cull_idle_timeout = _IDLE_SECONDS

@@ -158,7 +158,8 @@ def server_at(address):
     return server
 
 
-def test_a_visitor_is_served_even_if_the_spare_kernels_have_died(page, apps):
+@pytest.mark.parametrize("seconds", [0, 7], ids=["unnoticed", "noticed"])
+def test_a_visitor_is_served_even_if_the_spare_kernels_have_died(page, apps, seconds):
     open_explorer(page, apps)
     page.goto("about:blank")
     time.sleep(4)  # for the spares to be renewed
@@ -167,6 +168,7 @@ def test_a_visitor_is_served_even_if_the_spare_kernels_have_died(page, apps):
     assert len(spares) >= 2
     for spare in spares:
         spare.kill()
+    time.sleep(seconds)
     open_explorer(page, apps)
     assert "R was" in headline(page).text_content()
 

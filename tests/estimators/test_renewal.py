@@ -29,7 +29,7 @@ def small_solver(seed):
     weights, delay = np.array([0, 0.2, 0.5, 0.3]), np.array([0.3, 0.4, 0.3])
     completeness, imported = np.r_[np.ones(days - 2), 0.8, 0.5], random.uniform(0, 3, days)
     solver = Solver(model.Problem(5, 16, weights, delay, counts, spans, completeness, imported))
-    solver.solve(smoothness=1)
+    solver.tune()
     return solver
 
 
@@ -238,3 +238,11 @@ def test_every_jhu_country_converges_and_stays_sane(full_cache):
         assert not (estimate.details["forecast"]["cases"] > 5 * max(cases[-60:].max(), 5)).any(), (
             country
         )
+
+
+def test_a_fit_does_not_depend_on_the_smoothness_tried_before():
+    counts = rt.simulate.renewal({1: 1.4, 80: 0.8}).cases
+    prepared = rt.Renewal().fit(counts).cases
+    for smoothness in (8, 0.2, 3):
+        latest = rt.Renewal(smoothness=smoothness).fit(prepared)
+    assert latest.to_frame().equals(rt.Renewal(smoothness=3).fit(counts).to_frame())

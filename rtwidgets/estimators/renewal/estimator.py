@@ -1,6 +1,8 @@
 """The Renewal estimator's parameters, and the steps from cases to an estimate."""
 
+import copy
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -18,7 +20,7 @@ from rtwidgets.estimators import pressure
 from rtwidgets.estimators.renewal.observations import Observations, observations_of
 
 if TYPE_CHECKING:
-    from rtwidgets.estimators.renewal.solver import Solution
+    from rtwidgets.estimators.renewal.solver import Solution, Solver
 
 FORECAST_DAYS = 14
 _MASS_KEPT = 0.995
@@ -62,13 +64,11 @@ class Renewal(Estimator):
     sd_uncertainty: float = pressure.uncertainty_parameter("sd")
 
     def estimate(self, cases: Cases) -> Estimate:
-        completeness = np.r_[np.ones(len(cases)), self.completeness][-len(cases) :]
-        seen = observations_of(cases, completeness)
-        days = _Days(cases, seen, self.delay)
-        solution = self._solve(self.generation, cases, seen, completeness, days)
+        _, seen, days = _observed(cases, self.delay, self.completeness)
+        solution = self._solve(self.generation, cases)
         variance = solution.log_r_sd**2
         for shorter, longer in self._other_generations():
-            low, high = (self._solve(g, cases, seen, completeness, days) for g in (shorter, longer))
+            low, high = (self._solve(g, cases) for g in (shorter, longer))
             variance += ((high.log_r - low.log_r) / 2) ** 2
 
         log_r, infections = days.of_cases(solution.log_r), days.of_cases(solution.infections)
@@ -96,33 +96,11 @@ class Renewal(Estimator):
             },
         )
 
-    def _solve(
-        self,
-        generation: GenerationTime,
-        cases: Cases,
-        seen: Observations,
-        completeness: Floats,
-        days: "_Days",
-    ) -> "Solution":
-        # numba is slow to import, and a menu that lists this method should not pay for it.
-        from rtwidgets.estimators.renewal.model import Problem
-        from rtwidgets.estimators.renewal.solver import Solver
-
-        weights, delay = _shortened(generation), _shortened(self.delay)
-        spans = days.of_model(seen.spans, 1)
-        ring = max(len(weights), len(delay) + int(spans.max()) - 1)
-        imported = moved_back(days.of_model(np.maximum(cases.imported, 0), 0.0), days.delay, fill=0)
-        problem = Problem(
-            ring,
-            size=-(-(ring + 9) // _SIMD_WIDTH) * _SIMD_WIDTH,
-            generation=weights,
-            delay=delay,
-            counts=days.of_model(seen.counts, np.nan),
-            spans=spans,
-            completeness=days.of_model(completeness, 1.0),
-            imported_pressure=np.convolve(imported, weights)[: len(imported)],
-        )
-        return Solver(problem).solve(self.smoothness)
+    def _solve(self, generation: GenerationTime, cases: Cases) -> "Solution":
+        inputs = cases, generation, self.delay, self.completeness
+        if self.smoothness == 1:
+            return _tuned(*inputs).solve(1.0)
+        return copy.deepcopy(_tuned_lately(*inputs)).solve(self.smoothness)
 
     def _other_generations(self) -> Iterator[tuple[GenerationTime, GenerationTime]]:
         """For each uncertain moment, generation times one standard error below and above."""
@@ -226,6 +204,44 @@ class _Days:
         start, stop = max(self.first, 0), min(self.stop, len(placed))
         placed[start:stop] = values[start - self.first : stop - self.first]
         return placed
+
+
+@lru_cache(maxsize=2)
+def _observed(
+    cases: Cases, delay: Delay, shares: tuple[float, ...]
+) -> tuple[Floats, Observations, _Days]:
+    completeness = np.r_[np.ones(len(cases)), shares][-len(cases) :]
+    seen = observations_of(cases, completeness)
+    return completeness, seen, _Days(cases, seen, delay)
+
+
+def _tuned(
+    cases: Cases, generation: GenerationTime, delay: Delay, shares: tuple[float, ...]
+) -> "Solver":
+    # numba is slow to import, and a menu that lists this method should not pay for it.
+    from rtwidgets.estimators.renewal.model import Problem
+    from rtwidgets.estimators.renewal.solver import Solver
+
+    completeness, seen, days = _observed(cases, delay, shares)
+    weights, lags = _shortened(generation), _shortened(delay)
+    spans = days.of_model(seen.spans, 1)
+    ring = max(len(weights), len(lags) + int(spans.max()) - 1)
+    imported = moved_back(days.of_model(np.maximum(cases.imported, 0), 0.0), days.delay, fill=0)
+    problem = Problem(
+        ring,
+        size=-(-(ring + 9) // _SIMD_WIDTH) * _SIMD_WIDTH,
+        generation=weights,
+        delay=lags,
+        counts=days.of_model(seen.counts, np.nan),
+        spans=spans,
+        completeness=days.of_model(completeness, 1.0),
+        imported_pressure=np.convolve(imported, weights)[: len(imported)],
+    )
+    return Solver(problem).tune()
+
+
+# Tuning is most of the work, and is the same wherever the slider of smoothness stands.
+_tuned_lately = lru_cache(maxsize=5)(_tuned)
 
 
 def _shortened(lags: GenerationTime | Delay) -> Floats:

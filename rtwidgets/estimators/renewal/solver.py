@@ -1,6 +1,7 @@
 """Gauss-Newton on the hidden states, with the variances tuned along the way."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import ndimage
@@ -39,7 +40,7 @@ class Solution:
 
 class Solver:
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._problem, self._converged = problem, False
         days = len(problem.counts)
         weekdays = bool((problem.spans[np.isfinite(problem.counts)] == 1).any())
         self._states = _first_guess(problem)
@@ -49,10 +50,13 @@ class Solver:
         steps = (_LARGEST_INFECTION_STEP, _LARGEST_OTHER_STEP, _LARGEST_OTHER_STEP)
         self._dampers = [Damper(v.size, step) for v, step in zip(self._states, steps, strict=True)]
 
+    def tune(self) -> Self:
+        """Fit with the smoothness that the data suggest, which `solve` starts from."""
+        self._converged = self._iterate(1.0, _TUNING_ROUNDS)
+        return self
+
     def solve(self, smoothness: float) -> Solution:
-        converged = self._iterate(1.0, _TUNING_ROUNDS)
-        if smoothness != 1:
-            converged = self._iterate(smoothness, tuning_rounds=0)
+        converged = self._converged if smoothness == 1 else self._iterate(smoothness, 0)
         linear, _ = self.linearise(smoothness)
         filtered = smoother.run_filter(linear)
         r_variances = smoother.score_variances(linear, filtered, True).log_r
