@@ -27,7 +27,7 @@ class ForkProvisioner(LocalProvisioner):
         context.set_forkserver_preload([__name__, "rtwidgets.cli.preload"])
         folder = options.get("cwd") or Path.cwd()
         arguments = (cmd[cmd.index("-f") + 1], dict(options["env"]), folder)
-        process = context.Process(target=_become_kernel, args=arguments)
+        process = context.Process(target=_become_kernel, args=arguments, daemon=True)
         await asyncio.to_thread(process.start)  # the first waits for the imports
         self.process: Any = _AsPopen(process)
         self.pid, self.cwd = process.pid, folder

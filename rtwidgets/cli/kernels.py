@@ -69,7 +69,8 @@ class WarmKernels(AsyncMappingKernelManager):
 
     async def shutdown_all(self, now: bool = False) -> None:
         self._closing = True
-        await super().shutdown_all(now=True)  # nothing in a kernel needs saving
+        with suppress(HTTPError):  # a kernel that was still starting
+            await super().shutdown_all(now=True)  # nothing in a kernel needs saving
 
     async def _claim(self, code: str) -> str:
         kernel = await (self._spares.popleft() if self._spares else self._warm())

@@ -60,7 +60,8 @@ class AppServer(Voila):
 
     def init_settings(self) -> dict[str, Any]:
         self.arriving: set[_Render] = set()
-        os.environ["IPYTHONDIR"] = self.connection_dir  # not the host's start-up scripts or history
+        # Kernels get none of the host's start-up scripts, and their files go when the server stops.
+        os.environ["IPYTHONDIR"] = os.environ["TMPDIR"] = self.connection_dir
         # On loopback, refuse a foreign Host header: another site could rebind its name to us.
         remote = self.ip not in ("127.0.0.1", "localhost", "::1")
         headers = {"Content-Security-Policy": _ONLY_THIS_HOST}
