@@ -9,10 +9,9 @@ from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import as_day
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.lags import MAX_LAG
-from rtwidgets.core.words import counted, listing
+from rtwidgets.core.words import counted, rows_in_words
 
 COLUMNS = ["EL", "ER", "SL", "SR"]
-_MOST_ROWS_NAMED = 5
 
 
 def is_pairs(frame: object) -> bool:
@@ -55,13 +54,6 @@ class Pairs:
             others = f" So does {rows_in_words(rows[1:])}." if len(rows) == 2 else ""
             others = f" So do {rows_in_words(rows[1:])}." if len(rows) > 2 else others
             raise InputError(f"Row {rows[0]} {fault}.{others} Correct it, or leave it out.")
-
-
-def rows_in_words(rows: Ints) -> str:
-    """As in "rows 2, 5 and 3 more"."""
-    rows = np.unique(rows)
-    named, more = listing(rows[:_MOST_ROWS_NAMED].tolist()), len(rows) - _MOST_ROWS_NAMED
-    return f"row{'s' * (len(rows) > 1)} {named}" + (f" and {more:,} more" if more > 0 else "")
 
 
 def pairs_in_words(pairs: Pairs) -> str:

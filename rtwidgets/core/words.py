@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 _MOST_LISTED = 12
+_MOST_ROWS_NAMED = 5
 
 
 def listing(names: Iterable[object], quoted: bool = True) -> str:
@@ -17,6 +18,13 @@ def listing(names: Iterable[object], quoted: bool = True) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def rows_in_words(rows: Iterable[int]) -> str:
+    """Name rows by their numbers, as in "rows 2, 5 and 3 more"."""
+    numbers = sorted(set(map(int, rows)))
+    named, more = listing(numbers[:_MOST_ROWS_NAMED]), len(numbers) - _MOST_ROWS_NAMED
+    return f"row{'s' * (len(numbers) > 1)} {named}" + (f" and {more:,} more" if more > 0 else "")
 
 
 def signed(numbers: str) -> str:

@@ -211,7 +211,7 @@ def test_the_notes_say_how_it_was_read():
         "'Fälle kumuliert'",
         "thousands",
         "differenced",
-        "Summe",
+        "no date (row 3)",
         "daily",
     ):
         assert fact in notes

@@ -86,7 +86,7 @@ def test_a_line_list_is_linked_and_names_what_it_skips():
         ("1,4\n2,6", "name them with first and second"),
         ("onset,report\n01/02/2024,03/04/2024\n05/06/2024,07/08/2024", "dayfirst"),
         ("n,onset,report\n1,2024-03-01,2024-03-02\n2,2024-03-01,2024-03-05", "line_list=True"),
-        (LINE_LIST + "B,A,2024-03-06,2024-03-07,confirmed", "'B' stands in rows 2, 7"),
+        (LINE_LIST + "B,A,2024-03-06,2024-03-07,confirmed", "One infector stands in rows 2, 7"),
     ],
 )
 def test_what_is_wrong_or_open_is_asked(text, message):

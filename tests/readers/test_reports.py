@@ -87,10 +87,10 @@ def test_typos_are_named_and_the_rest_gives_a_nowcast():
     rows.loc[5, "date_report"] = pd.Timestamp("2026-03-12")
     reports = read(rows)
     assert cells(reports) == tally(rows[6:])
-    for words in ("1 row with no date,", "1 row with no date of report", "2 cases reported before"):
+    for words in ("no date (row 1)", "no date of report (row 2)", "case: rows 3, 4", "rows 5, 6"):
         assert words in notes(reports)
-    for date in ("3 April 2025", "10 March 2052", "11 March 1985", "12 March 2026"):
-        assert date in notes(reports)
+    for date in ("3 April 2025", "2052", "1985", "12 March 2026"):  # each is one person's
+        assert date not in notes(reports)
     assert rt.nowcast(reports).to_frame()["cases"].sum() >= len(rows) - 6
 
 

@@ -13,9 +13,9 @@ from rtwidgets.core.arrays import Bools, Ints
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.families import FAMILIES, FamilyName
-from rtwidgets.core.pairs import COLUMNS, Pairs, is_pairs, pairs_in_words, rows_in_words
+from rtwidgets.core.pairs import COLUMNS, Pairs, is_pairs, pairs_in_words
 from rtwidgets.core.parameters import number
-from rtwidgets.core.words import counted
+from rtwidgets.core.words import counted, rows_in_words
 from rtwidgets.readers.pairs import read_pairs
 
 FEWEST_PAIRS = 5  # two parameters, and something left over to judge them by

@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from rtwidgets.core.arrays import Bools
+import numpy as np
+
+from rtwidgets.core.arrays import Bools, Ints
 from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.readers.columns.cells import folded, tidy
 from rtwidgets.readers.columns.column import Column, Values
@@ -21,9 +23,15 @@ class Table:
     notes: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
+    _row_numbers: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0].raw)
+
+    @property
+    def row_numbers(self) -> Ints:
+        """Each row's place in the file, from 1 below the header. Messages name rows by this."""
+        return np.arange(1, len(self) + 1) if self._row_numbers is None else self._row_numbers
 
     @property
     def wording(self) -> str:
@@ -42,7 +50,10 @@ class Table:
         raise unknown("column", title, [column.title for column in self.columns])
 
     def take(self, rows: Bools) -> "Table":
-        return self if rows.all() else replace(self, columns=[c.take(rows) for c in self.columns])
+        if rows.all():
+            return self
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, _row_numbers=self.row_numbers[rows])
 
 
 def named_columns(titles: Sequence[Title], arrays: Sequence[Values]) -> list[Column]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rtwidgets.core.arrays import Bools, Ints
-from rtwidgets.core.words import counted, listing
+from rtwidgets.core.words import counted, listing, rows_in_words
 from rtwidgets.readers.options import Ambiguous
 from rtwidgets.readers.roles.decisions import Decisions
 from rtwidgets.readers.roles.rows import Rows
@@ -74,6 +74,8 @@ def _amount(rows: Rows, which: Bools, decisions: Decisions) -> str:
 
 
 def _examples(rows: Rows, which: Bools) -> str:
+    if rows.file_rows is not None:
+        return rows_in_words(rows.file_rows[which])
     words, found = rows.dating.calendar.words, np.flatnonzero(which)
     shown = (f"{rows.place(at)}, reported {words(rows.reported[at])}" for at in found[:_EXAMPLES])
     more = f" and {len(found) - _EXAMPLES:,} more" if len(found) > _EXAMPLES else ""

@@ -8,8 +8,8 @@ import pandas as pd
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import as_date
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.pairs import COLUMNS, Pairs, rows_in_words
-from rtwidgets.core.words import counted, listing
+from rtwidgets.core.pairs import COLUMNS, Pairs
+from rtwidgets.core.words import counted, listing, rows_in_words
 from rtwidgets.readers.columns.numbers import parse_numbers
 from rtwidgets.readers.columns.table import Table
 from rtwidgets.readers.columns.where import chosen_values, keep_rows

@@ -121,12 +121,11 @@ def _matched(
         return header, arrays
     if _is_row_names(header, arrays):
         return ["", *header], arrays
-    labels = Column("", arrays[0])
     for row in np.flatnonzero(np.any(extra, axis=0)):
         if any(
             re.fullmatch(r"[\d.]+", tidy(as_text(values[row]))) for values in arrays[len(header) :]
         ):
-            raise _too_many_fields(f"The row that starts with {labels.text(int(row))!r}")
+            raise _too_many_fields(f"Row {row + 1} below the header")
     return header, arrays[: len(header)]
 
 

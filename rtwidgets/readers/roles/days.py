@@ -80,8 +80,8 @@ def _row_numbers(table: Table) -> Days:
             with_digits = sum(any(map(str.isdigit, text)) for text in column.sample)
             if with_digits > len(column.sample) / 2 and "remark" not in column.name:
                 raise InputError(
-                    f"Column {column.title!r} holds values like {column.sample[0][:60]!r}, which "
-                    "are not dates. Write dates with their year, as in 2020-03-31."
+                    f"Column {column.title!r} holds text with digits, which are not dates. Write "
+                    "dates with their year, as in 2020-03-31."
                 )
             counted &= ~column.where(means_everyone)
     inside = np.maximum.accumulate(counted[::-1])[::-1]

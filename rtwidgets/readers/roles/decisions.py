@@ -48,11 +48,12 @@ class Choice:
 class Skipped(NamedTuple):
     rows: int
     why: str
-    example: str
+    numbers: str
+    """As in "rows 2, 5". Their cells are never quoted, since they may describe a patient."""
 
     @property
     def words(self) -> str:
-        return f"Skipped {counted(self.rows, 'row')} {self.why}, such as {self.example!r}."
+        return f"Skipped {counted(self.rows, 'row')} {self.why} ({self.numbers})."
 
 
 @dataclass

@@ -65,7 +65,7 @@ def read_dated(
     report_days = None if reported is None else reported[dated].astype(np.int64)
     if _is_line_list(columns, named, days, repeats, bool(dates), decisions):
         rows = _line_list(days, dating, region, columns, decisions)
-        return replace(rows, report_days=report_days)
+        return replace(rows, report_days=report_days, file_rows=table.row_numbers[dated])
     if report_days is not None:
         repeats = has_repeats(combine(keys, report_days - report_days.min()))
     one_only = repeats or regions.varies(region)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.core.arrays import Bools, Floats, Ints
+from rtwidgets.core.words import rows_in_words
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import Days
@@ -92,6 +93,8 @@ class Rows:
     """When each count was reported, where reports are being read."""
     numbers: Ints | None = None
     """A number for each row, by which to tell later which ones were kept."""
+    file_rows: Ints | None = None
+    """For a line list, where each row stood in the file. A message says no more about a person."""
 
     def __len__(self) -> int:
         return len(self.days)
@@ -141,6 +144,7 @@ class Rows:
             in_place_of_total=None if standing_in is None else standing_in[rows],
             report_days=None if self.report_days is None else self.report_days[rows],
             numbers=None if self.numbers is None else self.numbers[rows],
+            file_rows=None if self.file_rows is None else self.file_rows[rows],
         )
 
 
@@ -164,5 +168,4 @@ def skipped_rows(skipped: Bools, table: Table, why: str) -> Skipped | None:
     rows = skipped & np.any([column.filled for column in table.columns[:50]], axis=0)
     if not rows.any():
         return None
-    example = ", ".join(filter(None, (c.text(int(np.argmax(rows))) for c in table.columns[:4])))
-    return Skipped(int(rows.sum()), why, example[:60])
+    return Skipped(int(rows.sum()), why, rows_in_words(table.row_numbers[rows]))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rtwidgets.core.arrays import Bools, Ints
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.pairs import rows_in_words
+from rtwidgets.core.words import rows_in_words
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.table import Table
@@ -84,6 +84,6 @@ def _check(links: Links) -> None:
         first = int(np.argmax(repeated))
         rows = rows_in_words(np.flatnonzero(own == own[first]) + 1)
         raise InputError(
-            f"The infector {links.case_id.text(first)!r} stands in {rows} of column "
+            f"One infector stands in {rows} of column "
             f"{links.case_id.title!r}. Keep one row for each case."
         )

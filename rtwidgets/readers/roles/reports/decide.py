@@ -86,7 +86,7 @@ def _settle_counts(rows: Rows, table: Table, decisions: Decisions) -> Rows:
         given &= rows.reported <= last_real_report(rows)
     elif decisions.skipped and decisions.skipped.rows > len(rows):
         raise InputError(
-            f"Most rows have no date, such as {decisions.skipped.example!r}. If each belongs to "
+            f"Most rows have no date ({decisions.skipped.numbers}). If each belongs to "
             "the date above it, fill the dates down. Otherwise remove them."
         )
     rows = replace(rows, values=rows.sizes[None]).take(given)

@@ -53,10 +53,11 @@ def read_rows(table: Table, decisions: Decisions) -> Rows:
     if skipped := skipped_rows(dated & ~has_report, table, "with no date of report"):
         decisions.remarks.append(skipped.words)
     kept = has_report | ~dated
-    taken = dict(zip(table.columns, table.take(kept).columns, strict=True))
+    reported_rows = table.take(kept)
+    taken = dict(zip(table.columns, reported_rows.columns, strict=True))
     used = [*first, *second, *filter(delays.holds_delays, table.columns)]
     return down.read_dated(
-        replace(table, columns=list(taken.values())),
+        reported_rows,
         [taken[column] for column in used],
         replace(dating, values=dating.values[kept]),
         taken[counts] if counts else None,
