@@ -1,6 +1,7 @@
 """No patient's details, password or key reaches any output."""
 
 import re
+import traceback
 from pathlib import Path
 
 import pytest
@@ -42,3 +43,22 @@ def test_an_error_quotes_no_unused_column(text):
     with pytest.raises(rt.InputError) as error:
         rt.read_cases(text.encode())
     assert not PERSONAL.search(str(error.value))
+
+
+@pytest.mark.parametrize("end", ["cases.csv?key=SECRET", "cases.csv?key=SECRET/SECRET", "SECRET"])
+def test_a_report_holds_no_part_of_an_address(publisher, end, capsys):
+    address = publisher.url.replace("//", "//analyst:SECRET@").replace("cases.csv", end)
+    assert main(["report", address, "--method", "cori"]) == 0
+    printed, notes = capsys.readouterr()
+    assert "rtwidgets report ADDRESS --method cori" in printed
+    for text in (printed, notes, rt.report(address, method=rt.Cori).html):
+        assert not re.search("SECRET|analyst", without_pictures(text))
+
+
+def test_a_failed_download_leaves_the_address_out_of_its_traceback(publisher):
+    address = f"{publisher.url}?key=SECRET"
+    publisher.shutdown()
+    publisher.server_close()
+    with pytest.raises(rt.InputError) as error:
+        rt.read_cases(address)
+    assert "SECRET" not in "".join(traceback.format_exception(error.value))

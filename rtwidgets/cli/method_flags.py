@@ -15,6 +15,7 @@ from rtwidgets.core.parameters import Parameter, ParameterValue
 from rtwidgets.core.sentences import assumptions
 from rtwidgets.core.words import listing
 from rtwidgets.estimators import BUILT_IN
+from rtwidgets.readers.files.address import without_address
 from rtwidgets.readers.generation import read_lags
 from rtwidgets.readers.pairs import read_pairs
 
@@ -101,6 +102,6 @@ def _value(parameter: Parameter, given: ParameterValue) -> ParameterValue:
         print(interval, file=sys.stderr)
         return parameter.validate(interval)
     raise InputError(
-        f"{flag(parameter.name)} takes {_LAG_HELP}, not {given!r}. "
+        f"{flag(parameter.name)} takes {_LAG_HELP}, not {without_address(given)!r}. "
         f"The presets are {listing(kind.presets())}."
     )

@@ -12,6 +12,7 @@ from rtwidgets.cli.file_flags import (
     write,
 )
 from rtwidgets.cli.method_flags import add_method_flags, chosen_method, stated_assumptions
+from rtwidgets.readers.files.address import without_address
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
     as_of = options.as_of
     report = compose(
         subject,
-        shlex.join(["rtwidgets", *options.typed]),
+        shlex.join(["rtwidgets", *map(without_address, options.typed)]),
         method=estimator,
         regions=options.only,
         title=options.title,

@@ -25,7 +25,7 @@ from rtwidgets.scripts.code import script, variable
 from rtwidgets.scripts.terms import call
 from rtwidgets.situation_report.findings import from_cases, from_reports
 from rtwidgets.situation_report.section import Section, section_of
-from rtwidgets.situation_report.subject import Subject, subject_of
+from rtwidgets.situation_report.subject import Subject, file_name, subject_of
 
 USUAL_NAME = "report.html"
 _IF_NOT_COVID = (
@@ -92,7 +92,7 @@ def report(
     settings = {k: v for k, v in given.items() if v not in (None, "", [])}
     written = settings | reading | ({} if nowcast else {"nowcast": False})
     written |= {"holidays": variable("holidays")} if holidays else {}
-    source = os.path.basename(data).partition("?")[0] if is_path else variable("data")
+    source = file_name(data) or variable("data")
     name = USUAL_NAME if output is None else os.path.basename(output)
     remake = script(call(report, source, name, **written))
     result = compose(subject_of(data, nowcast, reading), remake, holidays=holidays, **settings)

@@ -13,6 +13,7 @@ from rtwidgets.analysis.totals import all_regions
 from rtwidgets.core.cases import ALL_REGIONS, Counts, split_imported, split_regions
 from rtwidgets.core.errors import InputError, known, unknown
 from rtwidgets.readers.cases import interpret
+from rtwidgets.readers.files.address import is_address
 from rtwidgets.readers.options import Options
 from rtwidgets.readers.reports import NoReportDates, interpret_reports
 from rtwidgets.readers.roles.decisions import Unread
@@ -70,12 +71,18 @@ def _is_file(data: object) -> bool:
     return isinstance(data, str | bytes | os.PathLike) or hasattr(data, "read")
 
 
+def file_name(data: object) -> str:
+    """The name of a file on disk. Empty for anything else: an address may hold a password."""
+    if not isinstance(data, str | os.PathLike) or is_address(str(data)):
+        return ""
+    return os.path.basename(data)
+
+
 def subject_of(data: Any, nowcast: bool, reading: Mapping[str, Any]) -> Subject:
     for name in reading.keys() - vars(Options()).keys():
         raise unknown("keyword", name, vars(Options()))
     if _is_file(data) or reading:
-        name = os.path.basename(data) if isinstance(data, str | os.PathLike) else ""
-        return replace(_read(data, nowcast, Options(**reading)), name=name.partition("?")[0])
+        return replace(_read(data, nowcast, Options(**reading)), name=file_name(data))
     if is_reports(data) and not nowcast:
         raise InputError("These are reports. For no nowcast, give their totals by date instead.")
     return Subject(data if isinstance(data, pd.DataFrame) else split_imported(data)[0])

@@ -1,6 +1,7 @@
 """A file from an http or https address, within limits of time and size."""
 
 import os
+import re
 import time
 from typing import TYPE_CHECKING
 
@@ -15,10 +16,19 @@ SILENT_SECONDS = 20.0
 # Enough for the largest file allowed at under a megabyte a second.
 TOTAL_SECONDS = 300.0
 _CHUNK_BYTES = 1 << 16
+_ADDRESS = re.compile(r"https?://.*", re.IGNORECASE | re.DOTALL)
 
 
 def is_address(text: str) -> bool:
     return text.lower().startswith(("http://", "https://"))
+
+
+def without_address(text: str) -> str:
+    """Replace any address in the text with the word ADDRESS.
+
+    No part of it is kept, since a password or a key can stand in its host, path or query.
+    """
+    return _ADDRESS.sub("ADDRESS", text)
 
 
 def is_offline() -> bool:
@@ -49,12 +59,12 @@ def download(address: str) -> bytes:
             return bytes(data)
     except InputError:
         raise
-    except (requests.Timeout, urllib3.exceptions.ReadTimeoutError) as error:
-        raise _failed(f"the server was silent for {SILENT_SECONDS:g} seconds") from error
-    except ValueError as error:
-        raise _failed("the address is not valid") from error
-    except (OSError, urllib3.exceptions.HTTPError) as error:
-        raise _failed("the connection failed") from error
+    except (requests.Timeout, urllib3.exceptions.ReadTimeoutError):
+        raise _failed(f"the server was silent for {SILENT_SECONDS:g} seconds") from None
+    except ValueError:
+        raise _failed("the address is not valid") from None
+    except (OSError, urllib3.exceptions.HTTPError):
+        raise _failed("the connection failed") from None
 
 
 def _skip_body_of_redirect(response: "requests.Response", **_: object) -> None:
@@ -64,5 +74,6 @@ def _skip_body_of_redirect(response: "requests.Response", **_: object) -> None:
 
 
 def _failed(cause: str) -> InputError:
-    # The address is not repeated, since it may hold a password or a key.
+    # The address is not repeated, since it may hold a password or a key. Nor is the library's own
+    # error chained to this one, since it quotes the address.
     return InputError(f"The address could not be read: {cause}. Save the file, and give its path.")
