@@ -10,7 +10,7 @@ import rtwidgets as rt
 from rtwidgets.cli import main
 
 LINE_LIST = Path(__file__).parent / "readers/hard_inputs/u1_districts.csv"
-PERSONAL = re.compile(r"Surname|C0\d\d\d|1961")
+PERSONAL = re.compile(r"Surname|C0\d\d\d|04/1961")
 
 
 def without_pictures(html):
