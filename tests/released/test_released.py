@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from packaging.version import Version
 
 import rtwidgets as rt
 from rtwidgets.cli import main
@@ -27,10 +28,17 @@ APPS = {
     "interventions": "Interventions",
     "lab": "Lab",
     "policy": "Policy",
+    "today": "Today",
+    "pairs": "IntervalWidget",
+    "variants": "VariantWidget",
 }
-ESTIMATE_COLUMNS = "date,region,method,cases,r,lower,upper,prob_above_one,reliable"
+ESTIMATE_COLUMNS = (
+    "date,region,method,cases,r,lower,upper,prob_above_one,reliable,days_covered,assumptions,"
+    "growth_rate,growth_lower,growth_upper,doubling_time,doubling_lower,doubling_upper"
+)
 FORECAST_COLUMNS = (
-    "day,r,cases,lower,upper,cumulative,cumulative_lower,cumulative_upper,region,scenario"
+    "day,r,cases,lower,upper,cumulative,cumulative_lower,cumulative_upper,region,scenario,"
+    "predicted,predicted_lower,predicted_upper,assumptions"
 )
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
@@ -61,6 +69,11 @@ def breaks(released, function):
             yield f"requires the new {name}"
 
 
+def test_the_version_is_above_every_released_one():
+    """Otherwise `pip install -U` does nothing. Both releases called themselves 0.1.0."""
+    assert Version(rt.__version__) > Version("0.1.0")
+
+
 def test_a_changed_signature_is_noticed():
     released = [["a", "POSITIONAL_OR_KEYWORD", False], ["b", "KEYWORD_ONLY", True]]
     assert not list(breaks(released, lambda a, b=1, c=2: None))
@@ -83,8 +96,17 @@ def test_every_name_keeps_its_arguments(release):
     assert faults == []
 
 
-@each_release
-@pytest.mark.parametrize("command", ["serve", "estimate"])
+def each_row_of(name):
+    """Parametrize by each release, and each command or page that its file names."""
+    return [
+        pytest.param(release, owner, id=f"{release.name}-{owner}")
+        for release in RELEASES
+        for owner in dict.fromkeys(row[0] for row in rows(release / name))
+        if owner != "page"  # the header
+    ]
+
+
+@pytest.mark.parametrize(("release", "command"), each_row_of("flags.tsv"))
 def test_every_flag_is_accepted(release, command, capsys):
     with pytest.raises(SystemExit):
         main(["--help"] if command == "serve" else [command, "--help"])
@@ -98,8 +120,7 @@ def settings_in(link):
     return json.loads(base64.urlsafe_b64decode(link.partition(".")[2] + "=="))
 
 
-@each_release
-@pytest.mark.parametrize("page", APPS)
+@pytest.mark.parametrize(("release", "page"), each_row_of("links.tsv"))
 def test_a_share_link_restores_every_setting(release, page, full_cache, monkeypatch):
     [(state, traits)] = [row[1:] for row in rows(release / "links.tsv") if row[0] == page]
     monkeypatch.setenv("SERVER_SOFTWARE", "voila/0.5")
