@@ -13,7 +13,7 @@ from hubs import DAY, REFERENCE, coverage, print_heading_of_times, print_time, s
 from speed import YEAR, waves
 
 import rtwidgets as rt
-from rtwidgets.analysis.today.prediction import HUB_LEVELS
+from rtwidgets.forecasting.prediction.prediction import HUB_LEVELS
 
 FOLDER = REFERENCE / "prediction"
 

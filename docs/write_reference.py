@@ -1,6 +1,7 @@
 """Writes reference.md from the signatures and docstrings. A test fails if it is out of date."""
 
 import inspect
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import takewhile
@@ -19,7 +20,7 @@ ESTIMATORS = " ".join(method.__name__ for method in (*BUILT_IN, rt.SIRD))
 SECTIONS = {
     "[Estimators](choosing.md)": f"Estimator {ESTIMATORS}",
     "[Estimating](estimating.md)": (
-        "Estimate GenerationTime Delay Holidays Cases with_spans parameter InputError"
+        "Estimate GenerationTime Delay Holidays Cases with_spans parameter Note InputError"
     ),
     "[Your own method](extending.md)": "check_estimator extending",
     "[Files](reading.md)": "read_cases read_reports read_generation_time read_interventions",
@@ -157,4 +158,5 @@ def reference() -> str:
 
 
 if __name__ == "__main__":
+    os.environ["RTWIDGETS_OFFLINE"] = "1"  # it opens the apps, which would download data sets
     TARGET.write_text(reference(), encoding="utf-8")

@@ -19,9 +19,6 @@ if TYPE_CHECKING:
     from rtwidgets.analysis.regions import fit_regions as fit_regions
     from rtwidgets.analysis.regression import panel_regression as panel_regression
     from rtwidgets.analysis.scoring import score as score
-    from rtwidgets.analysis.today.forecast import forecast as forecast
-    from rtwidgets.analysis.today.nowcast import nowcast as nowcast
-    from rtwidgets.analysis.today.prediction import predict as predict
     from rtwidgets.analysis.variants.advantage import variant_advantage as variant_advantage
     from rtwidgets.core.cases import Cases as Cases
     from rtwidgets.core.errors import InputError as InputError
@@ -30,17 +27,21 @@ if TYPE_CHECKING:
     from rtwidgets.core.holidays import Holidays as Holidays
     from rtwidgets.core.lags import Delay as Delay
     from rtwidgets.core.lags import GenerationTime as GenerationTime
+    from rtwidgets.core.notes import Note as Note
     from rtwidgets.core.parameters import parameter as parameter
     from rtwidgets.core.spans import with_spans as with_spans
     from rtwidgets.estimators import *  # noqa: F403
     from rtwidgets.estimators.sird import SIRD as SIRD
+    from rtwidgets.forecasting.nowcast.nowcast import nowcast as nowcast
+    from rtwidgets.forecasting.prediction.prediction import predict as predict
+    from rtwidgets.forecasting.scenarios import forecast as forecast
     from rtwidgets.readers.cases import read_cases as read_cases
     from rtwidgets.readers.generation import read_generation_time as read_generation_time
     from rtwidgets.readers.interventions import read_interventions as read_interventions
     from rtwidgets.readers.pairs import read_pairs as read_pairs
     from rtwidgets.readers.reports import read_reports as read_reports
     from rtwidgets.readers.variants import read_variants as read_variants
-    from rtwidgets.situation_report.make import report as report
+    from rtwidgets.situation.report import report as report
     from rtwidgets.widgets.apps.countries import Countries as Countries
     from rtwidgets.widgets.apps.explorer import Explorer as Explorer
     from rtwidgets.widgets.apps.forecaster import Forecaster as Forecaster
@@ -77,6 +78,7 @@ _HOMES = {
     "IntervalWidget": "widgets.apps.intervals.pairs_page",
     "Interventions": "widgets.apps.interventions",
     "Lab": "widgets.apps.lab",
+    "Note": "core.notes",
     "Policy": "widgets.apps.policy",
     "SIRD": "estimators.sird",
     "SIRDWidget": "widgets.single.sird.page",
@@ -86,18 +88,18 @@ _HOMES = {
     "event_study": "analysis.events",
     "fit_interval": "analysis.intervals.fit",
     "fit_regions": "analysis.regions",
-    "forecast": "analysis.today.forecast",
-    "nowcast": "analysis.today.nowcast",
+    "forecast": "forecasting.scenarios",
+    "nowcast": "forecasting.nowcast.nowcast",
     "panel_regression": "analysis.regression",
     "parameter": "core.parameters",
-    "predict": "analysis.today.prediction",
+    "predict": "forecasting.prediction.prediction",
     "read_cases": "readers.cases",
     "read_generation_time": "readers.generation",
     "read_interventions": "readers.interventions",
     "read_pairs": "readers.pairs",
     "read_reports": "readers.reports",
     "read_variants": "readers.variants",
-    "report": "situation_report.make",
+    "report": "situation.report",
     "score": "analysis.scoring",
     "variant_advantage": "analysis.variants.advantage",
     "with_spans": "core.spans",

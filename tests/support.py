@@ -42,6 +42,17 @@ def r_of_growth(rate, generation):
     return 1 / (generation.pmf @ np.exp(-rate * np.arange(len(generation.pmf))))
 
 
+def codes(result):
+    """The codes of the notes of a result, or of a table that was read."""
+    notes = result.attrs["notes"] if isinstance(result, pd.DataFrame) else result.notes
+    return {note.code for note in notes}
+
+
+def note_of(result, code):
+    [note] = [note for note in result.notes if note.code == code]
+    return note
+
+
 def has_note(estimate, words):
     return any(words in note for note in estimate.notes)
 

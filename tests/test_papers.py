@@ -102,7 +102,7 @@ def test_a_chart_takes_a_menu_bands_and_named_rows():
     assert np.nanmax(band.y) == frame["upper"][frame["reliable"]].max()
     control(chart, "Show").value = "words"
     assert chart._chart.x.marks == {0: "Mon", 1: "Tue"}
-    assert chart._plate().answer == "Show: words"
+    assert chart._figure_content().answer == "Show: words"
     with pytest.raises(rt.InputError, match="lower and upper"):
         rt.pages.chart({"R": frame[["r"]]})
 
@@ -110,10 +110,10 @@ def test_a_chart_takes_a_menu_bands_and_named_rows():
 def test_an_overlay_of_sources_draws_and_credits_each_ones_counts():
     first, second = noisy_wave().rename("A"), noisy_wave(peak=900).iloc[10:].rename("B")
     first.attrs, second.attrs = {"source": "Agency"}, {"source": "University"}
-    plate = rt.Cori().fit(first).plot(rt.Cori().fit(second))._plate()
-    cases = plate.charts["cases"]
+    figure_content = rt.Cori().fit(first).plot(rt.Cori().fit(second))._figure_content()
+    cases = figure_content.charts["cases"]
     assert [key.name for key in cases.keys] == ["Cases: A", "B"]
     np.testing.assert_array_equal(cases.shapes[1].y[:-1], second)
-    assert cases.keys[1].pen == plate.charts["r"].keys[1].pen
-    assert "Source: Agency; University." in plate.caption
-    assert "both estimates are reliable" in plate.answer
+    assert cases.keys[1].pen == figure_content.charts["r"].keys[1].pen
+    assert "Source: Agency; University." in figure_content.caption
+    assert "both estimates are reliable" in figure_content.answer

@@ -13,10 +13,10 @@ from rtwidgets.analysis.power import power_analysis
 from rtwidgets.analysis.projections import local_projection
 from rtwidgets.analysis.repetition import repeat
 from rtwidgets.analysis.sentiment import gdp_on_sentiment
-from rtwidgets.analysis.today.replay import replay
 from rtwidgets.analysis.totals import all_regions
 from rtwidgets.analysis.validation import against_deaths, against_mobility, mobility_index
 from rtwidgets.analysis.weekdays import weekday_factors
+from rtwidgets.forecasting.replay import replay
 
 __all__ = [
     "against_deaths",

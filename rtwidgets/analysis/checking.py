@@ -9,10 +9,11 @@ import pandas as pd
 from rtwidgets import simulate
 from rtwidgets.core.errors import InputError, attempt
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.core.estimator import Estimator, Method, as_estimator, parameters_of
+from rtwidgets.core.estimator import Estimator, parameters_of
 from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.core.pens import Pen
 from rtwidgets.core.views import View, values_by_day
+from rtwidgets.estimators import Method, as_estimator
 
 _DAYS = 140  # twenty whole weeks
 # R is judged on these days, well clear of any warm-up and of the end.

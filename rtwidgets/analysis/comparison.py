@@ -9,13 +9,13 @@ import pandas as pd
 
 from rtwidgets.analysis.matching import day_numbers, matched
 from rtwidgets.analysis.regions import fit_regions, r_by_region
-from rtwidgets.core import patterns
 from rtwidgets.core.arrays import Bools, Floats
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.core.faults import faults_of
 from rtwidgets.core.parameters import number
+from rtwidgets.core.quality import patterns
+from rtwidgets.core.quality.diagnosis import faults_of
 from rtwidgets.core.sentences import last_believed
 from rtwidgets.core.words import counted
 from rtwidgets.estimators.kalman import Kalman

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from rtwidgets.analysis.today.reports import is_reports, regions_in
 from rtwidgets.core import spans
 from rtwidgets.core.cases import has_imported_column
+from rtwidgets.forecasting.reports import is_reports, regions_in
 from rtwidgets.readers.cases import read_cases
 from rtwidgets.readers.reports import read_reports
 

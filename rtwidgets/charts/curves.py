@@ -8,7 +8,7 @@ import numpy as np
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, band_key, days_axis
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import Calendar, Span
 from rtwidgets.core.estimate import Estimate
@@ -46,21 +46,21 @@ class Curve:
     """For the doubling time under the pointer."""
 
 
-def curves_of(estimates: Sequence[Estimate], look: Look) -> list[Curve]:
+def curves_of(estimates: Sequence[Estimate], chart_options: ChartOptions) -> list[Curve]:
     """Each with a label and a pen of its own. Only a lone curve has room for two bands."""
     wanted = [pen_of(estimate.estimator) for estimate in estimates]
     if len(set(wanted)) == 1 and len({estimate.cases.name for estimate in estimates}) > 1:
         wanted = list(islice(cycle(REGION_PENS), len(wanted)))  # one method in several places
     pens = distinct_pens(wanted)
-    has_inner = len(estimates) == 1 and len(look.levels) > 1
+    has_inner = len(estimates) == 1 and len(chart_options.levels) > 1
     return [
         Curve(
             label,
             pen,
             estimate.cases.days,
             estimate.point,
-            estimate.interval(look.levels[-1]),
-            estimate.interval(look.levels[0]) if has_inner else None,
+            estimate.interval(chart_options.levels[-1]),
+            estimate.interval(chart_options.levels[0]) if has_inner else None,
             estimate.reliable,
             estimate,
         )
@@ -77,31 +77,31 @@ def r_chart(
     curves: Sequence[Curve],
     span: Span,
     calendar: Calendar,
-    look: Look,
+    chart_options: ChartOptions,
     height: int,
     paths: Sequence[shapes.Shape] = (),
 ) -> Chart:
     """One curve with both bands, or several with their outer bands. `paths` go on top."""
-    if look.growth:
+    if chart_options.growth:
         curves = list(map(_as_growth, curves))
         low, high = _growth_limits(curves, span)
     else:
-        low, high = _limits(curves, span, look.log)
-    behind, front, keys = _alone(curves[0], look) if len(curves) == 1 else overlaid(curves)
-    threshold = shapes.rule(np.array(span), 0 if look.growth else 1, GREY)
+        low, high = _limits(curves, span, chart_options.log)
+    behind, front, keys = _alone(curves[0], chart_options) if len(curves) == 1 else overlaid(curves)
+    threshold = shapes.rule(np.array(span), 0 if chart_options.growth else 1, GREY)
     high = max([high, *(_ROOM_TO_DRAG * float(np.nanmax(path.y)) for path in paths)])
-    quantity = "Growth rate, % a day" if look.growth else "Reproduction number R"
+    quantity = "Growth rate, % a day" if chart_options.growth else "Reproduction number R"
     return Chart(
         days_axis(span, calendar.dated),
         [threshold, *behind, *front[::-1], *paths],
         (low, high),
         quantity,
         keys,
-        title=quantity if look.growth else "",
-        log=look.log and not look.growth,
+        title=quantity if chart_options.growth else "",
+        log=chart_options.log and not chart_options.growth,
         height=height,
-        events=look.events_within(span, calendar),
-        still_keys=keys_among_others(look) if len(curves) > 1 else (),
+        events=chart_options.events_within(span, calendar),
+        still_keys=keys_among_others(chart_options) if len(curves) > 1 else (),
     )
 
 
@@ -125,7 +125,7 @@ Layers = tuple[list[shapes.Shape], list[shapes.Shape], list[Key]]
 """What lies behind, the reliable lines, and the legend."""
 
 
-def _alone(curve: Curve, look: Look) -> Layers:
+def _alone(curve: Curve, chart_options: ChartOptions) -> Layers:
     colour, doubtful = curve.pen.colour, _doubtful(curve)
     behind = [
         _band(curve, doubtful, curve.outer, GREY, 0.16),
@@ -139,11 +139,13 @@ def _alone(curve: Curve, look: Look) -> Layers:
     ]
     line = shapes.line(curve.days, np.where(curve.reliable, curve.r, np.nan), colour, _width(curve))
     both = 1 - (1 - _INNER_OPACITY) * (1 - _OUTER_OPACITY)
-    bands = ((look.levels[0], both), (look.levels[-1], _OUTER_OPACITY))[0 if curve.inner else 1 :]
+    bands = ((chart_options.levels[0], both), (chart_options.levels[-1], _OUTER_OPACITY))[
+        0 if curve.inner else 1 :
+    ]
     has_bands = np.isfinite(curve.outer[0]).any()
     keys = [
         Key(
-            curve.title if look.growth else f"{curve.title} R",
+            curve.title if chart_options.growth else f"{curve.title} R",
             Pen(colour),
             bands=bands if has_bands else (),
         ),
@@ -152,8 +154,8 @@ def _alone(curve: Curve, look: Look) -> Layers:
     return behind, [line], keys
 
 
-def keys_among_others(look: Look) -> list[Key]:
-    return [band_key(look.levels[-1]), Key("Unreliable", Pen(GREY, weight=0.5))]
+def keys_among_others(chart_options: ChartOptions) -> list[Key]:
+    return [band_key(chart_options.levels[-1]), Key("Unreliable", Pen(GREY, weight=0.5))]
 
 
 def overlaid(curves: Sequence[Curve]) -> Layers:

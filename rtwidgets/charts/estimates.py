@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from rtwidgets.charts.look import Look
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.timeline import Timeline
 from rtwidgets.charts.timeline import timeline as timeline_of
 from rtwidgets.core.cases import Cases
@@ -76,9 +76,9 @@ def all_notes(estimates: Sequence[Estimate]) -> list[str]:
     ]
 
 
-def timeline_plate(
+def timeline_figure_content(
     timeline: Timeline, estimates: Sequence[Estimate], source: str, answer: str = ""
-) -> Plate:
+) -> FigureContent:
     places = ", ".join(dict.fromkeys(filter(None, (each.cases.name for each in estimates))))
     title = timeline.charts["r"].quantity.partition(",")[0] + (f": {places}" if places else "")
     caption = [all_assumptions(estimates)]
@@ -86,21 +86,21 @@ def timeline_plate(
         caption.append("R is dated by infection, and the counts as they were reported.")
     charts = {name: chart for name, chart in timeline.charts.items() if name != "overview"}
     caption.append(f"Source: {source}." if source else "")
-    return Plate(title, answer or headline(estimates, timeline.zoom), charts, caption)
+    return FigureContent(title, answer or headline(estimates, timeline.zoom), charts, caption)
 
 
-def estimates_plate(
-    estimates: Sequence[Estimate], look: Look, date_range: Sequence[object] | None
-) -> Plate:
+def estimates_figure_content(
+    estimates: Sequence[Estimate], chart_options: ChartOptions, date_range: Sequence[object] | None
+) -> FigureContent:
     require_one_calendar(estimates)
     cases = estimates[0].cases
     zoom = zoom_for(valid_range(date_range), cases)
     if date_range is not None and zoom is None:
         raise InputError(f"The cases have no days within {date_range!r}.")
-    if look.growth:
+    if chart_options.growth:
         estimates[0].growth_rate(1)  # which says why, if there is none
-    charts = timeline_of(cases, estimates, zoom, look, cases.counted)
-    return timeline_plate(charts, estimates, all_sources(estimates))
+    charts = timeline_of(cases, estimates, zoom, chart_options, cases.counted)
+    return timeline_figure_content(charts, estimates, all_sources(estimates))
 
 
 def valid_range(date_range: Sequence[object] | None) -> tuple[DayLabel, DayLabel] | None:

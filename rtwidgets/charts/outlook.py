@@ -8,8 +8,8 @@ import pandas as pd
 
 from rtwidgets.charts import shapes, traces
 from rtwidgets.charts.chart import Chart, Key
-from rtwidgets.charts.look import Look
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.timeline import Overlay, Timeline, timeline
 from rtwidgets.core.arrays import Ints
 from rtwidgets.core.days import Span, number_days
@@ -33,12 +33,17 @@ def usual_days(outlook: Outlook) -> int:
 
 
 def outlook_timeline(
-    outlook: Outlook, estimate: Estimate | None, look: Look, days: int | None = None
+    outlook: Outlook,
+    estimate: Estimate | None,
+    chart_options: ChartOptions,
+    days: int | None = None,
 ) -> Timeline:
     """With the chart "cases", and above it "r" if there is an estimate."""
     cases, over = outlook.cases, list(_traces(outlook))
     overlay = Overlay(over, most_days=days or usual_days(outlook))
-    whole = timeline(cases, [estimate] if estimate else [], None, look, cases.counted, overlay)
+    whole = timeline(
+        cases, [estimate] if estimate else [], None, chart_options, cases.counted, overlay
+    )
     counts = whole.charts["cases"]
     low, top = counts.limits
     frames = [each for each in (outlook.nowcast, outlook.prediction) if each is not None]
@@ -48,14 +53,14 @@ def outlook_timeline(
         keys[0] = replace(keys[0], name=outlook.cases_name)
     today = [(int(cases.days[-1]), "")] if outlook.prediction is not None else []
     limits = low, min(highest, _ROOM_FOR_LIMITS * top)
-    charts = {"r": _closer(whole.charts["r"], whole.span, look)} if estimate else {}
+    charts = {"r": _closer(whole.charts["r"], whole.span, chart_options)} if estimate else {}
     charts["cases"] = replace(counts, limits=limits, keys=keys, events=today)
     return replace(whole, charts={k: replace(v, height=_HEIGHTS[k]) for k, v in charts.items()})
 
 
-def _closer(chart: Chart, span: Span, look: Look) -> Chart:
+def _closer(chart: Chart, span: Span, chart_options: ChartOptions) -> Chart:
     """Over a few weeks R stays near 1, and an axis from 0 would hide what it does."""
-    if look.growth or look.log:
+    if chart_options.growth or chart_options.log:
         return chart
     shown = np.concatenate([shape.y[shape.x >= span[0]] for shape in chart.shapes])
     low, high = min(np.nanmin(shown), _LEAST_RANGE[0]), max(np.nanmax(shown), _LEAST_RANGE[1])
@@ -80,15 +85,17 @@ def _days_covered(rows: pd.Index, outlook: Outlook) -> Ints:
     return np.arange(ends[0] - outlook.step + 1, ends[-1] + 1)
 
 
-def with_uncorrected(chart: Chart, estimate: Estimate, span: Span, look: Look) -> Chart:
+def with_uncorrected(
+    chart: Chart, estimate: Estimate, span: Span, chart_options: ChartOptions
+) -> Chart:
     """A chart of R from a nowcast, with the line that the counts so far would have given."""
-    if look.growth and not estimate.has_growth:
+    if chart_options.growth and not estimate.has_growth:
         return chart
-    values = 100 * estimate.growth_rate(estimate.point) if look.growth else estimate.point
+    values = 100 * estimate.growth_rate(estimate.point) if chart_options.growth else estimate.point
     days, pen = estimate.cases.days, _UNCORRECTED_PEN
     line = shapes.line(days, values, pen.colour, 1.8, dashes=pen.dashes)
     low, high = chart.limits
-    if not look.log or look.growth:
+    if not chart_options.log or chart_options.growth:
         lowest = float(np.nanmin(values[days >= span[0]], initial=low))
         low = max(lowest, min(low, _STEEPEST_FALL_SHOWN))
     *behind, corrected = chart.shapes
@@ -101,7 +108,11 @@ def with_uncorrected(chart: Chart, estimate: Estimate, span: Span, look: Look) -
     )
 
 
-def counts_plate(shown: Timeline, title: str, answer: str, caption: Sequence[str]) -> Plate:
+def counts_figure_content(
+    shown: Timeline, title: str, answer: str, caption: Sequence[str]
+) -> FigureContent:
     place, source = shown.cases.name, shown.cases.source
     credit = f"Source: {source}." if source else ""
-    return Plate(f"{title}: {place}" if place else title, answer, shown.charts, [*caption, credit])
+    return FigureContent(
+        f"{title}: {place}" if place else title, answer, shown.charts, [*caption, credit]
+    )

@@ -9,7 +9,7 @@ from rtwidgets.charts import shapes, small, traces
 from rtwidgets.charts.bars import CountBars
 from rtwidgets.charts.chart import Axis, Chart, Handles, Key, band_key
 from rtwidgets.charts.curves import Curve, curves_of, r_chart, read_out, read_out_growth
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.traces import Trace
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.cases import Cases
@@ -51,7 +51,7 @@ class Timeline:
     cases: Cases
     bars: CountBars
     counted: str
-    look: Look
+    chart_options: ChartOptions
     curves: Sequence[Curve]
     overlay: Overlay
     zoom: Span | None
@@ -76,14 +76,14 @@ def timeline(
     cases: Cases,
     estimates: Sequence[Estimate],
     zoom: Span | None = None,
-    look: Look = Look(),
+    chart_options: ChartOptions = ChartOptions(),
     counted: str = "Cases",
     overlay: Overlay | None = None,
 ) -> Timeline:
     """With no `overlay`, a lone estimate brings the view of its method."""
-    alone, dated, log = len(estimates) == 1, cases.calendar.dated, look.log
+    alone, dated, log = len(estimates) == 1, cases.calendar.dated, chart_options.log
     bars = CountBars.of(cases)
-    curves = curves_of(estimates, look)
+    curves = curves_of(estimates, chart_options)
     others = [] if overlay else _other_counts(cases, estimates, curves)
     overlay = overlay or (
         _explained(estimates[0], bars, curves[0].pen.colour) if alone else Overlay(others)
@@ -95,7 +95,7 @@ def timeline(
     span = _span(cases, overlay, zoom)
     heights = overlay.heights if overlay.own_panel else _HEIGHTS_OF_TWO_PANELS
 
-    r = r_chart(curves, span, cases.calendar, look, heights[0], overlay.over_r)
+    r = r_chart(curves, span, cases.calendar, chart_options, heights[0], overlay.over_r)
     charts = {
         "r": replace(r, handles=overlay.handles, still_keys=(*r.still_keys, *overlay.over_r_keys)),
         "cases": _cases_chart(bars, counted, overlay.over_cases, r.x, span, log, heights[1]),
@@ -109,7 +109,7 @@ def timeline(
     if overlay.weekdays is not None:
         charts["weekdays"] = small.weekday_chart(overlay.weekdays, dated, curves[0].pen.colour)
     charts["overview"] = small.overview_chart(cases.days, cases.reported)
-    return Timeline(cases, bars, counted, look, curves, overlay, zoom, span, charts)
+    return Timeline(cases, bars, counted, chart_options, curves, overlay, zoom, span, charts)
 
 
 def _explained(estimate: Estimate, bars: CountBars, colour: str) -> Overlay:

@@ -8,7 +8,7 @@ import numpy as np
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import INK, Chart, Handles, Key, days_axis
 from rtwidgets.charts.curves import Curve, keys_among_others, overlaid
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import Calendar
 from rtwidgets.core.pens import GREY, HEAVY, RED, Pen
@@ -30,7 +30,7 @@ def truth_chart(
     truth: Floats | None,
     knots: Knots | None = None,
     today: int | None = None,
-    look: Look = Look(),
+    chart_options: ChartOptions = ChartOptions(),
 ) -> Chart:
     behind, front, keys = overlaid(curves)
     drawn, handles, heights = [shapes.rule(days, 1, GREY), *behind], [], [0.0]
@@ -58,8 +58,8 @@ def truth_chart(
         keys,
         height=290,
         handles=handles,
-        events=look.events_within((days[0], days[-1]), Calendar(dated=False)),
-        still_keys=keys_among_others(look) if curves else (),
+        events=chart_options.events_within((days[0], days[-1]), Calendar(dated=False)),
+        still_keys=keys_among_others(chart_options) if curves else (),
     )
 
 

@@ -41,8 +41,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from rtwidgets.situation_report.make import compose  # the other commands need no charts
-    from rtwidgets.situation_report.subject import subject_of
+    from rtwidgets.situation.report import compose  # the other commands need no charts
+    from rtwidgets.situation.subject import subject_of
 
     estimator = chosen_method(options)
     with answering_in_flags():

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rtwidgets.core import patterns, weekly
+from rtwidgets.core import weekly
 from rtwidgets.core.arrays import Bools, Floats, Ints, frozen
 from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.quality import patterns
 from rtwidgets.core.spans import narrow, stated_spans
 from rtwidgets.core.words import counted, listing
 

@@ -5,6 +5,7 @@ from concurrent.futures import CancelledError
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 
 Name = TypeVar("Name")
@@ -12,7 +13,10 @@ Result = TypeVar("Result")
 
 
 class InputError(ValueError):
-    """The data or a parameter cannot be used. The message names the cause and the remedy."""
+    """The data or a parameter cannot be used. The message names the cause and the remedy.
+
+    Where the remedy is a Python keyword, the message is a `Note`, which has words for a page too.
+    """
 
 
 def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
@@ -40,7 +44,9 @@ def attempt(work: Callable[[], Result]) -> Result | Exception:
         return error
 
 
-def plain_words(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    return f"Something went wrong. {type(error).__name__}: {error}"
+def plain_words(error: BaseException) -> Note:
+    """Any error as a note. A page shows its `for_page`."""
+    if not isinstance(error, InputError):
+        return Note("failure", f"Something went wrong. {type(error).__name__}: {error}")
+    message = error.args[0] if error.args else ""
+    return message if isinstance(message, Note) else Note("refusal", str(error))

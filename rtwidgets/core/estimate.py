@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from rtwidgets.charts.look import GivenEvents
+    from rtwidgets.charts.options import GivenEvents
     from rtwidgets.core.estimator import Estimator
     from rtwidgets.widgets.single.plot import EstimatePlot
 
@@ -234,10 +234,10 @@ class Estimate:
 
         The keywords are those of `figure`, which is the one to use outside a notebook.
         """
-        from rtwidgets.charts.look import Look
+        from rtwidgets.charts.options import ChartOptions
         from rtwidgets.widgets.single.plot import EstimatePlot
 
-        return EstimatePlot([self, *others], Look.of(log_scale, growth, levels, events))
+        return EstimatePlot([self, *others], ChartOptions.of(log_scale, growth, levels, events))
 
     def figure(
         self,
@@ -263,11 +263,13 @@ class Estimate:
         chart, ax
             Draw only "r", "cases", "extra" or "weekdays"; and draw it, or R, into your own axes.
         """
-        from rtwidgets.charts.estimates import estimates_plate
-        from rtwidgets.charts.look import Look
+        from rtwidgets.charts.estimates import estimates_figure_content
+        from rtwidgets.charts.options import ChartOptions
 
-        look = Look.of(log_scale, growth, levels, events)
-        return estimates_plate([self, *others], look, date_range).figure(chart, ax)
+        chart_options = ChartOptions.of(log_scale, growth, levels, events)
+        return estimates_figure_content([self, *others], chart_options, date_range).figure(
+            chart, ax
+        )
 
     def __repr__(self) -> str:
         lines = [heading(self), answer(self), assumptions(self)]

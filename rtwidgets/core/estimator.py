@@ -19,7 +19,6 @@ from rtwidgets.core import progress
 from rtwidgets.core.cases import Cases, Counts
 from rtwidgets.core.errors import InputError, known, unknown
 from rtwidgets.core.estimate import Estimate, as_computed, attributed
-from rtwidgets.core.faults import prepare_as_marked
 from rtwidgets.core.holidays import Holidays
 from rtwidgets.core.lags import MAX_LAG, Delay, FittedLags, GenerationTime, Lags
 from rtwidgets.core.parameters import (
@@ -32,6 +31,7 @@ from rtwidgets.core.parameters import (
 )
 from rtwidgets.core.pens import SPARE_PENS, Pen
 from rtwidgets.core.provisional import ProvisionalCases, fit_provisional
+from rtwidgets.core.quality.diagnosis import prepare_as_marked
 from rtwidgets.core.safeguards import safeguarded
 from rtwidgets.core.sampled_lags import widened_by
 from rtwidgets.core.views import View
@@ -194,18 +194,10 @@ class Estimator:
         return f"{type(self).__name__}({arguments})"
 
 
-Method = Estimator | type[Estimator]
-"""An estimator, or its class where the defaults will do."""
+EstimatorOrClass = Estimator | type[Estimator]
 
 
-def as_estimator(method: Method) -> Estimator:
-    estimator = method() if isinstance(method, type) and issubclass(method, Estimator) else method
-    if not isinstance(estimator, Estimator):
-        raise InputError(f"Expected an estimator such as rt.Cori(), not a {type(method).__name__}.")
-    return estimator
-
-
-def parameters_of(method: Method) -> Mapping[str, Parameter]:
+def parameters_of(method: EstimatorOrClass) -> Mapping[str, Parameter]:
     return method._parameters
 
 
@@ -248,19 +240,19 @@ def takes_holidays(method: Estimator) -> bool:
     return _values_in_role(method, "holidays") == [""]
 
 
-def description_of(method: Method) -> str:
+def description_of(method: EstimatorOrClass) -> str:
     """The first line of its docstring."""
     return method._docstring.partition("\n")[0]
 
 
-def pen_of(method: Method | None) -> Pen:
+def pen_of(method: EstimatorOrClass | None) -> Pen:
     """The same pen for a method on every chart."""
     if method is not None and isinstance(method.pen, Pen):
         return method.pen
     return SPARE_PENS[crc32((method.title if method else "").encode()) % len(SPARE_PENS)]
 
 
-def parameter_help(method: Method) -> str:
+def parameter_help(method: EstimatorOrClass) -> str:
     """For `help`: each parameter, what it means and what it takes."""
     entries = []
     for name, declared in method._parameters.items():

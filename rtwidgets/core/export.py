@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from rtwidgets.core import progress
+from rtwidgets.core.csv import as_text, frame_to_csv
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.labels import method_labels
 from rtwidgets.core.sentences import assumptions
@@ -22,7 +23,6 @@ _GROWTH_COLUMNS = [
     "doubling_lower",
     "doubling_upper",
 ]
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def to_csv(estimates: Sequence[Estimate], level: float = 0.95, remark: str = "") -> str:
@@ -46,21 +46,3 @@ def to_csv(estimates: Sequence[Estimate], level: float = 0.95, remark: str = "")
         frame[_GROWTH_COLUMNS] = growth
         texts.append(frame_to_csv(frame, header=not texts))
     return "".join(texts)
-
-
-def frame_to_csv(frame: pd.DataFrame, header: bool = True) -> str:
-    return frame.to_csv(header=header, float_format="%.12g", lineterminator="\r\n")
-
-
-def with_names_as_text(frame: pd.DataFrame) -> pd.DataFrame:
-    """For a table whose rows or columns are named by users."""
-
-    def safe(label: object) -> object:
-        return as_text(label) if isinstance(label, str) else label
-
-    return frame.rename(index=safe, columns=safe)
-
-
-def as_text(name: str) -> str:
-    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
-    return f"'{name}" if name.lstrip(" ").startswith(_FORMULA_STARTS) else name

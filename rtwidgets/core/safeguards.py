@@ -7,8 +7,8 @@ import numpy as np
 from rtwidgets.core.arrays import Bools, runs
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.core.faults import CompleteCases, Faults, faults_of
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.quality.diagnosis import CompleteCases, Faults, faults_of
 from rtwidgets.core.weekly import WEEK
 
 # Counts by onset are short for about a week, until cases are tested and reported, seen or not.

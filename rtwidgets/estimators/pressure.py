@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rtwidgets.core import patterns
 from rtwidgets.core.arrays import Bools, Floats, trailing_sum
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import parameter
+from rtwidgets.core.quality import patterns
 from rtwidgets.core.views import Line, View
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.estimators.reporting import daily_count_notes, gap_notes

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rtwidgets.core import patterns
 from rtwidgets.core.cases import Cases
+from rtwidgets.core.quality import patterns
 from rtwidgets.core.weekly import WEEK
 
 # Fewer are a holiday or two, not a habit.

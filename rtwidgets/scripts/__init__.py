@@ -1,1 +1,1 @@
-"""A computation described once, for its value and for the Python that would give it."""
+"""A former name of `codegen`, which a released example of adding a tab imports."""

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtwidgets.charts import curves, shapes, ticks
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.core.days import Calendar
 from rtwidgets.core.pens import Pen
 
@@ -18,7 +18,9 @@ def test_a_band_breaks_where_either_bound_is_missing():
 def test_a_wild_value_does_not_flatten_the_rest():
     r, days = np.r_[18.0, np.full(59, 1.2)], np.arange(60)
     curve = curves.Curve("Cori", Pen("red"), days, r, (r, r), (r, r), np.ones(60, bool))
-    assert 1.2 < curves.r_chart([curve], (0, 59), Calendar(False), Look(), 300).limits[1] <= 4
+    assert (
+        1.2 < curves.r_chart([curve], (0, 59), Calendar(False), ChartOptions(), 300).limits[1] <= 4
+    )
 
 
 @given(st.integers(-20_000, 25_000), st.integers(1, 20_000), st.booleans())

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import rtwidgets as rt
-from rtwidgets.charts.look import events_text, valid_events
+from rtwidgets.charts.options import events_text, valid_events
 from support import dated, noisy_wave, reliable_r, saved
 
 SARS = rt.datasets.info("sars2003").adapt(rt.Renewal()).fit(rt.datasets.load("sars2003"))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import rtwidgets as rt
 from rtwidgets.core import weekly
-from rtwidgets.core.faults import faults_of, prepare_as_marked
+from rtwidgets.core.quality.diagnosis import faults_of, prepare_as_marked
 from rtwidgets.core.sentences import last_believed
 from support import Ratio, dated, has_note
 

@@ -62,7 +62,7 @@ def test_belgium_opens_on_plain_answers_with_the_papers_settings_a_click_away(fu
     assert "If the parameters are right" in settled_text(app)
     assert "poorly known" in settled_text(app)
     assert "published posterior mean" in settled_text(app)
-    keys = [key.name for chart in app._plate().charts.values() for key in chart.keys]
+    keys = [key.name for chart in app._figure_content().charts.values() for key in chart.keys]
     assert {"Reported", "Surveys, 95%"} <= set(keys)
 
 

@@ -193,14 +193,14 @@ def test_the_chosen_regions_come_first_and_an_unfinished_map_says_so(full_cache)
         assert "rtw-stale" not in app._results._dom_classes
         assert blank() >= view.count - 4 > 150
         assert "still being fitted" in view.status.children[0]._text.value
-        assert "map" not in app._toolbar._offered.plate().charts
+        assert "map" not in app._toolbar._offered.figure_content().charts
         app._pipeline.cancel()
         assert "have not been fitted" in view.status.children[0]._text.value
         assert app._toolbar._offered
     finally:
         go_on.set()
     app._pipeline.retry()
-    assert "map" in app._plate().charts
+    assert "map" in app._figure_content().charts
     assert not blank()
     assert view.status.children[0].layout.display == "none"
     whole = rt.fit_regions(app.fits["Italy"].estimator, rt.datasets.load("jhu_cases_2020"))

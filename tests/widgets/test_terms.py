@@ -4,8 +4,8 @@ from hypothesis import given as given_that
 from hypothesis import strategies as st
 
 import rtwidgets as rt
-from rtwidgets.scripts.code import script
-from rtwidgets.scripts.terms import Function, call, called, given
+from rtwidgets.codegen.code import script
+from rtwidgets.codegen.terms import Function, call, called, given
 from support import run_code
 
 PLAIN = st.recursive(

@@ -129,13 +129,15 @@ class Interval:
 
     def figure(self, *, ax: "Axes | None" = None) -> "Figure":
         """The pairs as bars under the fitted curves, as a matplotlib figure."""
+        from rtwidgets.charts.figure_content import FigureContent
         from rtwidgets.charts.intervals import pairs_chart
-        from rtwidgets.charts.plate import Plate
 
         source = self._sample.source and f"Source: {self._sample.source}."
         caption = [assumptions_of(self), *self.notes, source]
         charts = {"pairs": pairs_chart(self.by_day(), self.family)}
-        return Plate("Days between the events", answer_of(self), charts, caption).figure(ax=ax)
+        return FigureContent("Days between the events", answer_of(self), charts, caption).figure(
+            ax=ax
+        )
 
     def __repr__(self) -> str:
         lines = [f"Interval: {answer_of(self)}", assumptions_of(self)]

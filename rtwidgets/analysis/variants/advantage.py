@@ -14,7 +14,6 @@ from rtwidgets.core.arrays import Floats
 from rtwidgets.core.cases import Counts
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimate import Estimate, tail_probabilities
-from rtwidgets.core.estimator import Method, as_estimator
 from rtwidgets.core.lags import FittedLags, GenerationTime
 from rtwidgets.core.parameters import Parameter, number
 from rtwidgets.core.sampled_lags import variance_from
@@ -22,6 +21,7 @@ from rtwidgets.core.sentences import lag_words
 from rtwidgets.core.spans import with_spans
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.core.words import listing
+from rtwidgets.estimators import Method, as_estimator
 from rtwidgets.estimators.cori import Cori
 
 if TYPE_CHECKING:
@@ -165,7 +165,7 @@ class Advantage:
     def figure(self, chart: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """A matplotlib figure of the "shares", and of the advantage by "time" and "region"."""
         from rtwidgets.charts import variants
-        from rtwidgets.charts.plate import Plate
+        from rtwidgets.charts.figure_content import FigureContent
 
         names, overall = list(self.generations), self.to_frame()
         charts = {
@@ -175,7 +175,7 @@ class Advantage:
         if len(self._counts.regions) > 1:
             charts["region"] = variants.region_chart(self.by_region(), overall, names)
         caption = [assumptions_of(self), *self.notes]
-        return Plate("Variants", answer_of(self), charts, caption).figure(chart, ax)
+        return FigureContent("Variants", answer_of(self), charts, caption).figure(chart, ax)
 
     def __repr__(self) -> str:
         lines = [f"Advantage: {answer_of(self)}", assumptions_of(self)]

@@ -15,7 +15,7 @@ from rtwidgets.charts import ticks
 from rtwidgets.charts.chart import INK as THEMED_INK
 from rtwidgets.charts.chart import Axis, Chart, Key
 from rtwidgets.charts.colour_maps import LEGEND
-from rtwidgets.charts.plate import MapChart
+from rtwidgets.charts.figure_content import MapChart
 from rtwidgets.charts.shapes import Shape
 from rtwidgets.charts.still.text import INK, MUTED, plain, width_of, wrapped
 from rtwidgets.charts.still.world import draw_map

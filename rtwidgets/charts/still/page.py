@@ -1,4 +1,4 @@
-"""A plate as a figure of a journal's full width. It is laid out by hand, in inches from the top."""
+"""A figure of a journal's full width. It is laid out by hand, in inches from the top."""
 
 import io
 import threading
@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rtwidgets.charts.chart import Chart
-from rtwidgets.charts.plate import MapChart, Plate, TableContent
+from rtwidgets.charts.figure_content import FigureContent, MapChart, TableContent
 from rtwidgets.charts.still.axes import SMALL, Entry, draw_chart, legend_entries
 from rtwidgets.charts.still.text import INK, MUTED, POINTS_PER_INCH, font, plain, width_of, wrapped
 
@@ -55,14 +55,18 @@ class _Block:
     """Takes the figure, and the height of the block's top above the figure's foot."""
 
 
-def draw_page(plate: Plate) -> Figure:
+def draw_page(figure_content: FigureContent) -> Figure:
     with _drawing:
         blocks = [
-            _paragraph(plate.title, 12, bold=True),
-            _paragraph(plate.answer, 9.5),
-            *_chart_rows(list(plate.charts.values())),
-            *([_table(plate.table)] if plate.table and len(plate.table.frame) else []),
-            _paragraph(" ".join(plate.caption), SMALL - 0.5, colour=MUTED),
+            _paragraph(figure_content.title, 12, bold=True),
+            _paragraph(figure_content.answer, 9.5),
+            *_chart_rows(list(figure_content.charts.values())),
+            *(
+                [_table(figure_content.table)]
+                if figure_content.table and len(figure_content.table.frame)
+                else []
+            ),
+            _paragraph(" ".join(figure_content.caption), SMALL - 0.5, colour=MUTED),
         ]
         top = sum(block.height for block in blocks) + _MARGIN
         size = _WIDTH, top + _MARGIN

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from rtwidgets.charts.colour_maps import colours
-from rtwidgets.charts.plate import MapChart
+from rtwidgets.charts.figure_content import MapChart
 from rtwidgets.core.arrays import Floats
 
 LATITUDES = (-58, 85)  # without Antarctica

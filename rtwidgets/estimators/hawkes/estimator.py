@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
-from rtwidgets.core import patterns, progress
+from rtwidgets.core import progress
 from rtwidgets.core.arrays import Bools, Floats, centred_sum, moved_back, placed, trailing_sum
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
@@ -17,6 +17,7 @@ from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import parameter, seed_parameter
 from rtwidgets.core.pens import AMBER, HEAVY, PURPLE, Pen
+from rtwidgets.core.quality import patterns
 from rtwidgets.core.safeguards import days_felt
 from rtwidgets.core.uncertainty import Draws, Padded
 from rtwidgets.core.views import Bars, Line, View

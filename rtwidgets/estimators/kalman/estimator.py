@@ -8,7 +8,6 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from rtwidgets.core import patterns
 from rtwidgets.core.arrays import Bools, Floats, placed, trailing_sum
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
@@ -16,6 +15,7 @@ from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import parameter, seed_parameter
 from rtwidgets.core.pens import GREY, PINK, Pen
+from rtwidgets.core.quality import patterns
 from rtwidgets.core.uncertainty import Distribution, Draws, Formula, Normal, compacted
 from rtwidgets.core.views import Line, View
 from rtwidgets.estimators.pressure import days_infectious_parameter

@@ -7,8 +7,8 @@ import numpy as np
 from rtwidgets.core.arrays import Bools, Floats, centred_sum, moved_back, runs
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES
-from rtwidgets.core.faults import faults_of
-from rtwidgets.core.patterns import far_apart
+from rtwidgets.core.quality.diagnosis import faults_of
+from rtwidgets.core.quality.patterns import far_apart
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.estimators.renewal.observations import Observations
 from rtwidgets.estimators.renewal.timeline import Timeline

@@ -21,7 +21,6 @@ from rtwidgets.core.pens import BLUE, Pen
 from rtwidgets.core.uncertainty import LogNormal
 from rtwidgets.core.views import View
 from rtwidgets.estimators import pressure
-from rtwidgets.estimators.prediction.engine import next_fortnight
 from rtwidgets.estimators.renewal import doubts
 from rtwidgets.estimators.renewal.observations import (
     Observations,
@@ -30,6 +29,7 @@ from rtwidgets.estimators.renewal.observations import (
 )
 from rtwidgets.estimators.renewal.timeline import Timeline
 from rtwidgets.estimators.renewal.view import reporting_view
+from rtwidgets.forecasting.prediction.engine import next_fortnight
 
 if TYPE_CHECKING:
     from rtwidgets.estimators.renewal.solver import Solution, Solver

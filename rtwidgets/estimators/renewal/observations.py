@@ -6,8 +6,8 @@ import numpy as np
 
 from rtwidgets.core.arrays import Bools, Floats, Ints, run_edges, runs, trailing_sum, within
 from rtwidgets.core.cases import Cases
-from rtwidgets.core.faults import backlogs, faults_of, final_leap
-from rtwidgets.core.final_fall import recent_dip
+from rtwidgets.core.quality.diagnosis import backlogs, faults_of, final_leap
+from rtwidgets.core.quality.final_fall import recent_dip
 from rtwidgets.core.weekly import WEEK
 
 # The state must hold every day of a sum, and the cost grows with the square of its size.

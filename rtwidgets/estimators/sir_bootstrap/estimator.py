@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from rtwidgets.core import patterns, progress
+from rtwidgets.core import progress
 from rtwidgets.core.arrays import Bools, Floats, centred_sum, placed
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
@@ -13,6 +13,7 @@ from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import parameter, seed_parameter
 from rtwidgets.core.pens import HEAVY, RED, TEAL, Pen
+from rtwidgets.core.quality import patterns
 from rtwidgets.core.uncertainty import Draws, Padded
 from rtwidgets.core.views import Band, Line, Points, View
 from rtwidgets.estimators.pressure import days_infectious_parameter

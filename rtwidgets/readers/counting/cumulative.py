@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from rtwidgets.core import patterns
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import MAX_DAYS
+from rtwidgets.core.quality import patterns
 from rtwidgets.readers.columns.vocabulary import Name
 from rtwidgets.readers.options import Ambiguous
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rtwidgets.core.estimator import Method
+from rtwidgets.estimators import Method
 from rtwidgets.widgets.data.tables import Table
 from rtwidgets.widgets.shell.reporting import Wanted, add_report
 from rtwidgets.widgets.single.dataset_dashboard import DatasetDashboard

@@ -5,7 +5,7 @@ from functools import partial
 
 import ipywidgets as ipw
 
-from rtwidgets.charts.look import events_text
+from rtwidgets.charts.options import events_text
 from rtwidgets.core.errors import InputError
 from rtwidgets.widgets.elements.binding import Binding
 from rtwidgets.widgets.elements.layout import Text, fold

@@ -7,17 +7,10 @@ import ipywidgets as ipw
 import traitlets
 
 from rtwidgets.core.errors import known
-from rtwidgets.core.estimator import (
-    Estimator,
-    Method,
-    as_estimator,
-    changed_values,
-    parameters_of,
-    values_of,
-)
+from rtwidgets.core.estimator import Estimator, changed_values, parameters_of, values_of
 from rtwidgets.core.labels import differing_parameters, method_labels
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.estimators import BUILT_IN
+from rtwidgets.estimators import BUILT_IN, Method, as_estimator
 from rtwidgets.widgets.controls.parameters import parameter_controls
 from rtwidgets.widgets.controls.traits import LinkField, add_parameter_traits, link_fields
 from rtwidgets.widgets.elements.layout import fold, set_visible

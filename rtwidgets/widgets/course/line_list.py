@@ -6,8 +6,8 @@ import pandas as pd
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, days_axis
+from rtwidgets.charts.figure_content import FigureContent, TableContent
 from rtwidgets.charts.live.panel import Panel
-from rtwidgets.charts.plate import Plate, TableContent
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
@@ -65,7 +65,9 @@ class LineListView(Pictured):
             f"By {calendar.words(start + WEEK * week - 1)}, {len(known):,} cases had been "
             f"reported, {known['infector'].count():,} of them with a known infector."
         )
-        self._still = Plate(f"A simulated outbreak, week {week}", sentence, {"cases": chart})
+        self._still = FigureContent(
+            f"A simulated outbreak, week {week}", sentence, {"cases": chart}
+        )
         self._headline.say(sentence)
         self._panel.show(chart)
         self._table.show(TableContent(known.tail(_ROWS_SHOWN).set_index("id"), "Case", _COLUMNS))
@@ -76,5 +78,5 @@ class LineListView(Pictured):
         text = self._outbreak.after_week(week).to_csv(index=False)
         self._downloader.save(f"simulated-{self._outbreak.truth.seed}-week-{week}.csv", text)
 
-    def _plate(self) -> Plate:
+    def _figure_content(self) -> FigureContent:
         return self._still

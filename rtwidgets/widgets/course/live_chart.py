@@ -6,9 +6,9 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.lines import MOST_LINES, MOST_SHAPES, lines_chart
 from rtwidgets.charts.live.panel import LABELLED, Panel
-from rtwidgets.charts.plate import Plate
 from rtwidgets.core.errors import plain_words
 from rtwidgets.widgets.elements.layout import Text, set_visible, styled
 from rtwidgets.widgets.shell.pictured import Pictured
@@ -52,12 +52,12 @@ class LiveChart(Pictured):
         self._plot.show(self._chart)
         self._renew_picture()
 
-    def _plate(self) -> Plate:
+    def _figure_content(self) -> FigureContent:
         settings = "; ".join(
             f"{each.description}: {each.value:{'' if isinstance(each.value, str) else 'g'}}"
             for each in self._sliders
         )
-        return Plate(self._title, settings, {"chart": self._chart})
+        return FigureContent(self._title, settings, {"chart": self._chart})
 
 
 def _control(label: str, values: tuple[float, float, float] | list[str]) -> ipw.DOMWidget:

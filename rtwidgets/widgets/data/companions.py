@@ -7,7 +7,7 @@ import pandas as pd
 
 from rtwidgets import datasets, simulate
 from rtwidgets.analysis.validation import mobility_index
-from rtwidgets.scripts.terms import Blanked, Term, call, given
+from rtwidgets.codegen.terms import Blanked, Term, call, given
 from rtwidgets.widgets.data.sources import Source, logged, published, published_or
 
 SIMULATED = "simulated"

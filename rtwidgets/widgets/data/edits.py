@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import traitlets
 
+from rtwidgets.codegen.terms import Blanked, Term
 from rtwidgets.core.arrays import Ints
 from rtwidgets.core.cases import Cases, has_imported_column
 from rtwidgets.core.days import Calendar, DayLabel, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.core.words import counted
-from rtwidgets.scripts.terms import Blanked, Term
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.elements.layout import Text
 

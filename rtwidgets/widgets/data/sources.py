@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from rtwidgets import datasets
-from rtwidgets.analysis.today.reports import is_reports
 from rtwidgets.analysis.totals import all_regions
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.cases import ALL_REGIONS, has_imported_column, split_regions
 from rtwidgets.core.pairs import is_pairs
 from rtwidgets.datasets.dataset import Dataset
-from rtwidgets.scripts.terms import Term, call
+from rtwidgets.forecasting.reports import is_reports
 from rtwidgets.widgets.data.tables import Table, described
 from rtwidgets.widgets.shell.about import About
 from rtwidgets.widgets.shell.pictured import is_under_voila

@@ -7,9 +7,9 @@ from typing import Any, TypeVar, Union
 import pandas as pd
 
 from rtwidgets import datasets
+from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.cases import Counts, split_imported
 from rtwidgets.core.days import number_days
-from rtwidgets.scripts.terms import Term, call, given
 
 Table = Union["pd.Series[Any]", pd.DataFrame]
 AnyTable = TypeVar("AnyTable", bound=Table)

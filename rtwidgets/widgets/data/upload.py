@@ -9,8 +9,9 @@ from typing import NamedTuple
 import ipywidgets as ipw
 import pandas as pd
 
-from rtwidgets.analysis.today.reports import is_reports
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.forecasting.reports import is_reports
 from rtwidgets.readers.cases import Reading, interpret, read_cases
 from rtwidgets.readers.options import Options
 from rtwidgets.readers.pairs import interpret_pairs, read_pairs
@@ -18,7 +19,6 @@ from rtwidgets.readers.reports import interpret_reports, read_reports
 from rtwidgets.readers.roles.decisions import Decisions, Unread
 from rtwidgets.readers.table import Table, load_table
 from rtwidgets.readers.variants import interpret_variants, read_variants
-from rtwidgets.scripts.terms import call
 from rtwidgets.widgets.data.reading_menus import (
     MENUS_OF_CASES,
     MENUS_OF_PAIRS,

@@ -9,10 +9,10 @@ import ipywidgets as ipw
 import pandas as pd
 
 from rtwidgets.analysis.regions import Fits
-from rtwidgets.core.estimator import Method
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.export import to_csv
 from rtwidgets.core.sentences import assumptions
-from rtwidgets.scripts.terms import Term, call
+from rtwidgets.estimators import Method
 from rtwidgets.widgets.controls.methods import MethodControls, Methods
 from rtwidgets.widgets.controls.traits import LinkField, link_fields
 from rtwidgets.widgets.data.chooser import DataChooser

@@ -8,11 +8,11 @@ import pandas as pd
 
 from rtwidgets import datasets
 from rtwidgets.analysis.regions import Fits, Outcome, fit_regions, gathered, outcomes_of, regions_of
+from rtwidgets.codegen.terms import Term, call, given, resolved
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator, pen_of, takes_holidays
 from rtwidgets.core.words import listing
-from rtwidgets.scripts.terms import Term, call, given, resolved
 from rtwidgets.widgets.data.sources import Source
 
 _FITS_KEPT = 3  # a method, the one it is compared with, and the one before

@@ -11,10 +11,10 @@ import ipywidgets as ipw
 import traitlets
 
 import rtwidgets
-from rtwidgets.charts.look import USUAL_LEVELS, Events, Look, valid_events, valid_levels
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
+from rtwidgets.charts.options import USUAL_LEVELS, ChartOptions, Events, valid_events, valid_levels
+from rtwidgets.codegen.terms import Function, Term, call, collected
 from rtwidgets.core.errors import InputError, plain_words
-from rtwidgets.scripts.terms import Function, Term, call, collected
 from rtwidgets.widgets.controls.traits import LinkField, link_fields
 from rtwidgets.widgets.elements.layout import Text, all_parts, set_visible, styled
 from rtwidgets.widgets.shell import links
@@ -133,15 +133,15 @@ class Page(Pictured, Generic[Fitted, Viewed]):
     def _valid_levels(self, proposal: traitlets.Bunch) -> tuple[float, ...]:
         return valid_levels(proposal.value)
 
-    def _look(self) -> Look:
-        return Look(self.log_scale, self.show_growth, self.band_levels, self.event_dates)
+    def _chart_options(self) -> ChartOptions:
+        return ChartOptions(self.log_scale, self.show_growth, self.band_levels, self.event_dates)
 
     def _look_fields(self) -> Iterator[LinkField]:
         return link_fields(self, *_LOOK_TRAITS)
 
-    def _plate(self) -> Plate:
+    def _figure_content(self) -> FigureContent:
         self._pipeline.wait()
-        return self._exports(self._pipeline.result_of(self._viewing)).plate()
+        return self._exports(self._pipeline.result_of(self._viewing)).figure_content()
 
     def _is_ready(self) -> bool:
         return self._pipeline.is_idle

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from IPython import get_ipython
 from IPython.display import display
 
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.core.errors import plain_words
 from rtwidgets.widgets.elements.browser import Frame
 
@@ -47,7 +47,7 @@ class Pictured(Frame):
 
         `chart` names one of its charts, such as "r" or "cases". `ax` takes that one, or the first.
         """
-        return self._plate().figure(chart, ax)
+        return self._figure_content().figure(chart, ax)
 
     def close(self) -> None:
         """Free every widget that this one made. Its picture stays."""
@@ -56,7 +56,7 @@ class Pictured(Frame):
             self._timer.cancel()
         super().close()
 
-    def _plate(self) -> Plate:
+    def _figure_content(self) -> FigureContent:
         raise NotImplementedError
 
     def _is_ready(self) -> bool:
@@ -84,11 +84,12 @@ class Pictured(Frame):
         from rtwidgets.charts.still.page import as_bytes
 
         try:
-            plate = self._plate()
-            image = as_bytes(plate.figure(), "png", _DOTS_PER_INCH)
+            figure_content = self._figure_content()
+            image = as_bytes(figure_content.figure(), "png", _DOTS_PER_INCH)
         except Exception as error:  # the page itself shows it too
             return {"text/plain": f"There is no chart. {plain_words(error)}"}
-        sentence = " ".join(filter(None, [plate.title and f"{plate.title}.", plate.answer]))
+        title = figure_content.title
+        sentence = " ".join(filter(None, [title and f"{title}.", figure_content.answer]))
         return {"image/png": base64.b64encode(image).decode(), "text/plain": sentence}
 
     def _renew_picture(self) -> None:
@@ -108,8 +109,8 @@ class Pictured(Frame):
                 display(picture, raw=True, display_id=self._display_id, update=True)
 
 
-def plate_of(widget: Pictured) -> Plate:
-    return widget._plate()
+def figure_content_of(widget: Pictured) -> FigureContent:
+    return widget._figure_content()
 
 
 def picture_of(widget: Pictured) -> dict[str, Any]:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from rtwidgets.scripts.code import script
-from rtwidgets.scripts.terms import Term, call, resolved
+from rtwidgets.codegen.code import script
+from rtwidgets.codegen.terms import Term, call, resolved
 from rtwidgets.widgets.shell.about import About
 from rtwidgets.widgets.shell.saving import File
 from rtwidgets.widgets.shell.toolbar import Toolbar, file_stem
@@ -29,8 +29,8 @@ def add_report(
 
 
 def _report(wanted: Wanted) -> File:
-    from rtwidgets.situation_report.make import compose, report
-    from rtwidgets.situation_report.subject import subject_of
+    from rtwidgets.situation.report import compose, report
+    from rtwidgets.situation.subject import subject_of
 
     name = file_stem("report", wanted.about.is_simulated) + ".html"
     keywords = {key: value for key, value in wanted.keywords.items() if value}

@@ -8,10 +8,10 @@ import ipywidgets as ipw
 import pandas as pd
 
 from rtwidgets.charts.chart import Chart
+from rtwidgets.charts.figure_content import MapChart, TableContent
 from rtwidgets.charts.live.panel import Panel, show_charts
-from rtwidgets.charts.look import Look
-from rtwidgets.charts.plate import MapChart, TableContent
-from rtwidgets.scripts.terms import Term
+from rtwidgets.charts.options import ChartOptions
+from rtwidgets.codegen.terms import Term
 from rtwidgets.widgets.elements.browser import Table
 from rtwidgets.widgets.elements.layout import set_visible
 
@@ -48,7 +48,7 @@ class NoOptions:
 
 @dataclass(frozen=True)
 class LookOptions:
-    look: Look
+    chart_options: ChartOptions
 
 
 class Tab(ipw.VBox, Generic[Fitted, Options]):
@@ -56,7 +56,7 @@ class Tab(ipw.VBox, Generic[Fitted, Options]):
 
     A field declared with `parameter(...)` becomes a trait of the app, with a control and a place in
     its links. Any other is filled from the control of that name in `own_controls`, or else from
-    the app's trait. A field `look: Look` holds the log scale, the events and the like.
+    the app's trait. A field `chart_options` holds the log scale, the events and the like.
     """
 
     title: ClassVar[str]

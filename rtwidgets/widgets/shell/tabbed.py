@@ -9,11 +9,11 @@ import ipywidgets as ipw
 import pandas as pd
 import traitlets
 
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
+from rtwidgets.codegen.code import script
+from rtwidgets.core.csv import as_text, frame_to_csv, with_names_as_text
 from rtwidgets.core.errors import known
-from rtwidgets.core.export import as_text, frame_to_csv, with_names_as_text
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.scripts.code import script
 from rtwidgets.widgets.controls.marks import marks_fold
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
@@ -106,7 +106,7 @@ class TabbedPage(Page[Fitted, _Viewed[Fitted]]):
 
     def _option(self, name: str) -> object:
         """What a tab is handed for a trait. An app may hand over more than the trait holds."""
-        return self._look() if name == "look" else getattr(self, name)
+        return self._chart_options() if name == "chart_options" else getattr(self, name)
 
     def _draw(self, viewed: _Viewed[Fitted]) -> None:
         set_visible(viewed.tab, True)
@@ -142,14 +142,14 @@ class TabbedPage(Page[Fitted, _Viewed[Fitted]]):
                 shown.numbers.named("result"), self._saving_of_figure(stem), comment=assumed
             )
 
-        def plate() -> Plate:
+        def figure_content() -> FigureContent:
             caption = [*shown.notes, assumed, f"Source: {about.source}." if about.source else ""]
             title = f"{tab.title}: {about.data}" if about.data else tab.title
             is_long = shown.table and len(shown.table.frame) > _MOST_ROWS_UNDER_A_CHART
             table = None if is_long and shown.charts else shown.table
-            return Plate(title, shown.headline, tab.stills(shown), caption, table)
+            return FigureContent(title, shown.headline, tab.stills(shown), caption, table)
 
-        return Exports(stem, csv, code, plate)
+        return Exports(stem, csv, code, figure_content)
 
     def _assumptions(self, viewed: _Viewed[Fitted]) -> str:
         about = self._about(viewed.fitted)

@@ -10,7 +10,7 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.core.errors import InputError
 from rtwidgets.widgets.elements.browser import Downloader
 from rtwidgets.widgets.elements.layout import Text, button, set_visible, styled
@@ -33,7 +33,7 @@ class Exports:
     csv: Callable[[], str] | None
     """None where every method failed, so that only the code is left."""
     code: Callable[[], str]
-    plate: Callable[[], Plate]
+    figure_content: Callable[[], FigureContent]
 
 
 def file_stem(subject: str, is_simulated: bool) -> str:
@@ -126,12 +126,12 @@ class Toolbar(ipw.VBox):
         return lambda: csv_file(exports.stem, exports.csv() if exports.csv else "")
 
     def _plan_figure(self, extension: str, exports: Exports) -> Callable[[], File]:
-        plate = exports.plate()
+        figure_content = exports.figure_content()
 
         def draw() -> File:
             from rtwidgets.charts.still.page import as_bytes
 
-            return File(f"{exports.stem}.{extension}", as_bytes(plate.figure(), extension))
+            return File(f"{exports.stem}.{extension}", as_bytes(figure_content.figure(), extension))
 
         return draw
 

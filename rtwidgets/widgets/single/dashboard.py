@@ -11,21 +11,21 @@ from rtwidgets.charts.estimates import (
     all_assumptions,
     all_notes,
     headline,
-    timeline_plate,
+    timeline_figure_content,
     valid_range,
     zoom_for,
 )
-from rtwidgets.charts.look import USUAL_LEVELS, Look
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
+from rtwidgets.charts.options import USUAL_LEVELS, ChartOptions
 from rtwidgets.charts.timeline import Timeline, timeline
+from rtwidgets.codegen.code import script
+from rtwidgets.codegen.terms import Term, Unpacked, collected
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.days import DayLabel, Span
 from rtwidgets.core.errors import plain_words
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.export import to_csv
 from rtwidgets.core.labels import method_labels
-from rtwidgets.scripts.code import script
-from rtwidgets.scripts.terms import Term, Unpacked, collected
 from rtwidgets.widgets.controls.marks import marks_fold
 from rtwidgets.widgets.controls.traits import ParameterTrait
 from rtwidgets.widgets.data.edits import TRIM_DAYS, EditControls, Edits, valid_days
@@ -88,7 +88,7 @@ class Dashboard(Page[Outcome, Presented]):
         return Job(partial(carry_out, request, self._fitting.result))
 
     def _view_job(self, fitted: Outcome) -> Job[Presented]:
-        return Job(partial(present, fitted, self._zoom(fitted.cases.value), self._look()))
+        return Job(partial(present, fitted, self._zoom(fitted.cases.value), self._chart_options()))
 
     def _draw(self, viewed: Presented) -> None:
         self._timeline.show(viewed.timeline)
@@ -102,12 +102,14 @@ class Dashboard(Page[Outcome, Presented]):
         def code() -> str:
             return script(*self._steps(viewed, stem), comment=viewed.assumed)
 
-        def plate() -> Plate:
+        def figure_content() -> FigureContent:
             viewed.outcome.first()  # raises, if there is nothing to draw
             source = about.source or charts.cases.source or about.data
-            return timeline_plate(charts, viewed.outcome.estimates, source, viewed.headline)
+            return timeline_figure_content(
+                charts, viewed.outcome.estimates, source, viewed.headline
+            )
 
-        return Exports(stem, viewed.csv, code, plate)
+        return Exports(stem, viewed.csv, code, figure_content)
 
     def _steps(self, viewed: Presented, stem: str) -> list[Term[Any]]:
         """What the exported Python does."""
@@ -134,12 +136,12 @@ class Dashboard(Page[Outcome, Presented]):
             self.date_range = change.new and tuple(map(shown.cases.calendar.label, change.new))
 
 
-def present(outcome: Outcome, zoom: Span | None, look: Look) -> Presented:
+def present(outcome: Outcome, zoom: Span | None, chart_options: ChartOptions) -> Presented:
     request, cases, estimates = outcome.request, outcome.cases.value, outcome.estimates
-    charts = timeline(cases, estimates, zoom, look, cases.counted)
+    charts = timeline(cases, estimates, zoom, chart_options, cases.counted)
     notes = [*request.edits.notes(cases), *request.notes]
     notes += [CLICK_TO_MASK] if charts.overlay.click_masks else []
-    if look.growth:
+    if chart_options.growth:
         lacking = [each.title for each in estimates if not each.has_growth]
         notes += [f"{title} has no generation time, and so no growth rate." for title in lacking]
     return Presented(
@@ -164,12 +166,16 @@ def _failures(outcome: Outcome) -> str:
 
 
 def _figure(viewed: Presented) -> Term[Any]:
-    outcome, look, zoom = viewed.outcome, viewed.timeline.look, viewed.timeline.zoom
+    outcome, chart_options, zoom = (
+        viewed.outcome,
+        viewed.timeline.chart_options,
+        viewed.timeline.zoom,
+    )
     wanted = {
-        "events": list(look.events),
-        "levels": look.levels != USUAL_LEVELS and look.levels,
-        "growth": look.growth,
-        "log_scale": look.log,
+        "events": list(chart_options.events),
+        "levels": chart_options.levels != USUAL_LEVELS and chart_options.levels,
+        "growth": chart_options.growth,
+        "log_scale": chart_options.log,
         "date_range": zoom and tuple(map(outcome.cases.value.calendar.label, zoom)),
     }
     options = {name: value for name, value in wanted.items() if value}

@@ -9,14 +9,15 @@ import pandas as pd
 import traitlets
 
 from rtwidgets import datasets
-from rtwidgets.charts.look import Events, valid_events
+from rtwidgets.charts.options import Events, valid_events
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.core.estimator import Method, description_of, parameters_of
+from rtwidgets.core.estimator import description_of, parameters_of
 from rtwidgets.core.lags import Delay
 from rtwidgets.core.parameters import Parameter
+from rtwidgets.estimators import Method
 from rtwidgets.estimators.cori import Cori
-from rtwidgets.scripts.terms import Term, call
 from rtwidgets.widgets.controls.methods import (
     ByMethod,
     MethodControls,

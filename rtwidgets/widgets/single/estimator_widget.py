@@ -5,7 +5,8 @@ from typing import Any
 import traitlets
 
 from rtwidgets.core.cases import Counts
-from rtwidgets.core.estimator import Estimator, Method, as_estimator, description_of, parameters_of
+from rtwidgets.core.estimator import Estimator, description_of, parameters_of
+from rtwidgets.estimators import Method, as_estimator
 from rtwidgets.widgets.controls.parameters import parameter_controls
 from rtwidgets.widgets.controls.traits import add_parameter_traits
 from rtwidgets.widgets.data.edits import Edits

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from rtwidgets.codegen.terms import Term, given
 from rtwidgets.core import progress
 from rtwidgets.core.cases import Cases, Counts
 from rtwidgets.core.errors import attempt
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
-from rtwidgets.core.faults import prepare_as_marked
 from rtwidgets.core.lags import Delay
-from rtwidgets.scripts.terms import Term, given
+from rtwidgets.core.quality.diagnosis import prepare_as_marked
 from rtwidgets.widgets.data.edits import Edits
 from rtwidgets.widgets.data.tables import as_table, described
 from rtwidgets.widgets.shell.about import About

@@ -7,10 +7,10 @@ from rtwidgets.charts.estimates import (
     all_sources,
     headline,
     require_one_calendar,
-    timeline_plate,
+    timeline_figure_content,
 )
-from rtwidgets.charts.look import Look
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.timeline import timeline
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.widgets.elements.layout import Text
@@ -21,9 +21,9 @@ from rtwidgets.widgets.single.timeline_view import TimelineView
 class EstimatePlot(Pictured):
     """The charts of finished estimates, with zoom and hover but no controls."""
 
-    def __init__(self, estimates: Sequence[Estimate], look: Look) -> None:
+    def __init__(self, estimates: Sequence[Estimate], chart_options: ChartOptions) -> None:
         require_one_calendar(estimates)
-        self._estimates, self._look = estimates, look
+        self._estimates, self._chart_options = estimates, chart_options
         self._headline, self._timeline = Text("rtw-headline"), TimelineView(len(estimates))
         assumed = Text("rtw-assumed")
         assumed.say(all_assumptions(estimates))
@@ -33,10 +33,10 @@ class EstimatePlot(Pictured):
 
     def _draw(self, _: object = None) -> None:
         cases, zoom = self._estimates[0].cases, self._timeline.brushed
-        self._shown = timeline(cases, self._estimates, zoom, self._look, cases.counted)
+        self._shown = timeline(cases, self._estimates, zoom, self._chart_options, cases.counted)
         self._headline.say(headline(self._estimates, zoom))
         self._timeline.show(self._shown)
         self._renew_picture()
 
-    def _plate(self) -> Plate:
-        return timeline_plate(self._shown, self._estimates, all_sources(self._estimates))
+    def _figure_content(self) -> FigureContent:
+        return timeline_figure_content(self._shown, self._estimates, all_sources(self._estimates))

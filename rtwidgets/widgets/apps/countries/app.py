@@ -8,8 +8,8 @@ import pandas as pd
 import traitlets
 
 from rtwidgets.core.errors import InputError, known
-from rtwidgets.core.estimator import Method
 from rtwidgets.core.words import listing
+from rtwidgets.estimators import Method
 from rtwidgets.widgets.apps.countries.curves_tab import MOST_REGIONS, CurvesTab
 from rtwidgets.widgets.apps.countries.map_filling import MapFilling
 from rtwidgets.widgets.apps.countries.map_view import MapView

@@ -11,14 +11,14 @@ from rtwidgets.analysis.comparison import OUTBREAK_CASES, outbreak_day, summary
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Axis, Chart
 from rtwidgets.charts.curves import Curve, curves_of, most_shapes, r_chart, read_out
+from rtwidgets.charts.figure_content import MapChart
 from rtwidgets.charts.live.panel import Panel
-from rtwidgets.charts.look import Look
-from rtwidgets.charts.plate import MapChart
+from rtwidgets.charts.options import ChartOptions
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.days import Calendar, Span, number_days
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import REGION_PENS
-from rtwidgets.scripts.terms import call
 from rtwidgets.widgets.apps.countries.map_view import MapView
 from rtwidgets.widgets.elements.browser import Hover
 from rtwidgets.widgets.elements.layout import styled
@@ -33,7 +33,7 @@ class CurvesOptions:
     regions: tuple[str, ...]
     period: tuple[int, int]
     """In percent of all the days."""
-    look: Look
+    chart_options: ChartOptions
     since_outbreak: bool = parameter(False, label="By days since the outbreak")
     stringency: bool = parameter(False, label="Show the stringency of measures")
 
@@ -81,7 +81,10 @@ class CurvesTab(Tab[Fitted, CurvesOptions]):
         curves = [
             replace(curve, title=name, pen=pen, days=curve.days - starts[name])
             for name, curve, pen in zip(
-                names, curves_of([*chosen.values()], options.look), REGION_PENS, strict=False
+                names,
+                curves_of([*chosen.values()], options.chart_options),
+                REGION_PENS,
+                strict=False,
             )
         ]
         whole = int(min([all_days.min(), *(c.days[0] for c in curves)])), int(all_days.max())
@@ -89,7 +92,7 @@ class CurvesTab(Tab[Fitted, CurvesOptions]):
             whole = 0, max([1, *(int(curve.days[-1]) for curve in curves)])
             calendar = Calendar(dated=False)
         span, height = _part_of(whole, options.period), 240 if _on_the_map(fitted) else 380
-        charts = {"r": r_chart(curves, span, calendar, options.look, height)}
+        charts = {"r": r_chart(curves, span, calendar, options.chart_options, height)}
 
         notes = []
         if options.stringency and (chart := _stringency(fitted, curves, starts, charts["r"].x)):

@@ -10,8 +10,8 @@ import pandas as pd
 import traitlets
 
 from rtwidgets.charts.colour_maps import LEGEND
+from rtwidgets.charts.figure_content import MapChart
 from rtwidgets.charts.live.world_map import WorldMap
-from rtwidgets.charts.plate import MapChart
 from rtwidgets.core.days import number_days
 from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES
 from rtwidgets.core.weekly import WEEK

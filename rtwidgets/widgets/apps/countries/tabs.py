@@ -10,15 +10,15 @@ from rtwidgets.analysis.comparison import agreement, initial_r, summary
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, number_axis
 from rtwidgets.charts.colour_maps import heat_map
+from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import LABELLED, NAMED_ROWS, Panel
-from rtwidgets.charts.plate import TableContent
 from rtwidgets.charts.plots import Intervals, interval_chart
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.labels import method_labels
 from rtwidgets.core.words import counted
-from rtwidgets.scripts.terms import call
 from rtwidgets.widgets.apps.countries.map_view import colour_legend
 from rtwidgets.widgets.elements.browser import Table
 from rtwidgets.widgets.elements.layout import Text, styled

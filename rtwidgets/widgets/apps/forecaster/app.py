@@ -8,14 +8,14 @@ from typing import Any
 import ipywidgets as ipw
 import pandas as pd
 
-from rtwidgets.analysis.today.forecast import Forecast
+from rtwidgets.codegen.terms import Term
 from rtwidgets.core.cases import Cases, prepare
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimator import Method
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.scripts.terms import Term
+from rtwidgets.estimators import Method
+from rtwidgets.forecasting.scenarios import Forecast
 from rtwidgets.widgets.apps.forecaster.projection import NAMES, PENS, forecast_terms, project
 from rtwidgets.widgets.apps.forecaster.scenarios import (
     HIGHEST_R,
@@ -165,7 +165,14 @@ class Forecaster(DatasetDashboard):
     def _view_job(self, fitted: Outcome) -> Job[Presented]:
         zoom, courses = self._zoom(fitted.cases.value), self._courses()
         return Job(
-            partial(project, fitted, courses, self.days, zoom, replace(self._look(), growth=False)),
+            partial(
+                project,
+                fitted,
+                courses,
+                self.days,
+                zoom,
+                replace(self._chart_options(), growth=False),
+            ),
             "Projecting…",
         )
 

@@ -7,20 +7,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rtwidgets.analysis.today.forecast import Forecast, forecast
-from rtwidgets.analysis.today.prediction import Prediction, predict
 from rtwidgets.charts import shapes, traces
 from rtwidgets.charts.bars import CountBars
 from rtwidgets.charts.chart import Handles, Key
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.timeline import Overlay, timeline
+from rtwidgets.codegen.terms import Term, call, collected
 from rtwidgets.core.arrays import Floats, Ints, placed
 from rtwidgets.core.cases import Cases
+from rtwidgets.core.csv import as_text, frame_to_csv
 from rtwidgets.core.days import Span
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.export import as_text, frame_to_csv
 from rtwidgets.core.pens import AMBER, GREEN, GREY, PURPLE, RED, Pen
-from rtwidgets.scripts.terms import Term, call, collected
+from rtwidgets.forecasting.prediction.prediction import Prediction, predict
+from rtwidgets.forecasting.scenarios import Forecast, forecast
 from rtwidgets.widgets.apps.forecaster.scenarios import Course
 from rtwidgets.widgets.single.dashboard import CLICK_TO_MASK, Presented, present
 from rtwidgets.widgets.single.fitting import Outcome
@@ -52,9 +52,13 @@ def forecast_terms(
 
 
 def project(
-    outcome: Outcome, courses: Mapping[str, Course], days: int, zoom: Span | None, look: Look
+    outcome: Outcome,
+    courses: Mapping[str, Course],
+    days: int,
+    zoom: Span | None,
+    chart_options: ChartOptions,
 ) -> Presented:
-    plain, cases = present(outcome, zoom, look), outcome.cases.value
+    plain, cases = present(outcome, zoom, chart_options), outcome.cases.value
     if not outcome.estimates:
         return plain
     terms = forecast_terms(outcome, courses, days)
@@ -77,7 +81,12 @@ def project(
         plain,
         headline=ahead.headline(scenarios),
         timeline=timeline(
-            cases, outcome.estimates, zoom, look, cases.counted, ahead.overlay(frames, courses)
+            cases,
+            outcome.estimates,
+            zoom,
+            chart_options,
+            cases.counted,
+            ahead.overlay(frames, courses),
         ),
         notes=list(
             dict.fromkeys([*notes, *(note for note in plain.notes if note != CLICK_TO_MASK)])

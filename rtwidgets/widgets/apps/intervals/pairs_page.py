@@ -15,6 +15,7 @@ from rtwidgets.analysis.intervals.fit import as_pairs, fit_interval, time_of
 from rtwidgets.analysis.intervals.interval import Interval, assumptions_of
 from rtwidgets.analysis.intervals.truncation import cut_short, ends_of_observation
 from rtwidgets.charts.intervals import family_title
+from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.cases import Counts
 from rtwidgets.core.days import Calendar
 from rtwidgets.core.errors import known
@@ -23,7 +24,6 @@ from rtwidgets.core.families import FAMILIES
 from rtwidgets.core.pairs import origin_of
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.estimators import BUILT_IN
-from rtwidgets.scripts.terms import Term, call, given
 from rtwidgets.widgets.apps.intervals.pairs_tabs import CutShortTab, FitTab, Fitted, RTab
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields

@@ -11,17 +11,17 @@ from rtwidgets.analysis.intervals.interval import Interval, answer_of
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Key
 from rtwidgets.charts.curves import most_shapes
+from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.intervals import PLAIN_PEN, cut_short_chart, family_title, pairs_chart
 from rtwidgets.charts.live.panel import LABELLED, Panel
-from rtwidgets.charts.plate import TableContent
 from rtwidgets.charts.timeline import Overlay, timeline
+from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.pairs import origin_of
 from rtwidgets.core.sentences import answer, assumptions
-from rtwidgets.scripts.terms import Term, call, given
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.elements.browser import Hover, Table
 from rtwidgets.widgets.elements.layout import styled
@@ -139,8 +139,10 @@ class RTab(Tab[Fitted, LookOptions]):
             values = np.where(estimate.reliable, plain.point, np.nan)
             lines = [shapes.line(plain.cases.days, values, PLAIN_PEN.colour, 1.6, dashes="dashed")]
             keys = [Key("With the plain mean", PLAIN_PEN)]
-        look = replace(options.look, growth=False)
-        shown = timeline(estimate.cases, [estimate], None, look, overlay=Overlay(over_r=lines))
+        chart_options = replace(options.chart_options, growth=False)
+        shown = timeline(
+            estimate.cases, [estimate], None, chart_options, overlay=Overlay(over_r=lines)
+        )
         r = shown.charts["r"]
         notes = [assumptions(estimate), f"Cases: {fitted.cases.title}.", *estimate.notes]
         if bool(fitted.pairs.info) != bool(fitted.cases.info):

@@ -16,12 +16,12 @@ from rtwidgets.analysis.variants.advantage import (
     variant_advantage,
 )
 from rtwidgets.analysis.variants.counts import Variants, by_name
+from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.cases import Counts
 from rtwidgets.core.errors import known
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.readers.variants import is_total
-from rtwidgets.scripts.terms import Term, call, given
 from rtwidgets.widgets.apps.intervals.variants_tabs import Fitted, all_tabs
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields

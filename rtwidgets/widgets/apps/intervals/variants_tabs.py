@@ -12,14 +12,14 @@ from rtwidgets.charts.chart import Chart
 from rtwidgets.charts.curves import curves_of, r_chart
 from rtwidgets.charts.estimates import all_notes
 from rtwidgets.charts.live.panel import LABELLED, NAMED_ROWS, Panel
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import shortened
 from rtwidgets.charts.variants import MOST_SHAPES, MOST_VARIANTS
+from rtwidgets.codegen.terms import Term
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.scripts.terms import Term
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.shell.tab import NoOptions, Shown, Tab
 
@@ -138,10 +138,12 @@ def _r_chart(estimates: dict[str, Estimate], variants: list[str], above: Chart) 
     names = [name for name in pens if name in estimates]
     curves = [
         replace(curve, title=shortened(name), pen=pens[name])
-        for name, curve in zip(names, curves_of([estimates[k] for k in names], Look()), strict=True)
+        for name, curve in zip(
+            names, curves_of([estimates[k] for k in names], ChartOptions()), strict=True
+        )
     ]
     calendar = estimates[names[0]].cases.calendar
-    return replace(r_chart(curves, above.x.span, calendar, Look(), _R_HEIGHT), title="R")
+    return replace(r_chart(curves, above.x.span, calendar, ChartOptions(), _R_HEIGHT), title="R")
 
 
 def _ranges(table: pd.DataFrame, where: str) -> str:

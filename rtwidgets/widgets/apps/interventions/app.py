@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 import traitlets
 
+from rtwidgets.codegen.terms import Term
 from rtwidgets.core.errors import known
-from rtwidgets.core.estimator import Method
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.scripts.terms import Term
+from rtwidgets.estimators import Method
 from rtwidgets.widgets.apps.interventions.checks import PowerTab, ValidationTab
 from rtwidgets.widgets.apps.interventions.dates import NOBODY, dates_term, measure_title
 from rtwidgets.widgets.apps.interventions.dates_tab import DatesTab

@@ -13,11 +13,11 @@ from rtwidgets.analysis.validation import against_deaths, against_mobility
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, extent, number_axis
 from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import GREY, Pen
 from rtwidgets.core.words import counted, signed
 from rtwidgets.estimators import Kalman
-from rtwidgets.scripts.terms import call
 from rtwidgets.widgets.apps.interventions.charts import around_day_zero
 from rtwidgets.widgets.apps.interventions.mobility import (
     MobilityScale,

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.scripts.terms import Term, call
 from rtwidgets.widgets.data.edits import valid_days
 from rtwidgets.widgets.regions.study import Fitted
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import ipywidgets as ipw
 import pandas as pd
 
-from rtwidgets.charts.plate import TableContent
+from rtwidgets.charts.figure_content import TableContent
+from rtwidgets.codegen.terms import Term
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.words import counted
 from rtwidgets.readers.interventions import read_interventions
-from rtwidgets.scripts.terms import Term
 from rtwidgets.widgets.apps.interventions.dates import measure_title, plain_day
 from rtwidgets.widgets.data.edits import valid_days
 from rtwidgets.widgets.elements.binding import Binding

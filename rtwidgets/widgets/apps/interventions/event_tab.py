@@ -9,11 +9,11 @@ from scipy.special import stdtrit
 from rtwidgets.analysis.events import EventStudy, event_study
 from rtwidgets.charts.chart import Key
 from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import AMBER, Pen
 from rtwidgets.core.words import signed
-from rtwidgets.scripts.terms import call
 from rtwidgets.widgets.apps.interventions.charts import around_day_zero
 from rtwidgets.widgets.apps.interventions.dates import (
     NO_PROOF,

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from rtwidgets.codegen.terms import Term
 from rtwidgets.core.parameters import parameter
-from rtwidgets.scripts.terms import Term
 from rtwidgets.widgets.regions.study import Fitted
 
 MobilityScale = Literal["percent", "index"]

@@ -7,13 +7,13 @@ from typing import Literal
 import pandas as pd
 
 from rtwidgets.analysis.regression import Regression, panel_regression
+from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import NAMED_ROWS, Panel
-from rtwidgets.charts.plate import TableContent
 from rtwidgets.charts.plots import Intervals, interval_chart
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import GREY
 from rtwidgets.core.words import listing
-from rtwidgets.scripts.terms import Term, call
 from rtwidgets.widgets.apps.interventions.dates import (
     NO_PROOF,
     MeasureOptions,

@@ -8,12 +8,12 @@ from typing import Any
 import traitlets
 
 from rtwidgets.charts.estimates import all_assumptions
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.core.estimator import Method, as_estimator
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.core.sentences import assumptions
-from rtwidgets.scripts.terms import Term, call
+from rtwidgets.estimators import Method, as_estimator
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import (
     CURVES,

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtwidgets import simulate
+from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.estimators import Renewal
-from rtwidgets.scripts.terms import Term, call, given
 from rtwidgets.simulate.simulation import Simulation
 
 KNOTS = (1, *range(10, 121, 10))

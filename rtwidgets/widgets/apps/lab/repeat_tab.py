@@ -8,8 +8,8 @@ import pandas as pd
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, days_axis, extent
 from rtwidgets.charts.live.panel import Panel
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.pens import GREY
-from rtwidgets.scripts.terms import call
 from rtwidgets.widgets.apps.lab.experiment import DAYS, SCORED_DAYS
 from rtwidgets.widgets.apps.lab.trial import Trial
 from rtwidgets.widgets.elements.layout import button, styled

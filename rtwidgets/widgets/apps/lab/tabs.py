@@ -12,14 +12,14 @@ import traitlets
 from rtwidgets.analysis.scoring import score, true_r
 from rtwidgets.charts.chart import Chart
 from rtwidgets.charts.curves import curves_of, most_shapes
+from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import Panel
-from rtwidgets.charts.look import Look
-from rtwidgets.charts.plate import TableContent
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.truth import Knots, reports_chart, truth_chart
+from rtwidgets.codegen.terms import Term, call, collected, given
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.scripts.terms import Term, call, collected, given
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import DAYS, HIGHEST_R, KNOTS, SCORED_DAYS
 from rtwidgets.widgets.apps.lab.trial import Trial
@@ -53,14 +53,14 @@ def _scores(trial: Trial, **others: Term[Estimate]) -> Term[pd.DataFrame]:
 
 
 def _charts(
-    trial: Trial, look: Look, knots: Knots | None = None, hidden: bool = False
+    trial: Trial, chart_options: ChartOptions, knots: Knots | None = None, hidden: bool = False
 ) -> dict[str, Chart]:
     simulation = trial.epidemic.value if trial.epidemic else None
     fits = {} if hidden else trial.fits
     curves = [
         replace(curve, title=label, pen=trial.pens[label])
         for label, curve in zip(
-            fits, curves_of([fit.value for fit in fits.values()], look), strict=True
+            fits, curves_of([fit.value for fit in fits.values()], chart_options), strict=True
         )
     ]
     truth = true_r(simulation).to_numpy() if simulation and not hidden else None
@@ -73,7 +73,7 @@ def _charts(
             truth,
             knots,
             trial.today,
-            look,
+            chart_options,
         ),
         "cases": reports_chart(DAYS, cases.index.to_numpy(), cases.to_numpy(), width),
     }
@@ -132,7 +132,7 @@ class TruthTab(_ChartTab[LookOptions]):
         return Shown(
             headline,
             scores,
-            _charts(fitted, options.look, Knots(name, KNOTS, fitted.experiment.curve)),
+            _charts(fitted, options.chart_options, Knots(name, KNOTS, fitted.experiment.curve)),
             TableContent(scores.value, "Method", _COLUMNS),
             [*fitted.failure_notes, _SCORING],
         )
@@ -160,7 +160,7 @@ class RealTimeTab(_ChartTab[LookOptions]):
         return Shown(
             f"On day {fitted.today} the true R is {truth:.2f}.{said}",
             table,
-            _charts(fitted, options.look),
+            _charts(fitted, options.chart_options),
             notes=[
                 *fitted.failure_notes,
                 "Each method sees only the reports up to today. Its latest value may be for "
@@ -191,7 +191,7 @@ class GuessTab(_ChartTab[GuessOptions]):
 
     def compute(self, fitted: Trial, options: GuessOptions) -> Shown:
         epidemic, knots = _epidemic(fitted), Knots("Your guess", KNOTS, options.guess)
-        charts = _charts(fitted, options.look, knots, hidden=not options.revealed)
+        charts = _charts(fitted, options.chart_options, knots, hidden=not options.revealed)
         if not options.revealed:
             return Shown(
                 "This epidemic's R is secret. Read the cases, drag the points to your guess, "

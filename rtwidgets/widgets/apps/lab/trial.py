@@ -7,13 +7,13 @@ from functools import partial
 import pandas as pd
 
 from rtwidgets.analysis.repetition import repeat
+from rtwidgets.codegen.terms import Function, Term, call, called, given
 from rtwidgets.core import progress
 from rtwidgets.core.errors import InputError, attempt, plain_words
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator, pen_of
 from rtwidgets.core.labels import method_labels
 from rtwidgets.core.pens import Pen, distinct_pens
-from rtwidgets.scripts.terms import Function, Term, call, called, given
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import Experiment
 from rtwidgets.widgets.controls.methods import with_contested_kept

@@ -12,9 +12,9 @@ from rtwidgets.analysis.projections import Projections, local_projection
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, extent, number_axis
 from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import AMBER, GREY, Pen
-from rtwidgets.scripts.terms import call
 from rtwidgets.widgets.apps.policy.series import (
     DEATHS,
     MEASURES,

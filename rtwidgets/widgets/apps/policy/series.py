@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.analysis.policy import policy_series
-from rtwidgets.scripts.terms import Term, call
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.widgets.single.sird.modelling import Modelled
 
 POLICY = "log_stringency"

@@ -10,11 +10,11 @@ import numpy as np
 from rtwidgets.analysis.autoregression import Autoregression, svar
 from rtwidgets.analysis.policy import cost_per_head
 from rtwidgets.charts.chart import number_axis
+from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import LABELLED, Panel
-from rtwidgets.charts.plate import TableContent
 from rtwidgets.charts.plots import band_chart
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.parameters import Parameter, parameter
-from rtwidgets.scripts.terms import call
 from rtwidgets.widgets.apps.policy.series import (
     DEATHS,
     MEASURES,

@@ -11,18 +11,18 @@ import pandas as pd
 import traitlets
 
 from rtwidgets import datasets
-from rtwidgets.analysis.today.nowcast import Nowcast
-from rtwidgets.analysis.today.prediction import Prediction
-from rtwidgets.analysis.today.reports import is_reports, regions_in
+from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.cases import ALL_REGIONS
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
-from rtwidgets.core.estimator import Method
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.core.sentences import assumptions
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.scripts.terms import Term, call, given
+from rtwidgets.estimators import Method
+from rtwidgets.forecasting.nowcast.nowcast import Nowcast
+from rtwidgets.forecasting.prediction.prediction import Prediction
+from rtwidgets.forecasting.reports import is_reports, regions_in
 from rtwidgets.widgets.apps.today.delay_tab import DelayTab
 from rtwidgets.widgets.apps.today.known import Known, Reported, known_on
 from rtwidgets.widgets.apps.today.outlook_tab import OutlookTab

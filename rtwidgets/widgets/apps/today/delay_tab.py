@@ -6,10 +6,10 @@ import pandas as pd
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, number_axis
 from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.codegen.terms import Term
 from rtwidgets.core.days import number_days
 from rtwidgets.core.pens import GREEN, GREY
 from rtwidgets.core.words import counted
-from rtwidgets.scripts.terms import Term
 from rtwidgets.widgets.apps.today.known import Known
 from rtwidgets.widgets.shell.tab import NoOptions, Shown, Tab
 

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rtwidgets.analysis.today.nowcast import Nowcast, nowcast
-from rtwidgets.analysis.today.prediction import Prediction, predict
-from rtwidgets.analysis.today.reports import regions_in, validated
 from rtwidgets.analysis.totals import all_regions
+from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.arrays import Ints
 from rtwidgets.core.days import Calendar, DayLabel
 from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
-from rtwidgets.scripts.terms import Term, call, given
+from rtwidgets.forecasting.nowcast.nowcast import Nowcast, nowcast
+from rtwidgets.forecasting.prediction.prediction import Prediction, predict
+from rtwidgets.forecasting.reports import regions_in, validated
 from rtwidgets.widgets.data.sources import Source
 
 # A count is as good as final once it is this close.

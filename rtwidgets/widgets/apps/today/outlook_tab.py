@@ -8,13 +8,12 @@ import ipywidgets as ipw
 import numpy as np
 import pandas as pd
 
-from rtwidgets.analysis.today.prediction import Prediction
-from rtwidgets.analysis.today.situation import Situation
 from rtwidgets.charts.curves import most_shapes
+from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import Panel
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.outlook import UNCORRECTED, outlook_timeline, with_uncorrected
-from rtwidgets.charts.plate import TableContent
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.cases import prepare
 from rtwidgets.core.days import DayLabel
 from rtwidgets.core.errors import InputError
@@ -23,7 +22,8 @@ from rtwidgets.core.parameters import parameter
 from rtwidgets.core.sentences import answer, last_believed
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.core.words import signed
-from rtwidgets.scripts.terms import Term, call
+from rtwidgets.forecasting.prediction.prediction import Prediction
+from rtwidgets.forecasting.region_outlook import RegionOutlook
 from rtwidgets.widgets.apps.today.known import Known
 from rtwidgets.widgets.elements.browser import Hover, Table
 from rtwidgets.widgets.elements.layout import styled
@@ -41,7 +41,7 @@ _FINAL_COLUMN = {"final": ("Finally reported", "{:,.0f}")}
 
 @dataclass(frozen=True)
 class OutlookOptions:
-    look: Look
+    chart_options: ChartOptions
     weeks_ahead: int = parameter(2, label="Weeks ahead", min=1, max=8, slider=(1, 4))
     all_days: bool = parameter(False, label="Show all days")
 
@@ -68,7 +68,7 @@ class OutlookTab(Tab[Known, OutlookOptions]):
         except InputError as error:
             prediction = None
             notes.append(f"There is no prediction. {error}")
-        situation = Situation(prepare(now.so_far), now, _value(prediction))
+        situation = RegionOutlook(prepare(now.so_far), now, _value(prediction))
         final = None if fitted.as_of is None else fitted.reported.final
         outlook = situation.outlook
         if final is not None:
@@ -79,10 +79,10 @@ class OutlookTab(Tab[Known, OutlookOptions]):
             notes.append("“Finally reported” stops where the counts have not yet settled.")
 
         days = len(situation.cases) if options.all_days else None
-        shown = outlook_timeline(outlook, estimate, options.look, days)
+        shown = outlook_timeline(outlook, estimate, options.chart_options, days)
         charts, plain = dict(shown.charts), _value(fitted.uncorrected)
         if estimate and plain:
-            charts["r"] = with_uncorrected(charts["r"], plain, shown.span, options.look)
+            charts["r"] = with_uncorrected(charts["r"], plain, shown.span, options.chart_options)
             notes.insert(0, " ".join(_comparison(estimate, plain)))
 
         def read_out(day: int) -> list[str]:
@@ -112,7 +112,7 @@ def _r_on(estimate: Estimate | None, day: int) -> float:
     return estimate.point[day - estimate.cases.first_day] if estimate and is_covered else np.nan
 
 
-def _sentences(situation: Situation, known: Known) -> Iterator[str]:
+def _sentences(situation: RegionOutlook, known: Known) -> Iterator[str]:
     cases, week = situation.cases, situation.last_week
     assert week
     yield (
@@ -135,7 +135,7 @@ def _comparison(estimate: Estimate, plain: Estimate) -> Iterator[str]:
             yield f"Growth would seem to be {seeming} a day, in place of {corrected}."
 
 
-def _weeks(situation: Situation, final: "pd.Series[float] | None") -> TableContent:
+def _weeks(situation: RegionOutlook, final: "pd.Series[float] | None") -> TableContent:
     calendar = situation.cases.calendar
     rows: dict[DayLabel, dict[str, float]] = {}
     for week in filter(None, [situation.last_week, *situation.coming_weeks]):

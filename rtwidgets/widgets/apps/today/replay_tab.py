@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rtwidgets.analysis.today.replay import Replay, replay
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, band_key, days_axis
+from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import Panel
-from rtwidgets.charts.plate import TableContent
+from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.days import number_days
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.pens import GREEN, PURPLE, RED, Pen
 from rtwidgets.core.words import counted
-from rtwidgets.scripts.terms import Term, call
+from rtwidgets.forecasting.replay import Replay, replay
 from rtwidgets.widgets.apps.today.known import Known, Reported
 from rtwidgets.widgets.elements.browser import Table
 from rtwidgets.widgets.shell.tab import NoOptions, Shown, Tab

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import ipywidgets as ipw
 
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.widgets.course.questions.answers import Curve
 from rtwidgets.widgets.course.questions.form import Form
@@ -14,7 +14,7 @@ from rtwidgets.widgets.course.questions.question import Question
 from rtwidgets.widgets.course.questions.sketch import Sketch
 from rtwidgets.widgets.course.questions.writing import from_markdown, written
 from rtwidgets.widgets.elements.layout import Text, styled
-from rtwidgets.widgets.shell.pictured import Pictured, follow_picture, picture_of, plate_of
+from rtwidgets.widgets.shell.pictured import Pictured, figure_content_of, follow_picture, picture_of
 
 Exhibit: TypeAlias = ipw.DOMWidget | Callable[[], ipw.DOMWidget] | None
 """A widget, or a function that makes one when it is first needed."""
@@ -118,10 +118,10 @@ class QuestionView(Pictured):
         heading = f'<p class="rtw-kind">{escape(self.heading)}</p>'
         return styled(ipw.HTML(heading + from_markdown(text)), "rtw-prose", *classes)
 
-    def _plate(self) -> Plate:
+    def _figure_content(self) -> FigureContent:
         for widget in (self._chart, self._given):
             if isinstance(widget, Pictured):
-                return plate_of(widget)
+                return figure_content_of(widget)
         raise InputError("This question has no chart.")
 
     def _picture(self) -> Picture:

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 import mistune
 
-from rtwidgets.charts.plate import Plate
+from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.widgets.course.questions.answers import Curve
 from rtwidgets.widgets.course.questions.question import Question
 from rtwidgets.widgets.course.questions.sketch import sketch_chart
@@ -28,7 +28,7 @@ def drawing_of(question: Question) -> str:
     if not (isinstance(curve := question.answer, Curve) and question.attempts):
         return ""
     chart = sketch_chart(curve, curve._points(question.attempts[-1].entered), question.is_done)
-    figure = Plate("", "", {"drawing": chart}).figure()
+    figure = FigureContent("", "", {"drawing": chart}).figure()
     return base64.b64encode(as_bytes(figure, "png", _DOTS_PER_INCH)).decode()
 
 
@@ -42,7 +42,7 @@ def _templates() -> jinja2.Environment:
         loader=jinja2.ChoiceLoader(
             [
                 jinja2.PackageLoader(__package__ or "", "page"),
-                jinja2.PackageLoader("rtwidgets.situation_report", "page"),  # for its styles
+                jinja2.PackageLoader("rtwidgets.situation", "page"),  # for its styles
             ]
         ),
         autoescape=True,

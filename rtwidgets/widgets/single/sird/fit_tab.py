@@ -10,7 +10,7 @@ import pandas as pd
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, days_axis, extent
 from rtwidgets.charts.live.panel import Panel
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import band_chart
 from rtwidgets.core.days import number_days
 from rtwidgets.core.parameters import parameter
@@ -32,7 +32,7 @@ _FEWEST_TO_JUDGE = 10  # observations of one series
 
 @dataclass(frozen=True)
 class FitOptions:
-    look: Look
+    chart_options: ChartOptions
     forecast_errors: bool = parameter(
         False, label="Show the forecasts' errors", help="A good fit scatters them around zero."
     )
@@ -59,7 +59,9 @@ class FitTab(LateTab[FitOptions]):
                 "0.1 is about 10% more than was forecast."
             )
         else:
-            charts = {name: _chart(each, name, options.look) for name, each in forecasts.items()}
+            charts = {
+                name: _chart(each, name, options.chart_options) for name, each in forecasts.items()
+            }
             reading = "Dots are data. Each day's band is forecast from the days before it."
         likelihood = signed(f"{estimate.details['log_likelihood']:,.1f}")
         score = (
@@ -85,7 +87,7 @@ def _headline(forecasts: dict[str, pd.DataFrame]) -> str:
     )
 
 
-def _chart(forecasts: pd.DataFrame, name: str, look: Look) -> Chart:
+def _chart(forecasts: pd.DataFrame, name: str, chart_options: ChartOptions) -> Chart:
     days, calendar = number_days(forecasts.index)
     values = forecasts.to_numpy()
     known = np.isfinite(values[:, 1])
@@ -99,7 +101,7 @@ def _chart(forecasts: pd.DataFrame, name: str, look: Look) -> Chart:
         level=0.9,
         middle_name="Forecast",
         observed=values[known, 0],
-        log=look.log and name != "seroprevalence",
+        log=chart_options.log and name != "seroprevalence",
     )
 
 

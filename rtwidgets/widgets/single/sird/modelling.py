@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from rtwidgets.codegen.terms import Term, given
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import pen_of
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.priors import priors
 from rtwidgets.estimators.sird.result import SIRDEstimate
-from rtwidgets.scripts.terms import Term, given
 from rtwidgets.state_space.posterior import Posterior, read_posterior
 
 COLOUR = pen_of(SIRD).colour

@@ -12,6 +12,7 @@ import pandas as pd
 import traitlets
 
 from rtwidgets import datasets
+from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import parameters_of
 from rtwidgets.core.parameters import number
@@ -19,7 +20,6 @@ from rtwidgets.core.sentences import assumptions
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.data import CALIBRATED_SERIES
 from rtwidgets.estimators.sird.result import SIRDEstimate
-from rtwidgets.scripts.terms import Term, call, given
 from rtwidgets.state_space.posterior import Posterior
 from rtwidgets.widgets.controls.parameters import parameter_controls, typed_number
 from rtwidgets.widgets.controls.traits import LinkField, add_parameter_traits, link_fields

@@ -9,14 +9,14 @@ import pandas as pd
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, number_axis
+from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import LABELLED, Panel
-from rtwidgets.charts.plate import TableContent
+from rtwidgets.codegen.terms import call
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.estimator import parameters_of
 from rtwidgets.core.pens import AMBER, GREY, Pen
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.priors import LOWER, MEAN, UPPER, priors
-from rtwidgets.scripts.terms import call
 from rtwidgets.state_space.posterior import Posterior
 from rtwidgets.widgets.elements.browser import Table
 from rtwidgets.widgets.elements.layout import Text, button, styled

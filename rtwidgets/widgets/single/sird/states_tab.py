@@ -11,15 +11,15 @@ from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, days_axis, extent
 from rtwidgets.charts.curves import curves_of, most_shapes, r_chart
 from rtwidgets.charts.live.panel import Panel
-from rtwidgets.charts.look import Look
+from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import band_chart
+from rtwidgets.codegen.terms import Term
 from rtwidgets.core.days import number_days
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import AMBER, Pen
 from rtwidgets.core.sentences import answer
 from rtwidgets.estimators.sird.data import SURVEY_LIMITS, daily
 from rtwidgets.estimators.sird.result import SIRDEstimate
-from rtwidgets.scripts.terms import Term
 from rtwidgets.state_space.posterior import Posterior
 from rtwidgets.widgets.elements.layout import grid, set_visible, styled
 from rtwidgets.widgets.shell.tab import Shown
@@ -41,7 +41,7 @@ _UNSURVEYED_AUTUMN = (
 @dataclass(frozen=True)
 class StatesOptions:
     state: str
-    look: Look
+    chart_options: ChartOptions
     with_posterior: bool = parameter(
         False, label="Allow for the sampled parameters", help="In place of the sliders' values."
     )
@@ -76,14 +76,24 @@ class StatesTab(LateTab[StatesOptions]):
 
     def compute(self, fitted: Modelled, options: StatesOptions) -> Shown:
         fitted = fitted.over_the_posterior if options.with_posterior else fitted
-        states, estimate, look = fitted.states.value, fitted.estimate.value, options.look
+        states, estimate, chart_options = (
+            fitted.states.value,
+            fitted.estimate.value,
+            options.chart_options,
+        )
         days, calendar = number_days(states.index)
         data = daily(fitted.data.value).reindex(states.index)
         charts = {
-            "r": r_chart(curves_of([estimate], look), (days[0], days[-1]), calendar, look, 210)
+            "r": r_chart(
+                curves_of([estimate], chart_options),
+                (days[0], days[-1]),
+                calendar,
+                chart_options,
+                210,
+            )
         }
         for panel, name in {**{n: n for n in _ALWAYS_SHOWN}, "chosen": options.state}.items():
-            charts[panel] = _chart(pd.DataFrame(states[name]), name, data, look)
+            charts[panel] = _chart(pd.DataFrame(states[name]), name, data, chart_options)
         is_bounded = fitted.model.bound_by_cases and data["cases"].notna().any()
         is_belgium = fitted.data.value.attrs.get("dataset") == "belgium"
         return Shown(
@@ -112,10 +122,12 @@ def _headline(states: pd.DataFrame, estimate: SIRDEstimate, sampled: Term[Poster
     )
 
 
-def _chart(state: pd.DataFrame, name: str, data: pd.DataFrame, look: Look) -> Chart:
+def _chart(
+    state: pd.DataFrame, name: str, data: pd.DataFrame, chart_options: ChartOptions
+) -> Chart:
     """With what was counted of it, if anything was."""
     (days, calendar), values = number_days(state.index), state.to_numpy()
-    axis, log = days_axis(days, calendar.dated), look.log and values[:, 0].max() > 1
+    axis, log = days_axis(days, calendar.dated), chart_options.log and values[:, 0].max() > 1
     chart = band_chart(axis, days, values, STATE_TITLES[name], COLOUR, 160, level=0.9, log=log)
     if name == "infections":
         return _with_counts(

@@ -1,0 +1,1 @@
+"""The diagnosis of faulty reporting: what in the counts is not the epidemic."""

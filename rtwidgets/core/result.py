@@ -1,0 +1,62 @@
+"""What every result can do."""
+
+import os
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from rtwidgets.core.csv import frame_to_csv, with_names_as_text
+from rtwidgets.core.files import write_whole
+from rtwidgets.core.notes import Note
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from rtwidgets.charts.figure_content import FigureContent
+
+
+class Result:
+    """The base of every result. It has a frame, notes, a display, a figure and CSV.
+
+    A subclass gives `notes`, `to_frame`, `_summary` and `_figure_content`.
+    """
+
+    notes: tuple[Note, ...]
+    """What was done to the data, and what to beware of."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """The result's numbers."""
+        raise NotImplementedError
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
+        """Return the result as CSV, and write it to `path` if that is given."""
+        text = self._csv()
+        if path is not None:
+            write_whole(text, Path(path))
+        return text
+
+    def figure(self, *, ax: "Axes | None" = None) -> "Figure":
+        """The result as a matplotlib figure. With `ax`, draw its first chart into your own axes."""
+        return self._figure_content().figure(ax=ax)
+
+    def __repr__(self) -> str:
+        return "\n".join([*self._summary(), *(f"- {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        heading, *lines = map(escape, self._summary())
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        summary = "<br>".join([f"<strong>{heading}</strong>", *lines])
+        return f"<p>{summary}</p>" + (f"<ul>{notes}</ul>" if notes else "")
+
+    def _summary(self) -> list[str]:
+        """Lines of plain text: a heading, and then the answer."""
+        raise NotImplementedError
+
+    def _figure_content(self) -> "FigureContent":
+        raise NotImplementedError
+
+    def _csv(self) -> str:
+        return frame_to_csv(with_names_as_text(self.to_frame()))

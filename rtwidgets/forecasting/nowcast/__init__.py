@@ -1,0 +1,1 @@
+"""The final counts of dates whose reports are still coming in."""

@@ -1,0 +1,172 @@
+"""What the cases would do if R followed a given course. Scenarios, not predictions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rtwidgets.core.arrays import Floats, placed
+from rtwidgets.core.days import number_days
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimate import Estimate, as_computed, tail_probabilities
+from rtwidgets.core.estimator import assumed_generation
+from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.parameters import number
+from rtwidgets.core.sentences import last_believed
+from rtwidgets.forecasting.prediction.noise import unbatched_noise
+from rtwidgets.simulate.inputs import daily, generator
+
+_SIMULATIONS = 2000
+_MOST_CASES = 1e12
+_Z_95 = 1.959964
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """One scenario's cases, without a weekday pattern."""
+
+    notes: tuple[str, ...]
+    _index: "pd.Index[Any]"
+    _r: Floats
+    _expected: Floats
+    _simulated: Floats
+    """Shape (simulations, days)."""
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """By day: r; cases, lower, upper; and the same three for the cumulative cases."""
+        tails = tail_probabilities(level)
+        lower, upper = np.quantile(self._simulated, tails, axis=0)
+        total_lower, total_upper = np.quantile(self._simulated.cumsum(axis=1), tails, axis=0)
+        columns = {
+            "r": self._r,
+            "cases": self._expected,
+            "lower": lower,
+            "upper": upper,
+            "cumulative": self._expected.cumsum(),
+            "cumulative_lower": total_lower,
+            "cumulative_upper": total_upper,
+        }
+        return pd.DataFrame(columns, index=self._index.copy())
+
+    def __repr__(self) -> str:
+        return f"<Scenario: {self._expected.sum():,.0f} cases in {len(self._r)} days>"
+
+
+def forecast(
+    estimate: Estimate,
+    r: Any = None,
+    *,
+    days: int = 28,
+    generation: GenerationTime | None = None,
+    seed: int = 0,
+) -> Forecast:
+    """Project the cases that follow an estimate, under a scenario for R.
+
+    r
+        None keeps the last reliable R, with its uncertainty. A number holds from tomorrow. A dict
+        such as {"2020-07-15": 0.7} steps on each date. A list or Series gives a value for each day.
+    generation
+        By default the estimator's own, or the one that its days infectious imply.
+    """
+    days, random = number("days", days, 1, 365, int), generator(seed)
+    cases, weights = estimate.cases, (generation or _own_generation(estimate)).pmf
+    scenario = _scenario(r, estimate, days)
+    # Reports trail infections, so the coming days' reports still show the old R.
+    lag = estimate.delay
+    felt = placed(scenario[: max(days - lag, 0)], min(lag, days), days)
+    notes = ["This is what would follow if R took this course. It is not a prediction."]
+    if np.isnan(felt).any():
+        current, draws, note = _current_r(estimate, random)
+        notes.append(note)
+    else:
+        current, draws = np.nan, np.zeros(_SIMULATIONS)
+    if lag and r is not None:
+        notes.append(f"A change in R shows in the cases {lag} days later, the reporting delay.")
+
+    paths = np.where(np.isnan(felt), np.r_[current, draws][:, None], felt)
+    history = _history(estimate)
+    if estimate.kind == "case":
+        # R belongs to the infectors. Those of the past keep theirs; today's are the first without.
+        computed = as_computed(estimate)
+        past = pd.Series(computed.point).where(computed.reliable).ffill().fillna(1).to_numpy()
+        pressure = _pressure(np.r_[(history * past)[:-1], 0], weights, days)
+        pressure = pressure + paths[:, :1] * _pressure(history[-1:], weights, days)
+        infections = _project(pressure, weights, np.ones_like(paths), paths, random)
+    else:
+        pressure = np.tile(_pressure(history, weights, days), (len(paths), 1))
+        infections = _project(pressure, weights, paths, np.ones_like(paths), random)
+    # Real reports scatter more than the epidemic does, by about as much as they have lately.
+    reports = unbatched_noise(cases).scattered(infections[1:], random)
+    index = cases.calendar.index(cases.days[-1] + np.arange(1, days + 1))
+    return Forecast(
+        tuple(notes), index, np.where(np.isnan(scenario), current, scenario), infections[0], reports
+    )
+
+
+def _own_generation(estimate: Estimate) -> GenerationTime:
+    if estimate.estimator and (generation := assumed_generation(estimate.estimator)):
+        return generation
+    raise InputError(f"{estimate.title} has no generation time of its own. Give generation.")
+
+
+def _scenario(r: Any, estimate: Estimate, days: int) -> Floats:
+    """R on each coming day; NaN where it is unchanged."""
+    values, tomorrow = np.full(days, np.nan), estimate.cases.days[-1] + 1
+    if isinstance(r, Mapping | pd.Series):
+        steps, calendar = pd.Series(r), estimate.cases.calendar
+        starts, own = number_days(steps.index)
+        if len(steps) and (own != calendar or starts.min() < tomorrow):
+            raise InputError(f"A scenario's days must be {calendar.words(tomorrow)} or later.")
+        for start, value in sorted(zip(starts, steps, strict=True)):
+            values[start - tomorrow :] = number("r", value, 0, 100)
+    elif np.ndim(r) == 0 and r is not None:
+        values[:] = number("r", r, 0, 100)
+    elif r is not None:
+        values = daily("r", r, days)
+    return values
+
+
+def _current_r(estimate: Estimate, random: np.random.Generator) -> tuple[float, Floats, str]:
+    """The last reliable R, and draws that have its 95% interval."""
+    last = last_believed(estimate)
+    if last is None:
+        raise InputError("No day has a reliable R to carry on from. Give r for every day.")
+    scores = random.standard_normal(_SIMULATIONS) / _Z_95
+    point = estimate.point[last]
+    below, above = (np.nan_to_num(abs(bound[last] - point)) for bound in estimate.interval(0.95))
+    when = estimate.cases.calendar.words(estimate.cases.days[last])
+    note = f"Unchanged means {point:.2f}, as on {when}, the last reliable day."
+    return point, np.maximum(point + scores * np.where(scores < 0, below, above), 0), note
+
+
+def _history(estimate: Estimate) -> Floats:
+    """The counts as the method cleaned them, so that a last dump or gap does not set the level."""
+    cleaned = estimate.details.get("cleaned", estimate.cases.counts)
+    known = np.where(np.isfinite(cleaned), cleaned, estimate.cases.counts)
+    return known + np.maximum(estimate.cases.imported, 0)
+
+
+def _pressure(history: Floats, weights: Floats, days: int) -> Floats:
+    """On the coming days, from past cases."""
+    return np.nan_to_num(placed(np.convolve(history, weights)[len(history) :][:days], 0, days))
+
+
+def _project(
+    pressure: Floats,
+    weights: Floats,
+    by_day: Floats,
+    by_infector: Floats,
+    random: np.random.Generator,
+) -> Floats:
+    """Run the renewal equation forwards. Row 0 is the exact mean; the others are Poisson."""
+    counts, days = np.empty_like(pressure), pressure.shape[1]
+    for day in range(days):
+        rates = np.minimum(by_day[:, day] * pressure[:, day], _MOST_CASES)
+        counts[0, day], counts[1:, day] = rates[0], random.poisson(rates[1:])
+        reach = weights[1 : days - day]
+        pressure[:, day + 1 : day + 1 + len(reach)] += np.outer(
+            counts[:, day] * by_infector[:, day], reach
+        )
+    return counts

@@ -1,0 +1,188 @@
+"""`rt.report`."""
+
+import datetime as dt
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+import rtwidgets
+from rtwidgets.charts.options import USUAL_LEVELS, ChartOptions, GivenEvents
+from rtwidgets.codegen.code import script, variable
+from rtwidgets.codegen.terms import call
+from rtwidgets.core import progress
+from rtwidgets.core.days import Calendar, DayLabel, number_days
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.files import write_whole
+from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.sentences import assumptions
+from rtwidgets.estimators import BUILT_IN, Method, Renewal, as_estimator
+from rtwidgets.forecasting.drawn_counts import number_day
+from rtwidgets.situation.findings import from_cases, from_reports
+from rtwidgets.situation.section import Section, section_of
+from rtwidgets.situation.subject import Subject, file_name, subject_of
+
+USUAL_NAME = "report.html"
+_IF_NOT_COVID = (
+    "These numbers assume COVID-19's generation time. They are wrong for any other disease."
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """One page that needs no other file, and prints on A4."""
+
+    html: str
+    """The whole page."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it. A failure leaves any earlier file as it was."""
+        write_whole(self.html, Path(path))
+
+    def __repr__(self) -> str:
+        return f"<A situation report of {len(self.html.encode()) / 1000:,.0f} kB>"
+
+    def _repr_html_(self) -> str:
+        frame = 'title="Situation report" sandbox="allow-scripts" width="100%" height="640"'
+        return f'<div><iframe {frame} srcdoc="{escape(self.html)}"></iframe></div>'
+
+
+def report(
+    data: Any,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    method: Method = Renewal,
+    regions: Iterable[str] | str | None = None,
+    title: str = "",
+    events: GivenEvents = None,
+    holidays: Callable[[str], str] | None = None,
+    nowcast: bool = True,
+    as_of: DayLabel | str | None = None,
+    max_delay: int | None = None,
+    **reading: Any,
+) -> Report:
+    """A situation report: for each region the trend, R, a chart, the next two weeks and caveats.
+
+    data
+        A file or address, cases with a column for each region, or reports from `read_reports`.
+        Other keywords are those of `read_cases` and `read_reports`.
+    output
+        Where to save it.
+    regions
+        By default each one. "All regions" is their total.
+    events, holidays
+        As in `Estimate.figure` and `fit_regions`.
+    nowcast
+        False reads a file as plain cases, even if it has dates of report.
+    as_of, max_delay
+        For the nowcast.
+    """
+    is_path = isinstance(data, str | os.PathLike)
+    if is_path and output is not None and Path(data).resolve() == Path(output).resolve():
+        raise InputError("The report would overwrite the data. Choose another name.")
+    regions = regions if regions is None or isinstance(regions, str) else list(regions)
+    chart_options = ChartOptions.of(False, False, USUAL_LEVELS, events)
+    given: dict[str, Any] = {"method": as_estimator(method), "regions": regions, "title": title}
+    given |= {"events": list(chart_options.events), "as_of": as_of, "max_delay": max_delay}
+    settings = {k: v for k, v in given.items() if v not in (None, "", [])}
+    written = settings | reading | ({} if nowcast else {"nowcast": False})
+    written |= {"holidays": variable("holidays")} if holidays else {}
+    source = file_name(data) or variable("data")
+    name = USUAL_NAME if output is None else os.path.basename(output)
+    remake = script(call(report, source, name, **written))
+    result = compose(subject_of(data, nowcast, reading), remake, holidays=holidays, **settings)
+    if output is not None:
+        result.save(output)
+    return result
+
+
+def compose(
+    subject: Subject,
+    remake: str,
+    *,
+    method: Method = Renewal,
+    regions: Iterable[str] | str | None = None,
+    title: str = "",
+    events: GivenEvents = None,
+    holidays: Callable[[str], str] | None = None,
+    as_of: DayLabel | str | None = None,
+    max_delay: int | None = None,
+) -> Report:
+    """`remake` is the command or the code that makes it again."""
+    estimator, chart_options = (
+        as_estimator(method),
+        ChartOptions.of(False, False, USUAL_LEVELS, events),
+    )
+    names, sections = subject.chosen(regions), []
+    calendar, today = _today(subject, as_of, max_delay)
+    with progress.bar(len(names), "region") as advance:
+        for position, name in enumerate(names):
+            own = estimator.adapted_to(holidays=holidays(name)) if holidays else estimator
+            with progress.part(position, len(names)):
+                if subject.has_reports:
+                    found = from_reports(name, subject.reports(name), own, today, max_delay)
+                else:
+                    found = from_cases(name, subject.counts(name), own, today)
+            sections.append(section_of(found, chart_options))
+            advance()
+    if not any(section.picture for section in sections):
+        raise InputError(f"There is nothing to report. {sections[0].caveats[0]}")
+
+    attrs = subject.table.attrs
+    is_guess = estimator.growth_relation() == _usual_relation(estimator) and "dataset" not in attrs
+    sections, shared = _without_shared_caveats(sections)
+    page = _template().render(
+        title=title or "Situation report",
+        subject=subject,
+        counted=attrs.get("counted") or "Cases",
+        source=attrs.get("source", ""),
+        today=calendar.words(today),
+        assumed=assumptions(estimator),
+        has_own_holidays=bool(holidays),
+        warning=_IF_NOT_COVID if is_guess else "",
+        sections=sections,
+        shared=shared,
+        version=rtwidgets.__version__,
+        made_on=dt.date.today().isoformat(),
+        remake=remake.strip(),
+    )
+    return Report(page)
+
+
+def _usual_relation(estimator: Estimator) -> GenerationTime | float | None:
+    """The built-in methods' defaults are all for COVID-19."""
+    kind = type(estimator)
+    return kind().growth_relation() if kind in BUILT_IN else GenerationTime.preset("covid19")
+
+
+def _today(subject: Subject, as_of: object, max_delay: int | None) -> tuple[Calendar, int]:
+    if not subject.has_reports and (as_of is not None or max_delay is not None):
+        raise InputError("as_of and max_delay are for a nowcast, which needs dates of report.")
+    days, calendar = number_days(subject.known_on)
+    return calendar, int(days.max()) if as_of is None else number_day("as_of", as_of, calendar)
+
+
+def _without_shared_caveats(sections: list[Section]) -> tuple[list[Section], list[str]]:
+    """What holds for every region with a chart is said once, at the end."""
+    first, *others = (section.caveats for section in sections if section.picture)
+    shared = [each for each in first if others and all(each in own for own in others)]
+    return [
+        replace(section, caveats=[each for each in section.caveats if each not in shared])
+        for section in sections
+    ], shared
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__ or "", "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html")
