@@ -47,3 +47,17 @@ def test_a_private_member_stays_in_its_folder():
         if name in homes and path.parent not in homes[name]
     }
     assert strays == set()
+
+
+def test_a_result_imports_its_charts_only_when_it_is_drawn():
+    """import-linter lets these packages reach up, and cannot tell where an import stands."""
+    lower = {"core", "analysis", "forecasting", "simulate", "state_space"}
+    eager = {
+        f"{path.relative_to(ROOT)}: {ast.unparse(node)}"
+        for path, tree in TREES.items()
+        if path.relative_to(ROOT).parts[1] in lower
+        for node in tree.body
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        and any(f"rtwidgets.{upper}" in ast.unparse(node) for upper in ("charts", "widgets"))
+    }
+    assert eager == set()

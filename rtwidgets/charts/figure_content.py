@@ -1,46 +1,16 @@
 """A whole view, as one figure: its title, its charts, any table, and its caption."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
 from rtwidgets.charts.chart import Chart
 from rtwidgets.core.errors import known
-from rtwidgets.core.words import signed
+from rtwidgets.core.table_content import TableContent as TableContent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True, eq=False)
-class TableContent:
-    frame: pd.DataFrame
-    index_heading: str
-    columns: Mapping[str, tuple[str, str]]
-    """For each column that is shown, its heading and its format."""
-
-    @property
-    def headings(self) -> list[str]:
-        return [self.index_heading, *(heading for heading, _ in self.columns.values())]
-
-    def cells(self) -> list[list[tuple[str | float | None, str]]]:
-        """Row by row: what each cell sorts by, and its text."""
-        patterns = ["{}", *(pattern for _, pattern in self.columns.values())]
-        rows = self.frame[list(self.columns)].itertuples()
-        return [list(map(_cell, row, patterns)) for row in rows]
-
-
-def _cell(value: str | float | pd.Timestamp, pattern: str) -> tuple[str | float | None, str]:
-    if pd.isna(value):
-        return None, "–"
-    if isinstance(value, pd.Timestamp):
-        return value.timestamp(), f"{value:%Y-%m-%d}"
-    if isinstance(value, str):
-        return value, pattern.format(value)
-    return float(value), signed(pattern.format(value))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +27,8 @@ class FigureContent:
     charts: Mapping[str, Chart | MapChart]
     caption: Sequence[str] = ()
     table: TableContent | None = None
+    read_out: Callable[[int], list[str]] | None = None
+    """For a live plot's hover readout: a day's heading, and then its lines."""
 
     def figure(self, chart: str | None = None, ax: "Axes | None" = None) -> "Figure":
         """All of it; or one chart, by default the first, if a name or an `ax` is given."""

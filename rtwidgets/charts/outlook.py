@@ -113,6 +113,5 @@ def counts_figure_content(
 ) -> FigureContent:
     place, source = shown.cases.name, shown.cases.source
     credit = f"Source: {source}." if source else ""
-    return FigureContent(
-        f"{title}: {place}" if place else title, answer, shown.charts, [*caption, credit]
-    )
+    title = f"{title}: {place}" if place else title
+    return FigureContent(title, answer, shown.charts, [*caption, credit], read_out=shown.read_out)

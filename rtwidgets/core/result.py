@@ -10,18 +10,21 @@ import pandas as pd
 from rtwidgets.core.csv import frame_to_csv, with_names_as_text
 from rtwidgets.core.files import write_whole
 from rtwidgets.core.notes import Note
+from rtwidgets.core.table_content import TableContent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from rtwidgets.charts.figure_content import FigureContent
+    from rtwidgets.widgets.single.result_plot import ResultPlot
 
 
 class Result:
-    """The base of every result. It has a frame, notes, a display, a figure and CSV.
+    """The base of every result. It has a frame, notes, a display, a figure, a plot and CSV.
 
-    A subclass gives `notes`, `to_frame`, `_summary` and `_figure_content`.
+    A subclass gives `notes`, `to_frame`, `_summary` and `_figure_content`. If its answer is a
+    table, it gives `_table` too. A dataclass needs `repr=False`.
     """
 
     notes: tuple[Note, ...]
@@ -42,21 +45,40 @@ class Result:
         """The result as a matplotlib figure. With `ax`, draw its first chart into your own axes."""
         return self._figure_content().figure(ax=ax)
 
+    def plot(self) -> "ResultPlot":
+        """The result's figure as a live widget, for a notebook."""
+        return plot_of(self._figure_content())
+
     def __repr__(self) -> str:
-        return "\n".join([*self._summary(), *(f"- {note}" for note in self.notes)])
+        table = self._table()
+        rows = [table.brief_text()] if table else []
+        return "\n".join([*self._summary(), *rows, *(f"- {note}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
         heading, *lines = map(escape, self._summary())
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         summary = "<br>".join([f"<strong>{heading}</strong>", *lines])
-        return f"<p>{summary}</p>" + (f"<ul>{notes}</ul>" if notes else "")
+        table = self._table()
+        rows = table.brief_html() if table else ""
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        return f"<p>{summary}</p>{rows}" + (f"<ul>{notes}</ul>" if notes else "")
 
     def _summary(self) -> list[str]:
         """Lines of plain text: a heading, and then the answer."""
         raise NotImplementedError
+
+    def _table(self) -> TableContent | None:
+        """The table that follows the summary, for a result whose answer is a table."""
+        return None
 
     def _figure_content(self) -> "FigureContent":
         raise NotImplementedError
 
     def _csv(self) -> str:
         return frame_to_csv(with_names_as_text(self.to_frame()))
+
+
+def plot_of(content: "FigureContent") -> "ResultPlot":
+    """A figure's content as a live widget. For a subclass whose `plot` takes keywords."""
+    from rtwidgets.widgets.single.result_plot import ResultPlot
+
+    return ResultPlot(content)

@@ -13,6 +13,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import tail_probabilities
 from rtwidgets.core.outlook import Outlook
 from rtwidgets.core.parameters import number
+from rtwidgets.core.result import plot_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
     from rtwidgets.charts.figure_content import FigureContent
     from rtwidgets.charts.timeline import Timeline
-    from rtwidgets.widgets.single.counts_plot import CountsPlot
+    from rtwidgets.widgets.single.result_plot import ResultPlot
 
 
 class Total(NamedTuple):
@@ -87,11 +88,9 @@ class DrawnCounts:
         """A matplotlib figure, with so many past `days`. `ax` takes the chart alone."""
         return self._drawn(days, log_scale)[1].figure(ax=ax)
 
-    def plot(self, *, days: int | None = None, log_scale: bool = False) -> "CountsPlot":
+    def plot(self, *, days: int | None = None, log_scale: bool = False) -> "ResultPlot":
         """The same chart as a widget."""
-        from rtwidgets.widgets.single.counts_plot import CountsPlot
-
-        return CountsPlot(*self._drawn(days, log_scale))
+        return plot_of(self._drawn(days, log_scale)[1])
 
     def __repr__(self) -> str:
         place = f", {self._name}" if self._name else ""

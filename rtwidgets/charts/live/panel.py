@@ -159,6 +159,14 @@ class Panel:
             previous.layout.close()
 
 
+def panel_for(chart: Chart) -> Panel:
+    """A panel with just the room that this one chart needs."""
+    has_names = chart.rows is not None and any(chart.rows.values())
+    margin = NAMED_ROWS if has_names else LABELLED if chart.x.label else MARGIN
+    has_image, has_events = chart.image is not None, bool(chart.events)
+    return Panel(len(chart.shapes), len(chart.keys) + 1, margin, image=has_image, events=has_events)
+
+
 def show_charts(panels: Mapping[str, Panel], charts: Mapping[str, Chart]) -> None:
     """Show each panel's chart of the same name, and hide the panels that have none."""
     with _sent_together(panels.values()):

@@ -1,0 +1,41 @@
+"""What a result's `plot` returns."""
+
+import ipywidgets as ipw
+
+from rtwidgets.charts.chart import Chart
+from rtwidgets.charts.figure_content import FigureContent
+from rtwidgets.charts.live.panel import panel_for, show_charts
+from rtwidgets.widgets.elements.browser import Hover, Table
+from rtwidgets.widgets.elements.layout import Text, grid, styled
+from rtwidgets.widgets.shell.page import notes_html
+from rtwidgets.widgets.shell.pictured import Pictured
+
+
+class ResultPlot(Pictured):
+    """A result's figure as a widget, with a table that sorts and any hover readout."""
+
+    def __init__(self, content: FigureContent) -> None:
+        self._content = content
+        headline = Text("rtw-headline")
+        headline.say(content.answer)
+        charts = {name: each for name, each in content.charts.items() if isinstance(each, Chart)}
+        panels = {name: panel_for(chart) for name, chart in charts.items()}
+        figures = {
+            name: styled(panel.figure, f"rtw-{name}-chart") for name, panel in panels.items()
+        }
+        stacked: list[ipw.DOMWidget] = [figures[k] for k in charts if not charts[k].is_small]
+        if content.read_out:
+            stacked.append(hover := Hover())
+            hover.follow(next(iter(charts.values())).x.span, content.read_out)
+        parts: list[ipw.DOMWidget] = [headline, styled(ipw.VBox(stacked), "rtw-panels")]
+        if small := [figures[name] for name in charts if charts[name].is_small]:
+            parts.append(grid(small))
+        if content.table:
+            parts.append(table := Table())
+            table.show(content.table)
+        notes = styled(ipw.HTML(notes_html(filter(None, content.caption))), "rtw-notes")
+        super().__init__([*parts, notes], "widget-vbox", "rtw-results")
+        show_charts(panels, charts)
+
+    def _figure_content(self) -> FigureContent:
+        return self._content
