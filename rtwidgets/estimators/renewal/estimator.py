@@ -29,7 +29,7 @@ from rtwidgets.estimators.renewal.observations import (
 )
 from rtwidgets.estimators.renewal.timeline import Timeline
 from rtwidgets.estimators.renewal.view import reporting_view
-from rtwidgets.forecasting.prediction.engine import next_fortnight
+from rtwidgets.forecasting.prediction.prediction import next_fortnight
 
 if TYPE_CHECKING:
     from rtwidgets.estimators.renewal.solver import Solution, Solver

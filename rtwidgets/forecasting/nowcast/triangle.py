@@ -1,4 +1,4 @@
-"""Reports laid out by date and delay, and the releases that say nothing about the delay.
+"""The reporting triangle: reports laid out by date and delay.
 
 A period is a day, or a week if the dates are weekly. Row t can first be reported in period t, so
 its cell for delay d is reported in period t + d, and the last row and the last period are today's.
@@ -6,34 +6,27 @@ its cell for delay d is reported in period t + d, and the last row and the last 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import median
 from typing import Self
 
 import numpy as np
 
-from rtwidgets.core.arrays import Bools, Floats, Ints
+from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.quality.releases import ReleaseFaults, are_left_out, diagnose_releases
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.forecasting.reports import Reports
 
 # Older reports have next to no weight in any estimate.
 _PERIODS_REMEMBERED = 300
-# A release is compared with this many earlier ones: on its weekday, if they are daily.
-_RELEASES_COMPARED = 4
-# A release that usually has this many reports is empty by chance less than once in a thousand.
-_REPORTS_THAT_RULE_OUT_NONE = 8
-# Nor does an epidemic shrink to this share of every one of those releases so soon.
-_TRICKLE_SHARE = 0.05
-# No epidemic grows so fast from one release to the next.
-_BACKLOG_FACTOR = 4
-_BACKLOG_MARGIN = 50
+# A trend is carried over dates without any reports for no longer than this.
+_MOST_DAYS_BRIDGED = 21
 # Report dates this far apart are weekly releases, which holidays may move.
 _DAYS_BETWEEN_WEEKLY_RELEASES = 5
 
 
 @dataclass(frozen=True)
-class Releases:
-    """Arrays with the shape (periods, delays), for the periods that are remembered."""
+class ReleaseCounts:
+    """What each release changed, as arrays with the shape (periods, delays)."""
 
     periods: Ints
     added: Floats
@@ -49,6 +42,8 @@ class Releases:
 
 @dataclass(frozen=True)
 class Triangle:
+    """The cases reported for each date (a row) after each delay (a column)."""
+
     days: Ints
     """Each row's last day."""
     step: int
@@ -58,7 +53,7 @@ class Triangle:
     """Shape (rows, delays); zero where the report is still to come."""
     so_far: Floats
     """By row, including the reports that came later than the last column."""
-    activity: Floats
+    release_sizes: Floats
     """By period, the cases added or removed."""
 
     @property
@@ -81,82 +76,64 @@ class Triangle:
         return self.new.cumsum(axis=1)
 
     @cached_property
-    def missed(self) -> Bools:
-        """Periods with no reports, or a mere trickle, where the weeks before had many."""
-        missed, activity = np.zeros(len(self.days), bool), self.activity
-        is_quiet = activity <= _TRICKLE_SHARE * np.maximum.accumulate(activity)
-        for period in self._remembered[is_quiet[self._remembered]]:
-            earlier = np.arange(period - self.cycle, self._first_release - 1, -self.cycle)
-            usual = activity[earlier[~missed[earlier]][:_RELEASES_COMPARED]].tolist()
-            if usual and activity[period] <= _TRICKLE_SHARE * min(usual):
-                missed[period] = median(usual) >= _REPORTS_THAT_RULE_OUT_NONE
-        return missed
-
-    @property
-    def released(self) -> Ints:
-        """The periods that had a release."""
-        return np.flatnonzero((self.activity > 0) & ~self.missed)
+    def faults(self) -> ReleaseFaults:
+        return diagnose_releases(self.release_sizes, self.cycle, self._remembered)
 
     @cached_property
-    def backlogs(self) -> Bools:
-        """Periods with several times the reports of any in the weeks before."""
-        compared = _RELEASES_COMPARED * self.cycle
-        padded = np.r_[np.zeros(compared), self.activity[:-1]]
-        highest = np.lib.stride_tricks.sliding_window_view(padded, compared).max(axis=1)
-        has_history = np.arange(len(self.days)) >= self._first_release + compared
-        is_large = self.activity > _BACKLOG_FACTOR * highest + _BACKLOG_MARGIN
-        return has_history & is_large & ~self._catching_up
-
-    @cached_property
-    def regular(self) -> Bools:
-        """Periods whose reports show the usual delay.
-
-        The first release holds everything until then, as does the one after a missed release.
-        """
-        regular = ~(self.missed | self._catching_up | self.backlogs)
-        regular[: self._first_release + 1] = False
-        return regular
-
-    @cached_property
-    def releases(self) -> Releases:
+    def releases(self) -> ReleaseCounts:
         periods, delays = self._remembered, np.arange(self.longest + 1)
         rows = periods[:, None] - delays
-        used = (rows >= 0) & self.regular[periods, None]
+        used = (rows >= 0) & self.faults.regular[periods, None]
         cells = np.maximum(rows, 0), delays
         new = np.where(used, self.new[cells], 0)
         before = np.maximum(np.where(used, self.cumulative[cells], 0) - new, 0)
-        return Releases(periods, np.maximum(new, 0), np.clip(-new, 0, before), before)
+        return ReleaseCounts(periods, np.maximum(new, 0), np.clip(-new, 0, before), before)
 
     def up_to_delay(self, longest: int) -> Self:
         return replace(self, new=self.new[:, : longest + 1])
 
     def first_rows(self, rows: int) -> Self:
-        """As it stood in an earlier period, provided that next to nothing has come in since."""
+        """The triangle as it stood in an earlier period, if next to nothing has come in since."""
         return replace(
             self,
             days=self.days[:rows],
             new=self.new[:rows],
             so_far=self.so_far[:rows],
-            activity=self.activity[:rows],
+            release_sizes=self.release_sizes[:rows],
         )
-
-    @cached_property
-    def _catching_up(self) -> Bools:
-        releases = self.released
-        following = np.searchsorted(releases, np.flatnonzero(self.missed))
-        return np.isin(np.arange(len(self.days)), releases[following[following < len(releases)]])
 
     @property
     def _remembered(self) -> Ints:
         return np.arange(len(self.days))[-_PERIODS_REMEMBERED:]
 
-    @cached_property
-    def _first_release(self) -> int:
-        return int(np.argmax(self.activity > 0))
+
+@dataclass(frozen=True)
+class UnreportedDates:
+    """The newest dates, where having no reports does not mean having no cases."""
+
+    missed: int
+    """How many dates follow the last release, which is where the triangle ends."""
+    absent: int
+    """How many of the triangle's newest dates the file leaves out."""
+    is_bridged: bool
+    """Whether these dates carry on the trend. Otherwise the nowcast ends before them."""
+
+    @property
+    def added(self) -> int:
+        return self.missed if self.is_bridged else 0
+
+    @property
+    def dropped(self) -> int:
+        return 0 if self.is_bridged else self.absent
+
+    def filled(self, by_age: Floats, value: float) -> Floats:
+        """Extend values by age to the newest date, with this value on the unreported dates."""
+        blank = self.added + min(self.absent, len(by_age))
+        return np.r_[np.full(blank, float(value)), by_age[self.absent :]]
 
 
 def triangle_of(reports: Reports, today: int, longest_days: int) -> Triangle:
-    """Of reports that were all known today."""
+    """Lay out reports that were all known today."""
     step, first_day = reports.step, int(reports.days.min())
     if not reports.counts.any():
         raise InputError(f"No cases had been reported by {reports.calendar.words(today)}.")
@@ -179,8 +156,19 @@ def triangle_of(reports: Reports, today: int, longest_days: int) -> Triangle:
         shortest_delay=shortest,
         new=new.reshape(length, width).astype(float),
         so_far=np.bincount(rows, counts, length).astype(float),
-        activity=np.bincount(periods, np.abs(counts), length).astype(float),
+        release_sizes=np.bincount(periods, np.abs(counts), length).astype(float),
     )
+
+
+def unreported_dates(
+    reports: Reports, triangle: Triangle, missed: int, reported: Floats
+) -> UnreportedDates:
+    """Count the unreported dates. `reported` is the share that is due by now, by age."""
+    listed = int((reports.days.max() - triangle.days[0]) // triangle.step) + 1
+    unlisted = max(len(triangle.days) - listed, 0)
+    shares_due = np.r_[reported, np.ones(unlisted)][:unlisted]
+    absent = unlisted if are_left_out(triangle.so_far[:listed], shares_due) else 0
+    return UnreportedDates(missed, absent, (missed + absent) * triangle.step <= _MOST_DAYS_BRIDGED)
 
 
 def _period_ends(reports: Reports, today: int) -> tuple[Ints, int]:

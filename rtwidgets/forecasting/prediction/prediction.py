@@ -1,4 +1,8 @@
-"""What will probably be reported in the coming weeks."""
+"""What will probably be reported in the coming weeks.
+
+`recent` gives the last weeks of counts, `trend` carries them on with its errors, and `noise` shares
+each week among its days.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,20 +15,28 @@ from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.csv import as_text
 from rtwidgets.core.days import DayLabel, Span
-from rtwidgets.core.draws import DRAWS, quantiles
+from rtwidgets.core.draws import DRAWS, heavy_tails, quantiles
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.estimate import Estimate, tail_probabilities
 from rtwidgets.core.outlook import Outlook
 from rtwidgets.core.parameters import number
 from rtwidgets.core.provisional import provisional_draws
 from rtwidgets.core.sentences import assumptions
-from rtwidgets.core.weekly import WEEK
+from rtwidgets.core.weekly import SHORTEST_WEEK, WEEK
 from rtwidgets.core.words import counted
 from rtwidgets.forecasting.drawn_counts import DrawnCounts, number_day
-from rtwidgets.forecasting.prediction.engine import coming_reports, is_weekly
-from rtwidgets.forecasting.prediction.recent import Recent
+from rtwidgets.forecasting.prediction.noise import EVEN, noise_of
+from rtwidgets.forecasting.prediction.recent import Recent, recent_of
+from rtwidgets.forecasting.prediction.trend import carried_on, trend_of
 
 HUB_LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99)
+FORECAST_DAYS = 14
+_DEGREES_OF_FREEDOM = 5
+# No draw is more than about fifty times its centre.
+_LARGEST_LOG_ERROR = 4.0
+_MOST_CASES = 1e15
+# An error in the last week's total is also one in its growth, of which this share is carried on.
+_GROWTH_PER_ERROR = 0.7
 _DAYS_TESTED = 28
 # The American and European hubs' weeks end on Saturday.
 _SATURDAY = 5
@@ -130,14 +142,15 @@ def predict(estimate: Estimate, days: int = 28, *, seed: int = 0) -> Prediction:
             "in rt.predict(rt.Renewal().fit(cases))."
         )
     cases = estimate.cases
-    step = WEEK if is_weekly(cases) else 1
+    step = WEEK if _is_weekly(cases) else 1
     rows_ahead = ceil(number("days", days, 1, 365, int) / step)
-    coming = coming_reports(estimate, rows_ahead * step, number("seed", seed, 0, kind=int))
-    ahead = coming.draws.reshape(DRAWS, rows_ahead, step).sum(axis=2)
+    seed, recent = number("seed", seed, 0, kind=int), recent_of(estimate)
+    by_day = _draw_reports(estimate, recent, rows_ahead * step, seed)
+    ahead = by_day.reshape(DRAWS, rows_ahead, step).sum(axis=2)
     past, nowcast = _past_rows(cases, step), provisional_draws(estimate)
     draws = ahead if nowcast is None else np.hstack([nowcast, ahead])
     return Prediction(
-        notes=tuple(_notes(estimate, coming.recent, days, nowcast is not None)),
+        notes=tuple(_notes(estimate, recent, days, nowcast is not None)),
         _name=cases.name,
         _calendar=cases.calendar,
         _days=cases.days[-1] + step * np.arange(1 - len(past), rows_ahead + 1),
@@ -149,6 +162,49 @@ def predict(estimate: Estimate, days: int = 28, *, seed: int = 0) -> Prediction:
         _assumed=assumptions(estimate),
         _counted=cases.counted,
     )
+
+
+def next_fortnight(estimate: Estimate) -> pd.DataFrame:
+    """Predict 14 days: cases, and their 95% limits. All are NaN if nothing can be predicted."""
+    try:
+        draws = _draw_reports(estimate, recent_of(estimate), FORECAST_DAYS, seed=0)
+    except InputError:
+        draws = np.full((1, FORECAST_DAYS), np.nan)
+    index = estimate.cases.calendar.index(estimate.cases.days[-1] + np.arange(1, FORECAST_DAYS + 1))
+    limits = quantiles(draws, [0.5, *tail_probabilities(0.95)])
+    return pd.DataFrame(limits.T, index, ["cases", "lower", "upper"])
+
+
+def _draw_reports(estimate: Estimate, recent: Recent, days: int, seed: int) -> Floats:
+    """Draw the coming reports, with the shape (draws, days), from the day after the cases."""
+    weekly = _is_weekly(estimate.cases)
+    trend, noise = trend_of(recent, weekly), EVEN if weekly else noise_of(recent.counts)
+    tails, paths, reporting = np.random.default_rng(seed).spawn(3)
+    whole_weeks = ceil((recent.silent_days + days) / WEEK)
+    # A day's rate is that of the week around it.
+    weeks = (np.arange(1, whole_weeks * WEEK + 1) + WEEK // 2) / WEEK
+    errors = heavy_tails(tails, _DEGREES_OF_FREEDOM) * trend.errors(weeks, paths)
+    errors += _errors_of_last_week(estimate) * (1 + _GROWTH_PER_ERROR * carried_on(weeks))
+    totals = np.exp(trend.centre(weeks) + np.clip(errors, -_LARGEST_LOG_ERROR, _LARGEST_LOG_ERROR))
+    curves = np.split(np.minimum(totals / WEEK, _MOST_CASES), whole_weeks, axis=1)
+    reports = np.hstack([noise.reports_of_week(week, reporting) for week in curves])
+    return reports[:, recent.silent_days :][:, :days]
+
+
+def _is_weekly(cases: Cases) -> bool:
+    """Whether the counts now come as weekly totals, whatever they did before."""
+    return bool(cases.spans[cases.spans > 0][-2:].min() >= SHORTEST_WEEK)
+
+
+def _errors_of_last_week(estimate: Estimate) -> Floats:
+    """A column of draws of how far off, in logs, a nowcast of the last week's total is."""
+    draws = provisional_draws(estimate)
+    if draws is None:
+        return np.zeros((DRAWS, 1))
+    last_week = draws[:, -1:] if _is_weekly(estimate.cases) else draws[:, -WEEK:]
+    errors = (last_week - np.median(last_week, axis=0)).sum(axis=1, keepdims=True)
+    total = estimate.cases.counts[-WEEK:].sum()
+    return np.log((np.maximum(total + errors, 0) + 1) / (total + 1))
 
 
 def _past_rows(cases: Cases, step: int) -> Floats:

@@ -1,7 +1,8 @@
-"""Each date's expected final count, from its own reports and the trend of the dates before it.
+"""Each date's expected final count: step 2 of the nowcast.
 
 The chain ladder alone multiplies up whatever has come, which fails when that is next to nothing.
-This is West and Harrison's dynamic Poisson model, with a damped trend in the log of the count.
+So a date also leans on the trend of the dates before it. This is West and Harrison's dynamic
+Poisson model, with a damped trend in the log of the count.
 """
 
 from dataclasses import dataclass
@@ -34,15 +35,20 @@ _SHARE_THAT_SHOWS_A_PATTERN = 0.3
 
 
 @dataclass(frozen=True)
-class Levels:
-    """Arrays with the shape (origins, ages)."""
+class ExpectedCounts:
+    """The expected final counts, as arrays with the shape (origins, ages)."""
 
     mean: Floats
     log_variance: Floats
 
 
-def final_levels(triangle: Triangle, origins: Ints, reported: Floats, unreported: int) -> Levels:
-    """`reported` is by origin and age. The result starts `unreported` dates after the origin."""
+def expected_counts(
+    triangle: Triangle, origins: Ints, reported: Floats, unreported: int
+) -> ExpectedCounts:
+    """Estimate the final counts, from the shares `reported` by origin and age.
+
+    The result starts `unreported` dates after the origin.
+    """
     ages = np.arange(-unreported, triangle.longest + _RUN_IN)
     rows = origins[:, None] - ages
     shares = np.pad(reported, [(0, 0), (0, _RUN_IN)], constant_values=1)
@@ -54,7 +60,7 @@ def final_levels(triangle: Triangle, origins: Ints, reported: Floats, unreported
     doubts = (_SHARE_SD * (1 - shares)) ** 2
     mean, variance = _filter(counts, shares * factors, doubts, scatter, triangle.step / WEEK)
     kept = slice(unreported + triangle.longest)
-    return Levels((mean * factors)[:, kept], variance[:, kept])
+    return ExpectedCounts((mean * factors)[:, kept], variance[:, kept])
 
 
 def _pattern(triangle: Triangle, reported: Floats) -> tuple[Floats, float]:
@@ -83,7 +89,7 @@ def _pattern(triangle: Triangle, reported: Floats) -> tuple[Floats, float]:
 def _filter(
     counts: Floats, exposures: Floats, doubts: Floats, scatter: float, weeks: float
 ) -> tuple[Floats, Floats]:
-    """From the oldest age to the newest, for all origins at once. A period lasts `weeks`."""
+    """Filter from the oldest date to the newest, at all origins. A period lasts `weeks`."""
     transition = np.array([[1, weeks], [0, _GROWTH_KEPT**weeks]])
     wander = weeks * np.diag([_LEVEL_SD**2, _GROWTH_SD**2])
     has_begun = counts[:, ::-1].cumsum(axis=1)[:, ::-1] > 0

@@ -1,4 +1,7 @@
-"""The chain ladder: by how much a date's count grows at each delay.
+"""How late cases are reported: step 1 of the nowcast.
+
+A chain ladder gives the ratio by which a date's count grows at each delay. A young outbreak cannot
+yet have shown its longest delays, so those follow a gamma distribution fitted to the shorter ones.
 
 Everything is worked out at once for several origins: today, and the earlier periods from which the
 method is replayed to learn its own errors. Each origin weighs only the releases up to itself.
@@ -7,10 +10,10 @@ method is replayed to learn its own errors. Each origin weighs only the releases
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from rtwidgets.core.arrays import Floats, Ints
-from rtwidgets.forecasting.nowcast.tail import HALF_A_CASE, Tail, pooled_ratios
-from rtwidgets.forecasting.nowcast.triangle import Releases, Triangle
+from rtwidgets.forecasting.nowcast.triangle import ReleaseCounts, Triangle
 
 # In periods. The shape of the delay and its weekday pattern change slowly; its pace, quickly.
 _SLOW_HALF_LIFE = 42
@@ -28,9 +31,27 @@ _WEEKDAY_GROUP_STARTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 15])
 # A release that took back nearly everything is not expected again.
 _MOST_REMOVED = 0.5
 
+# Fewer cases than this say little about whether reports come so late.
+_CASES_THAT_SHOW_A_DELAY = 20
+# A count has settled once it changes by less than this share.
+_SHARE_IGNORED = 0.003
+# Reports have died out if the last part of the delays that can be seen adds less than this.
+_LAST_PART = 0.4
+_SHARE_IN_THE_LAST_PART = 0.02
+# Keeps a ratio finite where nothing had been reported before.
+_HALF_A_CASE = 0.5
+_MEANS_IN_DAYS = np.geomspace(0.5, 90, 60)
+_SDS_OVER_MEANS = np.geomspace(0.25, 1.6, 15)
+# The prior: a mean delay of a week, give or take a factor of e.
+_USUAL_MEAN_DAYS = 7.0
+_LOG_MEAN_SD = 1.0
+# Real delays are not quite gamma, so no fit counts for more than this many cases.
+_MOST_CASES_BELIEVED = 500
+_LEAST_SHARE = 1e-12
+
 
 @dataclass(frozen=True)
-class Development:
+class ExpectedShares:
     """What is expected of a date of each age, as shares of its final count.
 
     Arrays have the shape (origins, ages). Ages run from 0 to the last one that can still change.
@@ -47,12 +68,32 @@ class Development:
     """Of the log of the gains, because the ratios rest on few cases."""
 
 
-def development(triangle: Triangle, tail: Tail | None, origins: Ints) -> Development:
-    """The last origin must be today."""
+@dataclass(frozen=True)
+class UnseenDelays:
+    """Gamma distributions of the delay, weighted by how well they fit the delays that were seen."""
+
+    longest_seen: int
+    """The longest delay that enough cases could have shown, in periods."""
+    shares: Floats
+    """Shape (distributions, delays): the share that is reported by each delay."""
+    weights: Floats
+
+    @property
+    def typical(self) -> Floats:
+        """The shares of the distribution that leaves the median share unseen."""
+        order = np.argsort(self.shares[:, self.longest_seen] / self.shares[:, -1])
+        return self.shares[order[np.searchsorted(self.weights[order].cumsum(), 0.5)]]
+
+    def up_to_delay(self, longest: int) -> "UnseenDelays":
+        return UnseenDelays(self.longest_seen, self.shares[:, : longest + 1], self.weights)
+
+
+def chain_ladder(triangle: Triangle, unseen: UnseenDelays | None, origins: Ints) -> ExpectedShares:
+    """Estimate the shares reported and still to come, at each origin. The last origin is today."""
     releases, cycle = triangle.releases, triangle.cycle
     slow = _weighted(releases, origins, cycle, _SLOW_HALF_LIFE)
     fast = _weighted(releases, origins, cycle, _FAST_HALF_LIFE)
-    default, evidence = _default_ratios(releases, tail)
+    default, evidence = _default_ratios(releases, unseen)
     added, removed, before = (x.sum(axis=1) for x in (slow.added, slow.removed, slow.before))
     base = (added + evidence * default) / (before + evidence)
     ratios = base[:, None]
@@ -75,7 +116,7 @@ def development(triangle: Triangle, tail: Tail | None, origins: Ints) -> Develop
     gains, losses = share_before * up, share_before * down
     by_today = origins[origin] + wait <= origins[-1]
     later_cases = added[:, :0:-1].cumsum(axis=1)[:, ::-1]
-    return Development(
+    return ExpectedShares(
         reported=share_before[..., 0],
         gains=gains.sum(axis=2),
         losses=losses.sum(axis=2),
@@ -91,27 +132,29 @@ def close_in_logs(count: int, reach: float) -> Floats:
     return np.exp(-(((logs[:, None] - logs) / reach) ** 2) / 2)
 
 
-def _weighted(releases: Releases, origins: Ints, cycle: int, half_life: float) -> Releases:
+def _weighted(
+    releases: ReleaseCounts, origins: Ints, cycle: int, half_life: float
+) -> ReleaseCounts:
     """Sums in which older releases count for less, with the shape (origins, weekdays, delays)."""
     age = origins[:, None, None] - releases.periods
     on_weekday = releases.periods % cycle == np.arange(cycle)[:, None]
     weights = (age >= 0) * 0.5 ** (np.abs(age) / half_life) * on_weekday
     sums = (weights @ each for each in (releases.added, releases.removed, releases.before))
-    return Releases(origins, *sums)
+    return ReleaseCounts(origins, *sums)
 
 
-def _default_ratios(releases: Releases, tail: Tail | None) -> tuple[Floats, Floats]:
+def _default_ratios(releases: ReleaseCounts, unseen: UnseenDelays | None) -> tuple[Floats, Floats]:
     """The ratios to fall back on where recent releases are thin, and their weight in cases."""
-    ratios = pooled_ratios(releases)
+    ratios = _pooled_ratios(releases)
     evidence = np.full(len(ratios), float(_CASES_FOR_A_RATIO))
-    if tail:
-        shares, unseen = tail.typical, slice(tail.seen + 1, None)
-        ratios[unseen] = shares[unseen] / shares[tail.seen : -1] - 1
-        evidence[unseen] = releases.at_risk.max()
+    if unseen:
+        shares, longer = unseen.typical, slice(unseen.longest_seen + 1, None)
+        ratios[longer] = shares[longer] / shares[unseen.longest_seen : -1] - 1
+        evidence[longer] = releases.at_risk.max()
     return ratios, evidence
 
 
-def _against(sums: Releases, ratios: Floats) -> tuple[Floats, Floats]:
+def _against(sums: ReleaseCounts, ratios: Floats) -> tuple[Floats, Floats]:
     """Cases seen and expected, whose quotient is the factor by which the ratios are too low.
 
     These are Mantel and Haenszel's weights. They hold even where nothing was reported before, as
@@ -120,15 +163,15 @@ def _against(sums: Releases, ratios: Floats) -> tuple[Floats, Floats]:
     return sums.added / (1 + ratios), sums.before * ratios / (1 + ratios)
 
 
-def _busyness(sums: Releases, base: Floats) -> Floats:
+def _busyness(sums: ReleaseCounts, base: Floats) -> Floats:
     """Each weekday's factor over all delays, with the shape (origins, weekdays, 1)."""
     seen, expected = (
         each[..., 1:].sum(axis=2, keepdims=True) for each in _against(sums, base[:, None])
     )
-    return (seen + HALF_A_CASE) / (expected + HALF_A_CASE)
+    return (seen + _HALF_A_CASE) / (expected + _HALF_A_CASE)
 
 
-def _weekday_factors(sums: Releases, base: Floats) -> Floats:
+def _weekday_factors(sums: ReleaseCounts, base: Floats) -> Floats:
     """By the weekday of the report. A group of delays with few cases follows the others."""
     seen, expected = _against(sums, base[:, None])
     overall = _busyness(sums, base)
@@ -138,7 +181,7 @@ def _weekday_factors(sums: Releases, base: Floats) -> Floats:
     return (seen @ together + weight * overall) / (expected @ together + weight)
 
 
-def _scatter(releases: Releases, ratios: Floats, cycle: int) -> float:
+def _scatter(releases: ReleaseCounts, ratios: Floats, cycle: int) -> float:
     """How many times more the cells vary than Poisson counts would: about the size of a batch."""
     seen, expected = _against(releases, ratios[releases.periods % cycle])
     seen, expected = seen[:, 1:], expected[:, 1:]
@@ -148,9 +191,61 @@ def _scatter(releases: Releases, ratios: Floats, cycle: int) -> float:
     return max(float(np.median(seen[small])), 1.0) if small.any() else 1.0
 
 
-def _pace(sums: Releases, ratios: Floats, scatter: float) -> Floats:
+def _pace(sums: ReleaseCounts, ratios: Floats, scatter: float) -> Floats:
     """By origin and delay, how much higher the ratios have been in the last few releases."""
     seen, expected = (each.sum(axis=1)[:, 1:] for each in _against(sums, ratios))
     shared, doubt = close_in_logs(seen.shape[1], _LOG_DELAY_REACH), _CASES_FOR_A_PACE * scatter
     pace = (seen @ shared + doubt) / (expected @ shared + doubt)
     return np.hstack([np.ones((len(pace), 1)), pace])
+
+
+def _pooled_ratios(releases: ReleaseCounts) -> Floats:
+    """By delay, the cases added over the count before, in all releases together."""
+    return releases.added.sum(axis=0) / (releases.before.sum(axis=0) + _HALF_A_CASE)
+
+
+def fit_unseen_delays(triangle: Triangle) -> UnseenDelays | None:
+    """Fit the longer delays. None if the reports show every delay, or have clearly died out."""
+    releases = triangle.releases
+    enough = min(_CASES_THAT_SHOW_A_DELAY, releases.at_risk.max() / 2)
+    seen = int(np.flatnonzero(releases.at_risk >= enough)[-1])
+    ratios = _pooled_ratios(releases)
+    last_part = ratios[int(seen * (1 - _LAST_PART)) + 1 : seen + 1]
+    if seen == triangle.longest or (len(last_part) and last_part.sum() < _SHARE_IN_THE_LAST_PART):
+        return None
+    means, spreads = (each.reshape(-1, 1) for each in np.meshgrid(_MEANS_IN_DAYS, _SDS_OVER_MEANS))
+    # A case falls, on average, in the middle of its day or week.
+    ends = triangle.delay_days + triangle.step / 2
+    shares = np.maximum(special.gammainc(spreads**-2, ends / (means * spreads**2)), _LEAST_SHARE)
+    log_weights = _log_likelihood(shares[:, : seen + 1], releases)
+    log_weights -= (np.log(means[:, 0] / _USUAL_MEAN_DAYS) / _LOG_MEAN_SD) ** 2 / 2
+    return UnseenDelays(seen, shares, special.softmax(log_weights))
+
+
+def settling_delay(triangle: Triangle, unseen: UnseenDelays | None) -> int:
+    """The delay, in periods, after which a count hardly changes."""
+    if unseen:
+        share = unseen.weights @ unseen.shares
+        return min(
+            max(int((share < 1 - _SHARE_IGNORED).sum()), unseen.longest_seen + 1), triangle.longest
+        )
+    releases = triangle.releases
+    changes = (releases.added + releases.removed).sum(axis=0) / (releases.at_risk + _HALF_A_CASE)
+    from_here_on = changes[::-1].cumsum()[::-1]
+    return max(int((from_here_on >= _SHARE_IGNORED).sum()) - 1, 1)
+
+
+def _log_likelihood(shares: Floats, releases: ReleaseCounts) -> Floats:
+    """Of the cases reported by a delay, those reported just then are binomial.
+
+    That holds however many are still to come, which is what allows for the right truncation.
+    """
+    delays = slice(1, shares.shape[1])
+    added, before = releases.added.sum(axis=0)[delays], releases.before.sum(axis=0)[delays]
+    earlier = np.clip(shares[:, :-1] / shares[:, 1:], _LEAST_SHARE, 1 - _LEAST_SHARE)
+    log_likelihood = np.log1p(-earlier) @ added + np.log(earlier) @ before
+    # Weekdays and batches make the counts stray further from any smooth curve than chance would.
+    cases = np.maximum(added + before, _HALF_A_CASE)
+    perfect = (special.xlogy(added, added / cases) + special.xlogy(before, before / cases)).sum()
+    misfit = 2 * (perfect - log_likelihood.max()) / max(len(added), 1)
+    return log_likelihood / max(1, misfit, added.sum() / _MOST_CASES_BELIEVED)
