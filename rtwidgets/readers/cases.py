@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from rtwidgets.core.facts import state, state_new_cases
 from rtwidgets.readers.counting.frame import count
 from rtwidgets.readers.notes import notes_on
 from rtwidgets.readers.options import Options
@@ -88,5 +89,5 @@ def interpret(table: Table, options: Options) -> Reading:
     decisions = Decisions.about(table, options)
     with recording_errors(decisions):
         cases = count(decide(table, decisions), table, decisions)
-    cases.attrs["notes"] = (*table.notes, *notes_on(decisions, cases))
-    return Reading(cases, decisions)
+    state(cases, notes=(*table.notes, *notes_on(decisions, cases)))
+    return Reading(state_new_cases(cases), decisions)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from rtwidgets.core.facts import state
 from rtwidgets.core.words import counted
 from rtwidgets.readers.cases import Reading
 from rtwidgets.readers.counting.pairs import count_pairs
@@ -65,7 +66,7 @@ def interpret_pairs(table: Table, options: Options) -> Reading:
     with recording_errors(decisions):
         plan = decide_pairs(table, decisions)
         pairs = count_pairs(plan, table, decisions)
-    pairs.attrs["notes"] = (*table.notes, *_notes(plan, decisions, len(pairs)))
+    state(pairs, notes=(*table.notes, *_notes(plan, decisions, len(pairs))))
     return Reading(pairs, decisions)
 
 

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from rtwidgets.core.facts import state
 from rtwidgets.readers.cases import Reading
 from rtwidgets.readers.counting.reports import count_reports
 from rtwidgets.readers.notes import notes_on_reports
@@ -67,5 +68,5 @@ def interpret_reports(table: Table, options: Options) -> Reading:
     decisions = Decisions.about(table, options)
     with recording_errors(decisions):
         reports = count_reports(decide_reports(table, decisions), table, decisions)
-    reports.attrs["notes"] = (*table.notes, *notes_on_reports(decisions, reports))
+    state(reports, notes=(*table.notes, *notes_on_reports(decisions, reports)))
     return Reading(reports, decisions)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.facts import facts_of, state, state_new_cases
 from rtwidgets.core.words import listing
 from rtwidgets.readers.cases import Reading, interpret, read_cases
 from rtwidgets.readers.columns import cells
@@ -129,10 +130,10 @@ def _joined(frames: Mapping[str, pd.DataFrame], column: Column | None) -> pd.Dat
     joined = joined.droplevel(1, axis=1) if regions == [""] else joined
     # The notes on how each variant was picked out would only repeat the first.
     picks = [repr(column.title)] if column else list(map(repr, frames))
-    said = (note for each in frames.values() for note in each.attrs["notes"])
+    said = (note for each in frames.values() for note in facts_of(each).notes)
     notes += [note for note in said if not any(pick in note for pick in picks)]
-    joined.attrs = {"notes": tuple(dict.fromkeys(notes))}
-    return joined
+    # A new frame, since what is known of one variant's columns does not hold for these.
+    return state_new_cases(state(pd.DataFrame(joined), notes=dict.fromkeys(notes)))
 
 
 def is_total(name: object) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 from rtwidgets.core import spans
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.facts import state
 from rtwidgets.core.words import counted
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.labels import Labels
@@ -64,7 +65,7 @@ def count(rows: Rows, table: Table, decisions: Decisions) -> pd.DataFrame:
     if cumulative:
         _attach_spans(cases, days, values, grid.step, decisions)
     if decisions.by_onset:
-        cases.attrs["dated_by"] = "onset"
+        state(cases, dated_by="onset")
     return cases
 
 

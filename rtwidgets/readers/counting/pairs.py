@@ -8,6 +8,7 @@ import pandas as pd
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import as_date
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.facts import state
 from rtwidgets.core.pairs import COLUMNS, Pairs
 from rtwidgets.core.words import counted, listing, rows_in_words
 from rtwidgets.readers.columns.numbers import parse_numbers
@@ -41,7 +42,7 @@ def count_pairs(plan: Plan, table: Table, decisions: Decisions) -> pd.DataFrame:
     index = pd.Index(pairs.rows.repeat(repeats), name="row")
     frame = pd.DataFrame(pairs.windows.repeat(repeats, axis=0) - origin, index, COLUMNS)
     if windows.dated:
-        frame.attrs["origin"] = as_date(origin).isoformat()
+        state(frame, origin=as_date(origin).isoformat())
     decisions.date_form = windows.form
     return frame
 

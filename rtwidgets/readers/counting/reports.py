@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from rtwidgets.core.facts import state
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.labels import combine
@@ -52,7 +53,7 @@ def count_reports(rows: Rows, table: Table, decisions: Decisions) -> pd.DataFram
         decisions.left_out = tuple(name for at, name in enumerate(names) if at not in present)
     reports = _added_up(rows)
     if decisions.by_onset:
-        reports.attrs["dated_by"] = "onset"
+        state(reports, dated_by="onset")
     return reports
 
 
