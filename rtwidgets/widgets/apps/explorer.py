@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from rtwidgets.estimators import Method
-from rtwidgets.widgets.data.tables import Table
+from rtwidgets.widgets.data.tables import CountsTable
 from rtwidgets.widgets.shell.reporting import Wanted, add_report
 from rtwidgets.widgets.single.dataset_dashboard import DatasetDashboard
 
@@ -17,7 +17,7 @@ class Explorer(DatasetDashboard):
 
     def __init__(
         self,
-        dataset: str | Table = "sars2003",
+        dataset: str | CountsTable = "sars2003",
         *,
         region: str | None = None,
         method: str | None = None,
@@ -37,4 +37,4 @@ class Explorer(DatasetDashboard):
     def _wanted_report(self) -> Wanted:
         outcome = self._pipeline.result_of(self._fitting)
         keywords = {"method": outcome.first().value.estimator, "events": list(self.event_dates)}
-        return Wanted(outcome.table, outcome.request.about, keywords)
+        return Wanted(outcome.table, outcome.request.provenance, keywords)

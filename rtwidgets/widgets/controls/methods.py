@@ -64,7 +64,7 @@ def with_contested_kept(
     return adapt(method).replace(**{name: getattr(method, name) for name in contested})
 
 
-class Settings(traitlets.HasTraits):
+class MethodSettings(traitlets.HasTraits):
     """One method's parameters, as traits. Those that it shares are the app's, by another name."""
 
     def __init__(
@@ -106,7 +106,7 @@ class Methods:
         self.captions = captions_of(self.starts)
         every = list(self.starts.values())
         self.settings = ByMethod(
-            (key, Settings(start, every, sharing)) for key, start in self.starts.items()
+            (key, MethodSettings(start, every, sharing)) for key, start in self.starts.items()
         )
         self._sharing = sharing
 

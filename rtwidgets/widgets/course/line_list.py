@@ -14,9 +14,9 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.pens import BLUE, GREY, Pen
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.simulate.outbreak import Outbreak
-from rtwidgets.widgets.elements.browser import Downloader, Table
+from rtwidgets.widgets.elements.browser import Downloader, SortableTable
 from rtwidgets.widgets.elements.layout import Text, button, styled
-from rtwidgets.widgets.shell.pictured import Pictured
+from rtwidgets.widgets.shell.figure_widget import FigureWidget
 
 _ROWS_SHOWN = 5
 _COLUMNS = {
@@ -26,13 +26,13 @@ _COLUMNS = {
 }
 
 
-class LineListView(Pictured):
+class LineListView(FigureWidget):
     def __init__(self, outbreak: Outbreak, week: int) -> None:
         if not isinstance(outbreak, Outbreak):
             raise InputError("A line list comes from rt.simulate.new_outbreak.")
         self._outbreak, self._latest = outbreak, outbreak.after_week(week)
         self._week = ipw.IntSlider(week, 1, week, description="As known after week")
-        self._headline, self._table = Text("rtw-headline", role="status"), Table()
+        self._headline, self._table = Text("rtw-headline", role="status"), SortableTable()
         self._panel, self._downloader = Panel(2, 3), Downloader(layout={"display": "none"})
         save = button("Save the line list", "Every case known by this week, as CSV", self._save)
         caption = Text("rtw-small")

@@ -11,12 +11,12 @@ from rtwidgets.charts.lines import MOST_LINES, MOST_SHAPES, lines_chart
 from rtwidgets.charts.live.panel import LABELLED, Panel
 from rtwidgets.core.errors import plain_words
 from rtwidgets.widgets.elements.layout import Text, set_visible, styled
-from rtwidgets.widgets.shell.pictured import Pictured
+from rtwidgets.widgets.shell.figure_widget import FigureWidget
 
 Sliders = Mapping[str, tuple[float, float, float] | list[str]]
 
 
-class LiveChart(Pictured):
+class LiveChart(FigureWidget):
     def __init__(
         self,
         source: Any,

@@ -22,7 +22,7 @@ from rtwidgets.widgets.course.papers import RealData, beside_html
 from rtwidgets.widgets.course.questions.answers import Choice, Curve, Number, Words
 from rtwidgets.widgets.course.questions.worksheet import Worksheet
 from rtwidgets.widgets.elements.layout import stylesheet
-from rtwidgets.widgets.shell.pictured import is_under_voila
+from rtwidgets.widgets.shell.figure_widget import is_under_voila
 
 if TYPE_CHECKING:
     from ipywidgets import DOMWidget

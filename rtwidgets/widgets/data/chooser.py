@@ -15,7 +15,7 @@ from rtwidgets.datasets.dataset import Dataset
 from rtwidgets.widgets.controls.methods import Adapter, Methods
 from rtwidgets.widgets.data.source_chooser import Load, SourceChooser
 from rtwidgets.widgets.data.sources import OWN, Source
-from rtwidgets.widgets.data.upload import OF_CASES, Reader
+from rtwidgets.widgets.data.upload import OF_CASES, UploadReader
 from rtwidgets.widgets.elements.layout import set_visible
 from rtwidgets.widgets.elements.menu import Menu
 from rtwidgets.widgets.shell.pipeline import Pipeline
@@ -42,7 +42,7 @@ class DataChooser(SourceChooser):
         methods: Methods,
         load: Load,
         on_loaded: Callable[[Source], None],
-        reader: Reader = OF_CASES,
+        reader: UploadReader = OF_CASES,
     ) -> None:
         super().__init__(names, own, load, on_loaded, reader)
         self._methods = methods

@@ -6,7 +6,7 @@ from types import MappingProxyType
 import traitlets
 
 from rtwidgets.core.errors import unknown
-from rtwidgets.widgets.controls.methods import Methods, Settings
+from rtwidgets.widgets.controls.methods import Methods, MethodSettings
 from rtwidgets.widgets.data.chooser import DataChooser
 from rtwidgets.widgets.data.sources import OWN
 
@@ -21,7 +21,7 @@ class ChoosesData(traitlets.HasTraits):
     _methods: Methods
 
     @property
-    def parameters(self) -> Mapping[str, Settings]:
+    def parameters(self) -> Mapping[str, MethodSettings]:
         """Each method's own parameters, as traits: `app.parameters["Cori"].window = 14`."""
         return MappingProxyType(self._methods.settings)
 

@@ -31,7 +31,7 @@ TRIM_DAYS = Parameter(
 
 
 @dataclass(frozen=True)
-class Edits:
+class LeftOutDays:
     masked: tuple[DayLabel, ...] = ()
     trim_days: int = 0
 
@@ -81,7 +81,7 @@ def valid_days(days: Any) -> tuple[DayLabel, ...]:
     return tuple(calendar.label(day) for day in np.unique(numbers))
 
 
-class EditControls(ipw.Accordion):
+class LeftOutControls(ipw.Accordion):
     """Bound to the holder's `masked` and `trim_days`."""
 
     def __init__(self, holder: traitlets.HasTraits) -> None:

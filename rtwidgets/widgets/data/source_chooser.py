@@ -8,7 +8,7 @@ import traitlets
 from rtwidgets import datasets
 from rtwidgets.core.errors import known
 from rtwidgets.widgets.data.sources import OWN, Source, loading_stage
-from rtwidgets.widgets.data.upload import Reader, UploadPanel
+from rtwidgets.widgets.data.upload import UploadPanel, UploadReader
 from rtwidgets.widgets.elements.menu import Menu
 from rtwidgets.widgets.shell.pipeline import Pipeline
 
@@ -25,7 +25,7 @@ class SourceChooser:
         own: Source | None,
         load: Load,
         on_loaded: Callable[[Source], None],
-        reader: Reader,
+        reader: UploadReader,
         trait: str = "dataset",
         label: str = "Data set",
     ) -> None:

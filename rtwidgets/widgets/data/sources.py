@@ -16,10 +16,10 @@ from rtwidgets.core.cases import ALL_REGIONS, has_imported_column, split_regions
 from rtwidgets.core.pairs import is_pairs
 from rtwidgets.datasets.dataset import Dataset
 from rtwidgets.forecasting.reports import is_reports
-from rtwidgets.widgets.data.tables import Table, described
-from rtwidgets.widgets.shell.about import About
-from rtwidgets.widgets.shell.pictured import is_under_voila
+from rtwidgets.widgets.data.tables import CountsTable, described
+from rtwidgets.widgets.shell.figure_widget import is_under_voila
 from rtwidgets.widgets.shell.pipeline import Job, Stage
+from rtwidgets.widgets.shell.provenance import Provenance
 
 OWN = "own"
 """The name that the user's own data go by, among the data sets."""
@@ -53,7 +53,7 @@ class Source:
         return self.data.named("reports" if is_reports(self.frame) else "cases")
 
     @cached_property
-    def regions(self) -> dict[str, Table]:
+    def regions(self) -> dict[str, CountsTable]:
         """What to fit for each region."""
         return split_regions(self.frame, self.info.region if self.info else self.title)
 
@@ -69,10 +69,10 @@ class Source:
         return call(all_regions, self.cases)
 
     @property
-    def about(self) -> About:
+    def provenance(self) -> Provenance:
         credits = "; ".join(dict.fromkeys(each.source for each in self.credited))
         is_simulated = bool(self.info and self.info.name.startswith("simulated"))
-        return About(self.title, credits, is_simulated)
+        return Provenance(self.title, credits, is_simulated)
 
     def event_dates(self, region: str) -> dict[str, object]:
         dates = self.companions["dates"].value if "dates" in self.companions else pd.DataFrame()

@@ -11,15 +11,15 @@ from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.cases import Counts, split_imported
 from rtwidgets.core.days import number_days
 
-Table = Union["pd.Series[Any]", pd.DataFrame]
-AnyTable = TypeVar("AnyTable", bound=Table)
+CountsTable = Union["pd.Series[Any]", pd.DataFrame]
+AnyTable = TypeVar("AnyTable", bound=CountsTable)
 _load = lru_cache(maxsize=2)(datasets.load)
 
 
-def as_table(cases: Counts, imported: Counts | None) -> Table:
+def as_table(cases: Counts, imported: Counts | None) -> CountsTable:
     """Valid cases as floats in order of day: a Series, or "local" and "imported" columns."""
     local, imports = split_imported(cases, imported)
-    table: Table = _by_day(local)
+    table: CountsTable = _by_day(local)
     if imports is not None:
         series = split_imported(imports)[0]
         is_labelled = isinstance(imports, pd.Series | pd.DataFrame | Mapping)
@@ -41,7 +41,7 @@ def described(table: AnyTable) -> Term[AnyTable]:
     return (_from_dataset(table) or given(table)).known_to_be(table)
 
 
-def _from_dataset(table: Table) -> Term[Any] | None:
+def _from_dataset(table: CountsTable) -> Term[Any] | None:
     name = getattr(table, "attrs", {}).get("dataset")
     if not isinstance(name, str) or name not in datasets.names():
         return None

@@ -36,7 +36,7 @@ _PREVIEW_ROWS = 4
 _PREVIEW_COLUMNS = 4
 
 
-class Reader(NamedTuple):
+class UploadReader(NamedTuple):
     read: Callable[..., pd.DataFrame]
     """What exported code calls."""
     interpret: Callable[[Table, Options], Reading]
@@ -46,14 +46,14 @@ class Reader(NamedTuple):
     button: str = "Upload a file"
 
 
-OF_CASES = Reader(read_cases, interpret, MENUS_OF_CASES, "cases")
-OF_REPORTS = Reader(read_reports, interpret_reports, MENUS_OF_REPORTS, "reports")
-OF_PAIRS = Reader(read_pairs, interpret_pairs, MENUS_OF_PAIRS, "pairs", "Upload pairs")
-OF_VARIANTS = Reader(read_variants, interpret_variants, MENUS_OF_VARIANTS, "variants")
+OF_CASES = UploadReader(read_cases, interpret, MENUS_OF_CASES, "cases")
+OF_REPORTS = UploadReader(read_reports, interpret_reports, MENUS_OF_REPORTS, "reports")
+OF_PAIRS = UploadReader(read_pairs, interpret_pairs, MENUS_OF_PAIRS, "pairs", "Upload pairs")
+OF_VARIANTS = UploadReader(read_variants, interpret_variants, MENUS_OF_VARIANTS, "variants")
 
 
 @dataclass(frozen=True)
-class _Attempt:
+class _ReadingAttempt:
     """As far as the reading got. A table is enough to fill the menus."""
 
     upload: Upload
@@ -70,8 +70,8 @@ class _Attempt:
 
 
 def _attempt(
-    reader: Reader, upload: Upload, options: Options, previous: _Attempt | None
-) -> _Attempt:
+    reader: UploadReader, upload: Upload, options: Options, previous: _ReadingAttempt | None
+) -> _ReadingAttempt:
     same_table = previous and (previous.options.sheet, previous.options.encoding) == (
         options.sheet,
         options.encoding,
@@ -79,17 +79,17 @@ def _attempt(
     table = previous.table if previous and same_table else None
     try:
         table = table or load_table(upload.data, options.sheet, options.encoding)
-        return _Attempt(upload, options, table, reader.interpret(table, options))
+        return _ReadingAttempt(upload, options, table, reader.interpret(table, options))
     except InputError as error:
-        return _Attempt(upload, options, table, error=error)
+        return _ReadingAttempt(upload, options, table, error=error)
 
 
 class UploadPanel(ipw.VBox):
     """The preview. `picker` belongs among the controls. `on_read` hears only of good readings."""
 
-    def __init__(self, on_read: Callable[[Source], None], reader: Reader = OF_CASES) -> None:
+    def __init__(self, on_read: Callable[[Source], None], reader: UploadReader = OF_CASES) -> None:
         self._on_read, self._reader = on_read, reader
-        self._last: _Attempt | None = None
+        self._last: _ReadingAttempt | None = None
         self._stage = Stage(lambda: self._job, self._show)
         self._pipeline = Pipeline([self._stage], self)
         self.picker = FilePicker(self.read, self._refuse, label=reader.button, paste=True)
@@ -112,7 +112,7 @@ class UploadPanel(ipw.VBox):
         self._pipeline.close()
         super().close()
 
-    def _start(self, upload: Upload, options: Options, previous: _Attempt | None) -> None:
+    def _start(self, upload: Upload, options: Options, previous: _ReadingAttempt | None) -> None:
         self._job = Job(
             partial(_attempt, self._reader, upload, options, previous), "Reading the file…"
         )
@@ -153,7 +153,7 @@ class UploadPanel(ipw.VBox):
     def _refuse(self, reason: str) -> None:
         self._say("The file was not used. The charts are unchanged.", reason)
 
-    def _show(self, attempt: _Attempt) -> None:
+    def _show(self, attempt: _ReadingAttempt) -> None:
         # Where not even the table could be read, the menus stay, so that a choice can be undone.
         if decisions := attempt.decisions:
             self._grid.show(decisions)
@@ -173,7 +173,7 @@ class UploadPanel(ipw.VBox):
         self._on_read(_source(self._reader, attempt, cases))
 
 
-def _source(reader: Reader, attempt: _Attempt, cases: pd.DataFrame) -> Source:
+def _source(reader: UploadReader, attempt: _ReadingAttempt, cases: pd.DataFrame) -> Source:
     name = attempt.upload.name
     if attempt.upload.pasted:
         return own_source(cases, name)

@@ -16,7 +16,7 @@ from rtwidgets.widgets.elements.layout import STATIC, close_parts, styled, style
 _LONGEST_FILE_NAME = 200
 
 
-class _Mender(AnyWidget):
+class _AccessibilityScript(AnyWidget):
     """Makes its siblings work from the keyboard, with a screen reader, and on a narrow screen."""
 
     _esm = "".join(
@@ -25,11 +25,13 @@ class _Mender(AnyWidget):
     )
 
 
-class Frame(ipw.Box):
+class OuterBox(ipw.Box):
     """The outermost box of whatever is displayed, which brings the styles and owns the parts."""
 
     def __init__(self, children: Iterable[ipw.DOMWidget], *classes: str) -> None:
-        unseen = (styled(part, "rtw-style") for part in (ipw.HTML(stylesheet()), _Mender()))
+        unseen = (
+            styled(part, "rtw-style") for part in (ipw.HTML(stylesheet()), _AccessibilityScript())
+        )
         super().__init__([*unseen, *children])
         styled(self, "rtw", *classes)
 
@@ -136,7 +138,7 @@ class FilePicker(AnyWidget):
             self._on_upload(Upload(name, data, bool(message["pasted"])))
 
 
-class Table(AnyWidget):
+class SortableTable(AnyWidget):
     """A frame that sorts at a click on a heading."""
 
     _esm = (STATIC / "table.js").read_text(encoding="utf-8")
@@ -148,3 +150,6 @@ class Table(AnyWidget):
         with self.hold_sync():
             self.headers = content.headings
             self.rows = [list(map(list, row)) for row in content.cells()]
+
+
+Table = SortableTable  # its name in an earlier release's docs

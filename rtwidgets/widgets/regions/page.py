@@ -20,16 +20,16 @@ from rtwidgets.widgets.data.choosing import ChoosesData
 from rtwidgets.widgets.data.companions import SIMULATED, regions_source
 from rtwidgets.widgets.data.sources import OWN, Source, own_source
 from rtwidgets.widgets.elements.layout import Text, fold
-from rtwidgets.widgets.regions.study import Fitted, Study
-from rtwidgets.widgets.shell.about import About
+from rtwidgets.widgets.regions.fitting import FitCache, RegionFits
 from rtwidgets.widgets.shell.page import public_class
 from rtwidgets.widgets.shell.pipeline import Job
+from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.saving import File
 from rtwidgets.widgets.shell.tab import Tab
 from rtwidgets.widgets.shell.tabbed import TabbedPage
 from rtwidgets.widgets.shell.toolbar import Exports, csv_file, file_stem
 
-RegionsTab = Tab[Fitted, Any]
+RegionsTab = Tab[RegionFits, Any]
 _DATASETS = (
     "jhu_cases",
     "jhu_cases_2020",
@@ -43,7 +43,7 @@ _DATASETS = (
 )
 
 
-class RegionsPage(ChoosesData, TabbedPage[Fitted]):
+class RegionsPage(ChoosesData, TabbedPage[RegionFits]):
     """A subclass makes its tabs and controls, and passes them to `_open_with`."""
 
     def __init__(
@@ -107,14 +107,14 @@ class RegionsPage(ChoosesData, TabbedPage[Fitted]):
             **more,
         )
 
-    def _about(self, fitted: Fitted) -> About:
+    def _provenance(self, fitted: RegionFits) -> Provenance:
         own_days = " Each region's public holidays are allowed for." if fitted.calendars else ""
         assumed = assumptions(fitted.estimator) + own_days
-        return replace(fitted.study.source.about, assumptions=assumed)
+        return replace(fitted.source.provenance, assumptions=assumed)
 
     def _plan_every_region(self, _: Exports) -> Callable[[], File]:
         fitted = self._pipeline.result_of(self._fitting)
-        about = fitted.study.source.about
+        about = fitted.source.provenance
         stem = file_stem("every region", about.is_simulated)
 
         def make() -> File:
@@ -125,7 +125,7 @@ class RegionsPage(ChoosesData, TabbedPage[Fitted]):
 
     def _adopt(self, source: Source) -> None:
         """Runs before new data are first fitted."""
-        self._study = Study(source)
+        self._cache = FitCache(source)
         credits = dict.fromkeys(f"{each.source} ({each.licence})" for each in source.credited)
         self._credit.say("\n".join(credits) or "No published data are in use.")
 
@@ -133,7 +133,7 @@ class RegionsPage(ChoosesData, TabbedPage[Fitted]):
         self._method_controls.show([self.method])
         self._refit()
 
-    def _fit_job(self) -> Job[Fitted]:
+    def _fit_job(self) -> Job[RegionFits]:
         estimator = self._methods.estimator(self.method)
         self._banner.say(self._data.banner([estimator]))
-        return Job(partial(self._study.fitted, estimator))
+        return Job(partial(self._cache.fitted, estimator))

@@ -18,7 +18,7 @@ from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.widgets.controls.traits import LinkField, link_fields
 from rtwidgets.widgets.elements.layout import Text, all_parts, set_visible, styled
 from rtwidgets.widgets.shell import links
-from rtwidgets.widgets.shell.pictured import Pictured, is_under_voila
+from rtwidgets.widgets.shell.figure_widget import FigureWidget, is_under_voila
 from rtwidgets.widgets.shell.pipeline import Job, Pipeline, Stage
 from rtwidgets.widgets.shell.status import StatusBar
 from rtwidgets.widgets.shell.toolbar import Exports, Toolbar
@@ -26,7 +26,7 @@ from rtwidgets.widgets.shell.toolbar import Exports, Toolbar
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Fitted = TypeVar("Fitted")
+Fit = TypeVar("Fit")
 Viewed = TypeVar("Viewed")
 App = TypeVar("App", bound="Page[Any, Any]")
 # Worth waiting for, so that the page opens with its chart.
@@ -36,7 +36,7 @@ _FIXED_AND_LARGE = ("map_data", "_esm")
 _LONGEST_REASON = 300  # a link's own text is part of the reason, and could fill the page
 
 
-class Page(Pictured, Generic[Fitted, Viewed]):
+class Page(FigureWidget, Generic[Fit, Viewed]):
     """Work goes in stages, each off the UI thread: any loading, then the fit, then the view.
 
     A subclass fills `_sidebar`, implements the four hooks below, and ends its constructor with
@@ -88,10 +88,10 @@ class Page(Pictured, Generic[Fitted, Viewed]):
             self._pipeline.close()
         super().close()
 
-    def _fit_job(self) -> Job[Fitted]:
+    def _fit_job(self) -> Job[Fit]:
         raise NotImplementedError
 
-    def _view_job(self, fitted: Fitted) -> Job[Viewed]:
+    def _view_job(self, fitted: Fit) -> Job[Viewed]:
         """Works out all that is shown, so that drawing it takes no time."""
         raise NotImplementedError
 
@@ -119,7 +119,7 @@ class Page(Pictured, Generic[Fitted, Viewed]):
     def _take_other_settings(self, settings: Mapping[str, Any]) -> None:
         pass
 
-    def _accept_fit(self, fitted: Fitted) -> None:
+    def _accept_fit(self, fitted: Fit) -> None:
         """A chance to bring the controls into line with a new fit, before it is viewed."""
 
     def _hide_results(self) -> None:
@@ -171,7 +171,7 @@ class Page(Pictured, Generic[Fitted, Viewed]):
         """Change several things, and fit once at the end."""
         return self._pipeline.hold()
 
-    def _newest_fit(self) -> Fitted:
+    def _newest_fit(self) -> Fit:
         """Waits until it is on screen too."""
         self._pipeline.wait()
         return self._pipeline.result_of(self._fitting)

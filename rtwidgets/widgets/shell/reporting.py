@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from rtwidgets.codegen.code import script
 from rtwidgets.codegen.terms import Term, call, resolved
-from rtwidgets.widgets.shell.about import About
+from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.saving import File
 from rtwidgets.widgets.shell.toolbar import Toolbar, file_stem
 
 
 class Wanted(NamedTuple):
     data: Term[Any]
-    about: About
+    about: Provenance
     keywords: Mapping[str, object]
     """Of `rt.report`. Those that are empty are left out."""
 

@@ -12,15 +12,15 @@ from rtwidgets.charts.figure_content import MapChart, TableContent
 from rtwidgets.charts.live.panel import Panel, show_charts
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.codegen.terms import Term
-from rtwidgets.widgets.elements.browser import Table
+from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import set_visible
 
-Fitted = TypeVar("Fitted")
+Fit = TypeVar("Fit")
 Options = TypeVar("Options")
 
 
 @dataclass(frozen=True, eq=False)
-class Shown:
+class View:
     """All that a tab shows and exports."""
 
     headline: str
@@ -41,17 +41,20 @@ class Shown:
     """Why the code is not to be seen, if it is not."""
 
 
+Shown = View  # its name in an earlier release's docs
+
+
 @dataclass(frozen=True)
 class NoOptions:
     pass
 
 
 @dataclass(frozen=True)
-class LookOptions:
+class RChartOptions:
     chart_options: ChartOptions
 
 
-class Tab(ipw.VBox, Generic[Fitted, Options]):
+class Tab(ipw.VBox, Generic[Fit, Options]):
     """`options` is a dataclass of what `compute` needs besides the fit.
 
     A field declared with `parameter(...)` becomes a trait of the app, with a control and a place in
@@ -70,7 +73,7 @@ class Tab(ipw.VBox, Generic[Fitted, Options]):
     def __init__(
         self,
         panels: Mapping[str, Panel] = {},
-        table: Table | None = None,
+        table: SortableTable | None = None,
         children: Sequence[ipw.DOMWidget] | None = None,
     ) -> None:
         """By default the panels are stacked above the table."""
@@ -85,20 +88,20 @@ class Tab(ipw.VBox, Generic[Fitted, Options]):
         """What is among the controls while this tab is open, given one for each declared option."""
         return [*self.own_controls.values(), *controls.values()]
 
-    def adopt(self, fitted: Fitted) -> None:
+    def adopt(self, fitted: Fit) -> None:
         """Called with each new fit, whether this tab is open or not."""
 
-    def compute(self, fitted: Fitted, options: Options) -> Shown:
+    def compute(self, fitted: Fit, options: Options) -> View:
         """Runs off the UI thread, so it touches no widget. Any error is shown in its place."""
         raise NotImplementedError
 
-    def draw(self, shown: Shown, fitted: Fitted, options: Options) -> None:
-        show_charts(self.panels, shown.charts)
+    def draw(self, view: View, fitted: Fit, options: Options) -> None:
+        show_charts(self.panels, view.charts)
         if self._table:
-            set_visible(self._table, shown.table is not None)
-            if shown.table:
-                self._table.show(shown.table)
+            set_visible(self._table, view.table is not None)
+            if view.table:
+                self._table.show(view.table)
 
-    def stills(self, shown: Shown) -> Mapping[str, Chart | MapChart]:
+    def stills(self, view: View) -> Mapping[str, Chart | MapChart]:
         """The charts of its figure."""
-        return shown.charts
+        return view.charts

@@ -18,38 +18,38 @@ from rtwidgets.widgets.controls.marks import marks_fold
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.elements.layout import set_visible
-from rtwidgets.widgets.shell.about import About
 from rtwidgets.widgets.shell.page import Page
 from rtwidgets.widgets.shell.pipeline import Job, Stage
-from rtwidgets.widgets.shell.tab import Shown, Tab
+from rtwidgets.widgets.shell.provenance import Provenance
+from rtwidgets.widgets.shell.tab import Tab, View
 from rtwidgets.widgets.shell.toolbar import Exports, file_stem
 
-Fitted = TypeVar("Fitted")
+Fit = TypeVar("Fit")
 _MOST_ROWS_UNDER_A_CHART = 20  # a longer table would dwarf the chart in a figure
 
 
 @dataclass(frozen=True, eq=False)
-class _Viewed(Generic[Fitted]):
-    tab: Tab[Fitted, Any]
-    fitted: Fitted
+class _Viewed(Generic[Fit]):
+    tab: Tab[Fit, Any]
+    fitted: Fit
     options: object
-    shown: Shown
+    view: View
 
 
-class TabbedPage(Page[Fitted, _Viewed[Fitted]]):
+class TabbedPage(Page[Fit, _Viewed[Fit]]):
     tab = traitlets.Unicode(help="The title of the open tab.")
 
     def __init__(self, *loading: Stage[Any]) -> None:
-        self._tabs: dict[str, Tab[Fitted, Any]] = {}
+        self._tabs: dict[str, Tab[Fit, Any]] = {}
         super().__init__(ipw.Tab(), *loading)
         self._marks = marks_fold(self)
 
     @property
     def numbers(self) -> pd.DataFrame:
         """The numbers behind the open tab. Waits for them, and raises what the tab says instead."""
-        return self._pipeline.result_of(self._viewing).shown.numbers.value.copy()
+        return self._pipeline.result_of(self._viewing).view.numbers.value.copy()
 
-    def _add_tabs(self, tabs: Sequence[Tab[Fitted, Any]]) -> list[ipw.DOMWidget]:
+    def _add_tabs(self, tabs: Sequence[Tab[Fit, Any]]) -> list[ipw.DOMWidget]:
         """Returns their controls, for the sidebar."""
         self._tabs = {tab.title: tab for tab in tabs}
         self._body.children, self._body.titles = tabs, tuple(self._tabs)
@@ -62,7 +62,7 @@ class TabbedPage(Page[Fitted, _Viewed[Fitted]]):
         )
         return [*self._tab_controls.values(), self._marks]
 
-    def _connect(self, tab: Tab[Fitted, Any]) -> ipw.VBox:
+    def _connect(self, tab: Tab[Fit, Any]) -> ipw.VBox:
         declared = _declared_options(tab)
         if new := [each for each in declared if not self.has_trait(each.name)]:
             self.add_traits(**{each.name: ParameterTrait(each) for each in new})
@@ -93,11 +93,11 @@ class TabbedPage(Page[Fitted, _Viewed[Fitted]]):
         set_visible(self._marks, tab.has_r_chart)
         self._redraw()
 
-    def _accept_fit(self, fitted: Fitted) -> None:
+    def _accept_fit(self, fitted: Fit) -> None:
         for tab in self._tabs.values():
             tab.adopt(fitted)
 
-    def _view_job(self, fitted: Fitted) -> Job[_Viewed[Fitted]]:
+    def _view_job(self, fitted: Fit) -> Job[_Viewed[Fit]]:
         tab = self._tabs[self.tab]
         own = {name: control.value for name, control in tab.own_controls.items()}
         names = (option.name for option in fields(tab.options))
@@ -108,12 +108,12 @@ class TabbedPage(Page[Fitted, _Viewed[Fitted]]):
         """What a tab is handed for a trait. An app may hand over more than the trait holds."""
         return self._chart_options() if name == "chart_options" else getattr(self, name)
 
-    def _draw(self, viewed: _Viewed[Fitted]) -> None:
+    def _draw(self, viewed: _Viewed[Fit]) -> None:
         set_visible(viewed.tab, True)
-        viewed.tab.draw(viewed.shown, viewed.fitted, viewed.options)
+        viewed.tab.draw(viewed.view, viewed.fitted, viewed.options)
         self._say(
-            f"{viewed.shown.headline} {viewed.shown.hint}".strip(),
-            viewed.shown.notes,
+            f"{viewed.view.headline} {viewed.view.hint}".strip(),
+            viewed.view.notes,
             self._assumptions(viewed),
         )
 
@@ -122,40 +122,38 @@ class TabbedPage(Page[Fitted, _Viewed[Fitted]]):
         set_visible(self._body, self._fitting.result is not None)
         set_visible(self._tabs[self.tab], False)
 
-    def _about(self, fitted: Fitted) -> About:
+    def _provenance(self, fitted: Fit) -> Provenance:
         """What a fit assumed, and where its data are from."""
         raise NotImplementedError
 
-    def _exports(self, viewed: _Viewed[Fitted]) -> Exports:
-        tab, shown, about = viewed.tab, viewed.shown, self._about(viewed.fitted)
-        about = about if shown.rests_on_the_data else About(is_simulated=True)
+    def _exports(self, viewed: _Viewed[Fit]) -> Exports:
+        tab, view, about = viewed.tab, viewed.view, self._provenance(viewed.fitted)
+        about = about if view.rests_on_the_data else Provenance(is_simulated=True)
         stem, assumed = file_stem(tab.title, about.is_simulated), self._assumptions(viewed)
 
         def csv() -> str:
-            table = with_names_as_text(_flat(shown.numbers.value))
+            table = with_names_as_text(_flat(view.numbers.value))
             return frame_to_csv(table.assign(assumptions=as_text(assumed)) if assumed else table)
 
         def code() -> str:
-            if shown.withheld:
-                return f"# {shown.withheld}\n"
+            if view.withheld:
+                return f"# {view.withheld}\n"
             return script(
-                shown.numbers.named("result"), self._saving_of_figure(stem), comment=assumed
+                view.numbers.named("result"), self._saving_of_figure(stem), comment=assumed
             )
 
         def figure_content() -> FigureContent:
-            caption = [*shown.notes, assumed, f"Source: {about.source}." if about.source else ""]
+            caption = [*view.notes, assumed, f"Source: {about.source}." if about.source else ""]
             title = f"{tab.title}: {about.data}" if about.data else tab.title
-            is_long = shown.table and len(shown.table.frame) > _MOST_ROWS_UNDER_A_CHART
-            table = None if is_long and shown.charts else shown.table
-            return FigureContent(title, shown.headline, tab.stills(shown), caption, table)
+            is_long = view.table and len(view.table.frame) > _MOST_ROWS_UNDER_A_CHART
+            table = None if is_long and view.charts else view.table
+            return FigureContent(title, view.headline, tab.stills(view), caption, table)
 
         return Exports(stem, csv, code, figure_content)
 
-    def _assumptions(self, viewed: _Viewed[Fitted]) -> str:
-        about = self._about(viewed.fitted)
-        return (
-            f"{about.assumptions} {about.remark}".strip() if viewed.shown.rests_on_the_fit else ""
-        )
+    def _assumptions(self, viewed: _Viewed[Fit]) -> str:
+        about = self._provenance(viewed.fitted)
+        return f"{about.assumptions} {about.remark}".strip() if viewed.view.rests_on_the_fit else ""
 
 
 def _declared_options(tab: Tab[Any, Any]) -> list[Parameter]:

@@ -28,12 +28,12 @@ from rtwidgets.core.export import to_csv
 from rtwidgets.core.labels import method_labels
 from rtwidgets.widgets.controls.marks import marks_fold
 from rtwidgets.widgets.controls.traits import ParameterTrait
-from rtwidgets.widgets.data.edits import TRIM_DAYS, EditControls, Edits, valid_days
+from rtwidgets.widgets.data.edits import TRIM_DAYS, LeftOutControls, LeftOutDays, valid_days
 from rtwidgets.widgets.elements.layout import set_visible, styled
 from rtwidgets.widgets.shell.page import Page
 from rtwidgets.widgets.shell.pipeline import Job, Stage
 from rtwidgets.widgets.shell.toolbar import Exports, file_stem
-from rtwidgets.widgets.single.fitting import Outcome, Request, carry_out
+from rtwidgets.widgets.single.fitting import FitRequest, MethodFits, fit_methods
 from rtwidgets.widgets.single.timeline_view import TimelineView
 
 CLICK_TO_MASK = "Click a day, or press Enter on it, to mask or unmask it."
@@ -43,7 +43,7 @@ CLICK_TO_MASK = "Click a day, or press Enter on it, to mask or unmask it."
 class Presented:
     """All that a dashboard shows and exports."""
 
-    outcome: Outcome
+    outcome: MethodFits
     headline: str
     assumed: str
     timeline: Timeline
@@ -56,7 +56,7 @@ class Presented:
     """What an app has worked out from the estimates, for its exported Python."""
 
 
-class Dashboard(Page[Outcome, Presented]):
+class Dashboard(Page[MethodFits, Presented]):
     """A subclass implements `_request`."""
 
     date_range = traitlets.Any(None, help="The first and last day on screen; None for all.")
@@ -69,7 +69,7 @@ class Dashboard(Page[Outcome, Presented]):
         self._timeline = styled(TimelineView(most_curves, handles), "rtw-timeline")
         super().__init__(self._timeline, loading)
         self.observe(self._redraw, "date_range")
-        self._edit_controls, self._marks = EditControls(self), marks_fold(self)
+        self._edit_controls, self._marks = LeftOutControls(self), marks_fold(self)
         self.observe(self._refit, ["masked", "trim_days"])
         self._toolbar.all_days.on_click(lambda _: setattr(self, "date_range", None))
         self._timeline.on_click = self._toggle_mask
@@ -80,14 +80,14 @@ class Dashboard(Page[Outcome, Presented]):
         """The estimate on screen. Waits for the newest fit, and raises what it raised."""
         return self._newest_fit().first().value
 
-    def _request(self, edits: Edits) -> Request:
+    def _request(self, edits: LeftOutDays) -> FitRequest:
         raise NotImplementedError
 
-    def _fit_job(self) -> Job[Outcome]:
-        request = self._request(Edits(self.masked, self.trim_days))
-        return Job(partial(carry_out, request, self._fitting.result))
+    def _fit_job(self) -> Job[MethodFits]:
+        request = self._request(LeftOutDays(self.masked, self.trim_days))
+        return Job(partial(fit_methods, request, self._fitting.result))
 
-    def _view_job(self, fitted: Outcome) -> Job[Presented]:
+    def _view_job(self, fitted: MethodFits) -> Job[Presented]:
         return Job(partial(present, fitted, self._zoom(fitted.cases.value), self._chart_options()))
 
     def _draw(self, viewed: Presented) -> None:
@@ -96,7 +96,7 @@ class Dashboard(Page[Outcome, Presented]):
         set_visible(self._toolbar.all_days, viewed.timeline.zoom is not None)
 
     def _exports(self, viewed: Presented) -> Exports:
-        about, charts = viewed.outcome.request.about, viewed.timeline
+        about, charts = viewed.outcome.request.provenance, viewed.timeline
         stem = file_stem(viewed.subject, about.is_simulated)
 
         def code() -> str:
@@ -136,7 +136,7 @@ class Dashboard(Page[Outcome, Presented]):
             self.date_range = change.new and tuple(map(shown.cases.calendar.label, change.new))
 
 
-def present(outcome: Outcome, zoom: Span | None, chart_options: ChartOptions) -> Presented:
+def present(outcome: MethodFits, zoom: Span | None, chart_options: ChartOptions) -> Presented:
     request, cases, estimates = outcome.request, outcome.cases.value, outcome.estimates
     charts = timeline(cases, estimates, zoom, chart_options, cases.counted)
     notes = [*request.edits.notes(cases), *request.notes]
@@ -147,16 +147,16 @@ def present(outcome: Outcome, zoom: Span | None, chart_options: ChartOptions) ->
     return Presented(
         outcome,
         headline(estimates, zoom) if estimates else "",
-        f"{all_assumptions(estimates)} {request.about.remark}".strip(),
+        f"{all_assumptions(estimates)} {request.provenance.remark}".strip(),
         charts,
         [*notes, *all_notes(estimates)],
         _failures(outcome),
         cases.name,
-        partial(to_csv, estimates, remark=request.about.remark) if estimates else None,
+        partial(to_csv, estimates, remark=request.provenance.remark) if estimates else None,
     )
 
 
-def _failures(outcome: Outcome) -> str:
+def _failures(outcome: MethodFits) -> str:
     methods = outcome.request.estimators
     labels = dict(zip(methods, method_labels(list(methods.values())), strict=True))
     return "\n".join(

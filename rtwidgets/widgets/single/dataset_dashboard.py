@@ -29,14 +29,14 @@ from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fi
 from rtwidgets.widgets.data.chooser import DataChooser
 from rtwidgets.widgets.data.choosing import ChoosesData
 from rtwidgets.widgets.data.companions import with_lockdowns
-from rtwidgets.widgets.data.edits import Edits
+from rtwidgets.widgets.data.edits import LeftOutDays
 from rtwidgets.widgets.data.sources import OWN, Source, own_source, published, published_or
-from rtwidgets.widgets.data.tables import Table
+from rtwidgets.widgets.data.tables import CountsTable
 from rtwidgets.widgets.elements.layout import Text, fold, set_visible, styled
 from rtwidgets.widgets.elements.menu import Menu
 from rtwidgets.widgets.shell.page import public_class
 from rtwidgets.widgets.single.dashboard import Dashboard
-from rtwidgets.widgets.single.fitting import Request
+from rtwidgets.widgets.single.fitting import FitRequest
 
 _GENERATION = parameters_of(Cori)["generation"]
 _DELAY = Parameter(
@@ -61,7 +61,7 @@ class DatasetDashboard(ChoosesData, Dashboard):
 
     def __init__(
         self,
-        dataset: str | Table,
+        dataset: str | CountsTable,
         method: str | None,
         estimators: Iterable[Method],
         handles: int = 0,
@@ -179,7 +179,7 @@ class DatasetDashboard(ChoosesData, Dashboard):
     def _in_use(self) -> tuple[str, ...]:
         return self.compared if self.compare else (self.method,)
 
-    def _request(self, edits: Edits) -> Request:
+    def _request(self, edits: LeftOutDays) -> FitRequest:
         source = self._data.source
         estimators = {key: self._methods.estimator(key, self.compare) for key in self._in_use()}
         self._banner.say(self._data.banner(list(estimators.values())))
@@ -188,13 +188,13 @@ class DatasetDashboard(ChoosesData, Dashboard):
             f"generation, and all go back by the mean delay, {self.delay.mean:.0f} days. "
             "Grey stretches are unreliable."
         )
-        return Request(
+        return FitRequest(
             source.regions.get(self.region),
             None,
             estimators,
             edits,
             delay=self.delay if self.compare else None,
-            about=source.about,
+            provenance=source.provenance,
             notes=(dating,) if self.compare else (),
             term=source.term_for(self.region),
         )

@@ -9,13 +9,13 @@ from rtwidgets.core.estimator import Estimator, description_of, parameters_of
 from rtwidgets.estimators import Method, as_estimator
 from rtwidgets.widgets.controls.parameters import parameter_controls
 from rtwidgets.widgets.controls.traits import add_parameter_traits
-from rtwidgets.widgets.data.edits import Edits
+from rtwidgets.widgets.data.edits import LeftOutDays
 from rtwidgets.widgets.elements.layout import Text
 from rtwidgets.widgets.single.dashboard import Dashboard
-from rtwidgets.widgets.single.fitting import Request
+from rtwidgets.widgets.single.fitting import FitRequest
 
 
-class _Data(traitlets.TraitType[Any, Any]):
+class _CopiedCounts(traitlets.TraitType[Any, Any]):
     """Holds a snapshot, since fits run later, and on another thread."""
 
     default_value = None
@@ -34,8 +34,8 @@ class EstimatorWidget(Dashboard):
     Every parameter is a trait of the widget, and keywords set their first values.
     """
 
-    cases = _Data(help="The counts, copied when set.")
-    imported = _Data(help="Any imported cases.")
+    cases = _CopiedCounts(help="The counts, copied when set.")
+    imported = _CopiedCounts(help="Any imported cases.")
 
     def __init__(
         self,
@@ -66,5 +66,5 @@ class EstimatorWidget(Dashboard):
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.estimator!r}>"
 
-    def _request(self, edits: Edits) -> Request:
-        return Request(self.cases, self.imported, {"": self.estimator}, edits)
+    def _request(self, edits: LeftOutDays) -> FitRequest:
+        return FitRequest(self.cases, self.imported, {"": self.estimator}, edits)

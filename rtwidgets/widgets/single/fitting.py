@@ -13,29 +13,29 @@ from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay
 from rtwidgets.core.quality.diagnosis import prepare_as_marked
-from rtwidgets.widgets.data.edits import Edits
+from rtwidgets.widgets.data.edits import LeftOutDays
 from rtwidgets.widgets.data.tables import as_table, described
-from rtwidgets.widgets.shell.about import About
+from rtwidgets.widgets.shell.provenance import Provenance
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class FitRequest:
     cases: Counts | None
     """None where only `term` can give them."""
     imported: Counts | None
     estimators: Mapping[str, Estimator]
-    edits: Edits
+    edits: LeftOutDays
     delay: Delay | None = None
     """Given for a comparison, which is dated by infection."""
-    about: About = field(default_factory=About)
+    provenance: Provenance = field(default_factory=Provenance)
     notes: tuple[str, ...] = ()
     term: Term[Any] | None = None
     """How the cases were had, where that cannot be told from the cases themselves."""
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    request: Request
+class MethodFits:
+    request: FitRequest
     whole: Cases
     """Before any days were left out."""
     table: Term[Any]
@@ -61,10 +61,10 @@ class Outcome:
         return next(iter(self.successes.values()))
 
 
-def carry_out(request: Request, previous: Outcome | None) -> Outcome:
+def fit_methods(request: FitRequest, previous: MethodFits | None) -> MethodFits:
     """Fit every estimator, reusing the previous fits whose inputs have not changed."""
     if previous and _has_same_cases(previous.request, request):
-        outcome = Outcome(request, previous.whole, previous.table, previous.cases)
+        outcome = MethodFits(request, previous.whole, previous.table, previous.cases)
         earlier_fits = previous.fits
     else:
         outcome, earlier_fits = _with_cases(request), {}
@@ -92,7 +92,7 @@ def _with_intervals(fit: Term[Estimate]) -> Estimate:
     return fit.value
 
 
-def _has_same_cases(one: Request, other: Request) -> bool:
+def _has_same_cases(one: FitRequest, other: FitRequest) -> bool:
     same_term = one.cases is not None or one.term is other.term
     return (
         same_term
@@ -102,10 +102,10 @@ def _has_same_cases(one: Request, other: Request) -> bool:
     )
 
 
-def _with_cases(request: Request) -> Outcome:
+def _with_cases(request: FitRequest) -> MethodFits:
     counts: Any = request.term.value if request.term else request.cases
     whole = prepare_as_marked(counts, request.imported)
     table = request.term or described(as_table(counts, request.imported))
     edited = request.edits.applied_to(table, whole)
     cases = edited.known_to_be(prepare_as_marked(edited.value) if request.edits else whole)
-    return Outcome(request, whole, edited, cases)
+    return MethodFits(request, whole, edited, cases)

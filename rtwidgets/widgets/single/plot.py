@@ -14,11 +14,11 @@ from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.timeline import timeline
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.widgets.elements.layout import Text
-from rtwidgets.widgets.shell.pictured import Pictured
+from rtwidgets.widgets.shell.figure_widget import FigureWidget
 from rtwidgets.widgets.single.timeline_view import TimelineView
 
 
-class EstimatePlot(Pictured):
+class EstimatePlot(FigureWidget):
     """The charts of finished estimates, with zoom and hover but no controls."""
 
     def __init__(self, estimates: Sequence[Estimate], chart_options: ChartOptions) -> None:

@@ -5,13 +5,13 @@ import ipywidgets as ipw
 from rtwidgets.charts.chart import Chart
 from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.live.panel import panel_for, show_charts
-from rtwidgets.widgets.elements.browser import Hover, Table
+from rtwidgets.widgets.elements.browser import Hover, SortableTable
 from rtwidgets.widgets.elements.layout import Text, grid, styled
+from rtwidgets.widgets.shell.figure_widget import FigureWidget
 from rtwidgets.widgets.shell.page import notes_html
-from rtwidgets.widgets.shell.pictured import Pictured
 
 
-class ResultPlot(Pictured):
+class ResultPlot(FigureWidget):
     """A result's figure as a widget, with a table that sorts and any hover readout."""
 
     def __init__(self, content: FigureContent) -> None:
@@ -31,7 +31,7 @@ class ResultPlot(Pictured):
         if small := [figures[name] for name in charts if charts[name].is_small]:
             parts.append(grid(small))
         if content.table:
-            parts.append(table := Table())
+            parts.append(table := SortableTable())
             table.show(content.table)
         notes = styled(ipw.HTML(notes_html(filter(None, content.caption))), "rtw-notes")
         super().__init__([*parts, notes], "widget-vbox", "rtw-results")

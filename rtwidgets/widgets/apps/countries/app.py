@@ -68,14 +68,14 @@ class Countries(RegionsPage):
 
     def _wanted_report(self, of_all: bool) -> Wanted:
         fitted = self._pipeline.result_of(self._fitting)
-        source = fitted.study.source
+        source = fitted.source
         keywords = {
             "method": fitted.estimator,
             "regions": None if of_all else list(self.regions),
             "events": list(self.event_dates),
             **fitted.calendars,
         }
-        return Wanted(source.cases, source.about, keywords)
+        return Wanted(source.cases, source.provenance, keywords)
 
     def _add_exports(self) -> None:
         super()._add_exports()

@@ -22,8 +22,8 @@ from rtwidgets.core.pens import REGION_PENS
 from rtwidgets.widgets.apps.countries.map_view import MapView
 from rtwidgets.widgets.elements.browser import Hover
 from rtwidgets.widgets.elements.layout import styled
-from rtwidgets.widgets.regions.study import Fitted
-from rtwidgets.widgets.shell.tab import Shown, Tab
+from rtwidgets.widgets.regions.fitting import RegionFits
+from rtwidgets.widgets.shell.tab import Tab, View
 
 MOST_REGIONS = len(REGION_PENS)
 
@@ -38,7 +38,7 @@ class CurvesOptions:
     stringency: bool = parameter(False, label="Show the stringency of measures")
 
 
-class CurvesTab(Tab[Fitted, CurvesOptions]):
+class CurvesTab(Tab[RegionFits, CurvesOptions]):
     title = "Curves and map"
     options = CurvesOptions
     switches = ("log_scale", "show_growth")
@@ -51,7 +51,7 @@ class CurvesTab(Tab[Fitted, CurvesOptions]):
             Panel(MOST_REGIONS, 1),
         )
         self._hover, self._map = Hover(), map_view
-        self._fitted: Fitted | None = None
+        self._fitted: RegionFits | None = None
         stack = ipw.VBox([styled(r.figure, "rtw-r-chart"), stringency.figure, self._hover])
         panels = {"r": r, "stringency": stringency}
         super().__init__(panels, children=[styled(stack, "rtw-panels"), self._map])
@@ -61,15 +61,15 @@ class CurvesTab(Tab[Fitted, CurvesOptions]):
     def sidebar(self, controls: Mapping[str, ipw.DOMWidget]) -> Sequence[ipw.DOMWidget]:
         return [self.own_controls["period"], *controls.values()]
 
-    def adopt(self, fitted: Fitted) -> None:
+    def adopt(self, fitted: RegionFits) -> None:
         before, self._fitted = self._fitted, fitted
         if fitted is not before:
-            is_new_data = before is None or fitted.study is not before.study
-            self._map.start(fitted.study.source.frame, _on_the_map(fitted), is_new_data)
+            is_new_data = before is None or fitted.cache is not before.cache
+            self._map.start(fitted.source.frame, _on_the_map(fitted), is_new_data)
 
-    def compute(self, fitted: Fitted, options: CurvesOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: CurvesOptions) -> View:
         fits = fitted.fits_of(options.regions)
-        all_days, calendar = number_days(fitted.study.source.frame.index)
+        all_days, calendar = number_days(fitted.source.frame.index)
         names = [name for name in options.regions if name not in fits.failures]
         terms = {
             name: fitted.fits[name].known_to_be(fits[name]) if name in fits else fitted.total
@@ -109,7 +109,7 @@ class CurvesTab(Tab[Fitted, CurvesOptions]):
         if options.since_outbreak:
             notes.append(f"Day 0 is the day of the {OUTBREAK_CASES}th case.")
         frames = {name: term.call(Estimate.to_frame) for name, term in aligned.items()}
-        return Shown(
+        return View(
             _headline(table),
             call(pd.concat, frames, names=["region"]) if frames else call(pd.DataFrame),
             charts,
@@ -120,12 +120,12 @@ class CurvesTab(Tab[Fitted, CurvesOptions]):
             ],
         )
 
-    def draw(self, shown: Shown, fitted: Fitted, options: CurvesOptions) -> None:
-        super().draw(shown, fitted, options)
-        self._hover.follow(shown.charts["r"].x.span, shown.read_out)
+    def draw(self, view: View, fitted: RegionFits, options: CurvesOptions) -> None:
+        super().draw(view, fitted, options)
+        self._hover.follow(view.charts["r"].x.span, view.read_out)
 
-    def stills(self, shown: Shown) -> Mapping[str, Chart | MapChart]:
-        return {**shown.charts, **self._map.stills()}
+    def stills(self, view: View) -> Mapping[str, Chart | MapChart]:
+        return {**view.charts, **self._map.stills()}
 
 
 def _headline(table: pd.DataFrame) -> str:
@@ -145,16 +145,16 @@ def _part_of(whole: Span, percents: tuple[int, int]) -> Span:
     return first, max(last, first + 1)
 
 
-def _on_the_map(fitted: Fitted) -> dict[int, str]:
+def _on_the_map(fitted: RegionFits) -> dict[int, str]:
     countries = fitted.companions.get("countries")
     if not countries or "iso_number" not in countries.value:
         return {}
-    numbers, regions = countries.value["iso_number"].dropna(), fitted.study.source.regions
+    numbers, regions = countries.value["iso_number"].dropna(), fitted.source.regions
     return {int(number): str(name) for name, number in numbers.items() if name in regions}
 
 
 def _stringency(
-    fitted: Fitted, curves: Sequence[Curve], starts: Mapping[str, int], axis: Axis
+    fitted: RegionFits, curves: Sequence[Curve], starts: Mapping[str, int], axis: Axis
 ) -> Chart | None:
     if "stringency" not in fitted.companions:
         return None

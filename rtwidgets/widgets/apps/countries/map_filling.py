@@ -11,8 +11,8 @@ from rtwidgets.core import progress
 from rtwidgets.core.errors import plain_words
 from rtwidgets.widgets.apps.countries.map_view import MapView
 from rtwidgets.widgets.elements.layout import all_parts, set_visible, styled
-from rtwidgets.widgets.regions.study import Fitted
-from rtwidgets.widgets.shell.pictured import is_under_voila
+from rtwidgets.widgets.regions.fitting import RegionFits
+from rtwidgets.widgets.shell.figure_widget import is_under_voila
 from rtwidgets.widgets.shell.pipeline import Job, Pipeline, Stage
 from rtwidgets.widgets.shell.status import StatusBar
 
@@ -33,7 +33,7 @@ class MapFilling:
         self,
         view: MapView,
         pipeline: Pipeline,
-        fitting: Stage[Fitted],
+        fitting: Stage[RegionFits],
         when_complete: Callable[[], None],
     ) -> None:
         self._view, self._pipeline, self._fitting = view, pipeline, fitting
@@ -80,7 +80,7 @@ class MapFilling:
             return Job(partial(_batch, fitted, ready))
         return Job(partial(self._fit, fitted, self._view.awaited[:_REGIONS_AT_A_TIME]))
 
-    def _fit(self, fitted: Fitted, regions: list[str]) -> _Batch:
+    def _fit(self, fitted: RegionFits, regions: list[str]) -> _Batch:
         self._may_start.wait(_HEAD_START_SECONDS)
         self._may_start.set()
         progress.report(0)  # it may have been abandoned while it waited
@@ -95,6 +95,6 @@ class MapFilling:
             self._when_complete()
 
 
-def _batch(fitted: Fitted, regions: list[str]) -> _Batch:
+def _batch(fitted: RegionFits, regions: list[str]) -> _Batch:
     fits = fitted.fits_of(regions)
     return _Batch(regions, fits.to_frame(reliable_only=True) if fits else pd.DataFrame())

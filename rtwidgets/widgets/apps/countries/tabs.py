@@ -20,10 +20,10 @@ from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.labels import method_labels
 from rtwidgets.core.words import counted
 from rtwidgets.widgets.apps.countries.map_view import colour_legend
-from rtwidgets.widgets.elements.browser import Table
+from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import Text, styled
-from rtwidgets.widgets.regions.study import Fitted
-from rtwidgets.widgets.shell.tab import NoOptions, Shown, Tab
+from rtwidgets.widgets.regions.fitting import RegionFits
+from rtwidgets.widgets.shell.tab import NoOptions, Tab, View
 
 _MOST_INITIAL_ROWS = 250  # more than there are countries
 _DAYS_BEFORE_LOCKDOWN = 10  # as in Koyama et al.
@@ -43,7 +43,7 @@ def _scrolling(panel: Panel) -> ipw.VBox:
     return styled(ipw.VBox([panel.figure]), "rtw-scroll")
 
 
-class HeatTab(Tab[Fitted, NoOptions]):
+class HeatTab(Tab[RegionFits, NoOptions]):
     title = "Heat map"
 
     def __init__(self) -> None:
@@ -51,12 +51,12 @@ class HeatTab(Tab[Fitted, NoOptions]):
         panel.x_axis.side, panel.y_axis.grid_lines = "top", "none"
         super().__init__({"heat": panel}, children=[colour_legend(), _scrolling(panel)])
 
-    def compute(self, fitted: Fitted, options: NoOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: NoOptions) -> View:
         r = fitted.reliable_r.value
         first_days = r.notna().to_numpy().argmax(axis=0) + len(r) * r.isna().all().to_numpy()
         r = r.iloc[:, np.argsort(first_days, kind="stable")]
         days, calendar = number_days(r.index)
-        return Shown(
+        return View(
             f"R in {r.shape[1]} regions, in the order in which their outbreaks began.",
             fitted.reliable_r,
             {"heat": heat_map([*r.columns], r.to_numpy().T, days, calendar.dated)},
@@ -64,19 +64,19 @@ class HeatTab(Tab[Fitted, NoOptions]):
         )
 
 
-class TableTab(Tab[Fitted, NoOptions]):
+class TableTab(Tab[RegionFits, NoOptions]):
     title = "Table"
 
     def __init__(self) -> None:
-        super().__init__(table=Table())
+        super().__init__(table=SortableTable())
 
-    def compute(self, fitted: Fitted, options: NoOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: NoOptions) -> View:
         countries = fitted.companions.get("countries")
         table = call(summary, fitted.fits, *([countries["population"]] if countries else []))
         latest = table.value.loc[table.value["current"], "latest_r"]
         old = table.value["latest_r"].count() - latest.count()
         left_out = f" Not counted: {counted(old, 'region')} with only an old R." if old else ""
-        return Shown(
+        return View(
             f"R is above 1 in {(latest > 1).sum()} of the {latest.count()} regions with a current "
             f"estimate.{left_out}",
             table.call("rename_axis", "region"),
@@ -94,7 +94,7 @@ class InitialOptions:
     initial_group: str
 
 
-class InitialTab(Tab[Fitted, InitialOptions]):
+class InitialTab(Tab[RegionFits, InitialOptions]):
     title = "Initial R"
     options = InitialOptions
 
@@ -107,7 +107,7 @@ class InitialTab(Tab[Fitted, InitialOptions]):
             "initial_group": ipw.Dropdown(options=_GROUPS, description="Regions"),
         }
 
-    def compute(self, fitted: Fitted, options: InitialOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: InitialOptions) -> View:
         dates = fitted.companions.get("dates")
         if not options.initial_period:
             every = call(initial_r, fitted.fits)
@@ -128,7 +128,7 @@ class InitialTab(Tab[Fitted, InitialOptions]):
         top = table.value[:_MOST_INITIAL_ROWS]
         intervals = Intervals("Mean R, with its 95% interval", fitted.colour, top.to_numpy())
         r, lower, upper = table.value.mean()
-        return Shown(
+        return View(
             f"Initial R averages {r:.2f} (95%: {lower:.2f} to {upper:.2f}) "
             f"over {len(names)} regions.",
             table,
@@ -145,13 +145,13 @@ class AgreementOptions:
     other_method: Estimator
 
 
-class AgreementTab(Tab[Fitted, AgreementOptions]):
+class AgreementTab(Tab[RegionFits, AgreementOptions]):
     title = "Agreement"
     options = AgreementOptions
     doing = "Estimating…"
 
     def __init__(self, method_menu: ipw.Dropdown) -> None:
-        super().__init__({"histogram": Panel(1, 1, LABELLED)}, Table())
+        super().__init__({"histogram": Panel(1, 1, LABELLED)}, SortableTable())
         self._method_menu = method_menu
 
     def sidebar(self, controls: Mapping[str, ipw.DOMWidget]) -> Sequence[ipw.DOMWidget]:
@@ -159,8 +159,8 @@ class AgreementTab(Tab[Fitted, AgreementOptions]):
         hint.say("To change its settings, choose it as the method first.")
         return [self._method_menu, hint]
 
-    def compute(self, fitted: Fitted, options: AgreementOptions) -> Shown:
-        other = fitted.study.fitted(options.other_method)
+    def compute(self, fitted: RegionFits, options: AgreementOptions) -> View:
+        other = fitted.cache.fitted(options.other_method)
         found = call(agreement, fitted.fits, other.fits).call("sort_values").named("correlations")
         table = found.call("rename_axis", "region").call("to_frame")
         heights, edges = np.histogram(found.value, 40, (-1, 1))
@@ -173,7 +173,7 @@ class AgreementTab(Tab[Fitted, AgreementOptions]):
             height=230,
         )
         low, middle, high = found.value.quantile([0.25, 0.5, 0.75])
-        return Shown(
+        return View(
             f"{' and '.join(method_labels([fitted.estimator, other.estimator]))} correlate at "
             f"{found.value.mean():.2f} on average over {len(found.value)} regions "
             f"(median {middle:.2f}; quartiles {low:.2f} and {high:.2f}).",

@@ -19,21 +19,21 @@ from rtwidgets.forecasting.scenarios import Forecast
 from rtwidgets.widgets.apps.forecaster.projection import NAMES, PENS, forecast_terms, project
 from rtwidgets.widgets.apps.forecaster.scenarios import (
     HIGHEST_R,
-    Course,
     Scenario,
     ScenarioControls,
-    course_of,
+    ScenarioSettings,
+    settings_of,
 )
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.data.sources import Source
-from rtwidgets.widgets.data.tables import Table
+from rtwidgets.widgets.data.tables import CountsTable
 from rtwidgets.widgets.elements.binding import Binding
 from rtwidgets.widgets.elements.layout import button, fold, set_visible
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.single.dashboard import Presented
 from rtwidgets.widgets.single.dataset_dashboard import DatasetDashboard
-from rtwidgets.widgets.single.fitting import Outcome
+from rtwidgets.widgets.single.fitting import MethodFits
 
 _DAYS = Parameter("days", int, 28, label="Days ahead", min=7, max=365, slider=(7, 90))
 _FEWEST_PAST_DAYS = 14  # no method has much to say on fewer
@@ -55,7 +55,7 @@ class Forecaster(DatasetDashboard):
 
     def __init__(
         self,
-        dataset: str | Table | None = None,
+        dataset: str | CountsTable | None = None,
         *,
         region: str | None = None,
         method: str | None = None,
@@ -119,11 +119,11 @@ class Forecaster(DatasetDashboard):
         is_total = self.region not in source.regions
         return prepare(source.total.value if is_total else source.regions[self.region])
 
-    def _courses(self) -> dict[str, Course]:
-        return dict(zip(NAMES, map(course_of, self.scenarios), strict=True))
+    def _courses(self) -> dict[str, ScenarioSettings]:
+        return dict(zip(NAMES, map(settings_of, self.scenarios), strict=True))
 
     def _drag(self, scenario: Scenario, _: object, event: dict[str, Any]) -> None:
-        height, path = event["point"]["y"], course_of(scenario).handles(self.days)[1].tolist()
+        height, path = event["point"]["y"], settings_of(scenario).handles(self.days)[1].tolist()
         r = 10**height if self.log_scale else height
         path[event["index"]] = round(min(max(r, 0), HIGHEST_R), 2)
         scenario.path = path
@@ -162,7 +162,7 @@ class Forecaster(DatasetDashboard):
         for scenario, kind in zip(self.scenarios, ("unchanged", "off", "off"), strict=True):
             scenario.kind = kind
 
-    def _view_job(self, fitted: Outcome) -> Job[Presented]:
+    def _view_job(self, fitted: MethodFits) -> Job[Presented]:
         zoom, courses = self._zoom(fitted.cases.value), self._courses()
         return Job(
             partial(

@@ -21,9 +21,9 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.pens import AMBER, GREEN, GREY, PURPLE, RED, Pen
 from rtwidgets.forecasting.prediction.prediction import Prediction, predict
 from rtwidgets.forecasting.scenarios import Forecast, forecast
-from rtwidgets.widgets.apps.forecaster.scenarios import Course
+from rtwidgets.widgets.apps.forecaster.scenarios import ScenarioSettings
 from rtwidgets.widgets.single.dashboard import CLICK_TO_MASK, Presented, present
-from rtwidgets.widgets.single.fitting import Outcome
+from rtwidgets.widgets.single.fitting import MethodFits
 
 NAMES = "ABC"
 PENS = (Pen(GREEN), Pen(AMBER, "dashed"), Pen(RED, "dotted"))
@@ -41,7 +41,7 @@ _PAST_DAYS_SHOWN = 75  # about three times the days ahead, so that those can be 
 
 
 def forecast_terms(
-    outcome: Outcome, courses: Mapping[str, Course], days: int
+    outcome: MethodFits, courses: Mapping[str, ScenarioSettings], days: int
 ) -> dict[str, Term[Forecast]]:
     estimate, cases = outcome.first(), outcome.cases.value
     return {
@@ -52,8 +52,8 @@ def forecast_terms(
 
 
 def project(
-    outcome: Outcome,
-    courses: Mapping[str, Course],
+    outcome: MethodFits,
+    courses: Mapping[str, ScenarioSettings],
     days: int,
     zoom: Span | None,
     chart_options: ChartOptions,
@@ -68,7 +68,7 @@ def project(
     except InputError as error:
         return replace(plain, error=str(error), results=[outcome.first()])
     future = cases.days[-1] + np.arange(1, days + 1)
-    ahead = _Ahead(cases, outcome.whole, future, prediction.value)
+    ahead = _ComingDays(cases, outcome.whole, future, prediction.value)
     scenarios = [
         f"{_with_limits(*frame.iloc[-1, -3:])} with {courses[name].words(cases)}"
         for name, frame in frames.items()
@@ -102,7 +102,7 @@ def _with_limits(middle: float, lower: float, upper: float) -> str:
 
 
 @dataclass(frozen=True)
-class _Ahead:
+class _ComingDays:
     """The coming days: what is predicted for them, and what happened, if that is known."""
 
     cases: Cases
@@ -142,7 +142,9 @@ class _Ahead:
         ]
         return frame_to_csv(pd.concat(labelled).assign(assumptions=as_text(assumed)))
 
-    def overlay(self, frames: Mapping[str, pd.DataFrame], courses: Mapping[str, Course]) -> Overlay:
+    def overlay(
+        self, frames: Mapping[str, pd.DataFrame], courses: Mapping[str, ScenarioSettings]
+    ) -> Overlay:
         days, happened = self.days, self.happened
         scale = CountBars.of(self.cases).scale(len(self.cases) + len(days))[-len(days) :]
         so_far = np.where(np.isfinite(happened), np.nancumsum(happened), np.nan)

@@ -47,7 +47,7 @@ class Scenario(traitlets.HasTraits):
 
 
 @dataclass(frozen=True)
-class Course:
+class ScenarioSettings:
     """A scenario's settings at one moment, for work on another thread."""
 
     kind: str
@@ -84,8 +84,8 @@ class Course:
         return f"R = {self.r:g}{start}"
 
 
-def course_of(scenario: Scenario) -> Course:
-    return Course(scenario.kind, scenario.r, scenario.after, scenario.path)
+def settings_of(scenario: Scenario) -> ScenarioSettings:
+    return ScenarioSettings(scenario.kind, scenario.r, scenario.after, scenario.path)
 
 
 class ScenarioControls(ipw.VBox):

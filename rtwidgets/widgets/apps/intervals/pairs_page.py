@@ -24,7 +24,7 @@ from rtwidgets.core.families import FAMILIES
 from rtwidgets.core.pairs import origin_of
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.estimators import BUILT_IN
-from rtwidgets.widgets.apps.intervals.pairs_tabs import CutShortTab, FitTab, Fitted, RTab
+from rtwidgets.widgets.apps.intervals.pairs_tabs import CutShortTab, IntervalFitTab, PairsFit, RTab
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.data.source_chooser import SourceChooser
@@ -34,9 +34,9 @@ from rtwidgets.widgets.data.upload import OF_CASES, OF_PAIRS
 from rtwidgets.widgets.elements.binding import Binding
 from rtwidgets.widgets.elements.layout import Text, fold, set_visible
 from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.about import About
 from rtwidgets.widgets.shell.page import public_class
 from rtwidgets.widgets.shell.pipeline import Job
+from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.tab import Tab
 from rtwidgets.widgets.shell.tabbed import TabbedPage
 
@@ -79,7 +79,7 @@ _GOES_WITH: dict[str, tuple[str, str, str | None]] = {
 _DAYS_AFTER_THE_LAST_PAIR = 10
 
 
-class IntervalWidget(TabbedPage[Fitted]):
+class IntervalWidget(TabbedPage[PairsFit]):
     """Pairs under their fitted curves, what a late or early end of observation does, and R.
 
     `pairs` is a data set's name, or a frame from `rt.read_pairs`. `cases` are those of the same
@@ -159,7 +159,7 @@ class IntervalWidget(TabbedPage[Fitted]):
         self._end = Binding(ipw.IntSlider(readout=False), self._end_observation)
         of_cases = [self._cases.menu, self._region_menu, previews[1].picker, previews[1].reopen]
         r_tab = RTab([*of_cases, bound_control(self, _METHOD)])
-        tabs: list[Tab[Fitted, Any]] = [FitTab(), CutShortTab(), r_tab]
+        tabs: list[Tab[PairsFit, Any]] = [IntervalFitTab(), CutShortTab(), r_tab]
         self._sidebar.children = [
             *(self._pairs.menu, self._credit, previews[0].picker, previews[0].reopen),
             *(bound_control(self, _FAMILY), box, self._end.control, *self._add_tabs(tabs)),
@@ -183,8 +183,8 @@ class IntervalWidget(TabbedPage[Fitted]):
         cases = [self._cases.remade_from()] if self.dataset == OWN else []
         return call(public_class(self), self._pairs.remade_from(), *cases)
 
-    def _about(self, fitted: Fitted) -> About:
-        return replace(fitted.pairs.about, assumptions=assumptions_of(fitted.interval.value))
+    def _provenance(self, fitted: PairsFit) -> Provenance:
+        return replace(fitted.pairs.provenance, assumptions=assumptions_of(fitted.interval.value))
 
     @traitlets.validate("pairs_dataset", "dataset")
     def _valid_data(self, proposal: traitlets.Bunch) -> str:
@@ -252,7 +252,7 @@ class IntervalWidget(TabbedPage[Fitted]):
             self._end.show(time)
             self._end.control.description = f"Observed until {when}"
 
-    def _fit_job(self) -> Job[Fitted]:
+    def _fit_job(self) -> Job[PairsFit]:
         pairs, cases = self._pairs.source, self._cases.source
         self._banner.say(pairs.banner or cases.banner)
         self._show_controls(pairs, cases)
@@ -264,11 +264,11 @@ class IntervalWidget(TabbedPage[Fitted]):
             self._cut_short = (pairs, model), call(cut_short, pairs.cases, **model)
         method = _METHODS[self.method]()
         method = cases.info.adapt(method, self.region) if cases.info else method
-        fitted = Fitted(
+        fitted = PairsFit(
             pairs, self.observed_until, interval, self._cut_short[1], cases, self.region, method
         )
 
-        def fit() -> Fitted:
+        def fit() -> PairsFit:
             _ = interval.value
             return fitted
 

@@ -23,9 +23,9 @@ from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.pairs import origin_of
 from rtwidgets.core.sentences import answer, assumptions
 from rtwidgets.widgets.data.sources import Source
-from rtwidgets.widgets.elements.browser import Hover, Table
+from rtwidgets.widgets.elements.browser import Hover, SortableTable
 from rtwidgets.widgets.elements.layout import styled
-from rtwidgets.widgets.shell.tab import LookOptions, NoOptions, Shown, Tab
+from rtwidgets.widgets.shell.tab import NoOptions, RChartOptions, Tab, View
 
 _FAMILY_COLUMNS = {
     "worse_by": ("AIC over the best", "{:.1f}"),
@@ -36,7 +36,7 @@ _FAMILY_COLUMNS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class PairsFit:
     pairs: Source
     observed_until: float | str | None
     interval: Term[Interval]
@@ -56,18 +56,18 @@ class Fitted:
         return method.call(Estimator.fit, counts.named("cases"))
 
 
-class FitTab(Tab[Fitted, NoOptions]):
+class IntervalFitTab(Tab[PairsFit, NoOptions]):
     title = "Fit"
 
     def __init__(self) -> None:
-        super().__init__({"pairs": Panel(5, 6, LABELLED)}, Table())
+        super().__init__({"pairs": Panel(5, 6, LABELLED)}, SortableTable())
 
-    def compute(self, fitted: Fitted, options: NoOptions) -> Shown:
+    def compute(self, fitted: PairsFit, options: NoOptions) -> View:
         interval = fitted.interval.value
         families = interval.comparison().rename(family_title)
         families["worse_by"] = families["aic"] - families["aic"].min()
         reading = "A family whose AIC is within about 2 of the best fits as well."
-        return Shown(
+        return View(
             answer_of(interval) + _on_the_plain_mean(fitted),
             fitted.interval.call(Interval.to_frame),
             {"pairs": pairs_chart(interval.by_day(), interval.family)},
@@ -76,14 +76,14 @@ class FitTab(Tab[Fitted, NoOptions]):
         )
 
 
-class CutShortTab(Tab[Fitted, NoOptions]):
+class CutShortTab(Tab[PairsFit, NoOptions]):
     title = "Cut short"
     doing = "Fitting the pairs as they stood on each day…"
 
     def __init__(self) -> None:
         super().__init__({"means": Panel(4, 4, LABELLED)})
 
-    def compute(self, fitted: Fitted, options: NoOptions) -> Shown:
+    def compute(self, fitted: PairsFit, options: NoOptions) -> View:
         curve, frame = fitted.cut_short.value, fitted.pairs.frame
         origin = origin_of(frame)
         until = None if fitted.observed_until is None else time_of(fitted.observed_until, frame)
@@ -105,7 +105,7 @@ class CutShortTab(Tab[Fitted, NoOptions]):
             "the plain mean falls short. The correction asks how likely each pair was to be seen "
             "by then. Where its line is missing, the pairs were too few to bound the mean."
         )
-        return Shown(
+        return View(
             f"{question} {finding}",
             fitted.cut_short,
             {"means": cut_short_chart(curve, origin, until)},
@@ -114,9 +114,9 @@ class CutShortTab(Tab[Fitted, NoOptions]):
         )
 
 
-class RTab(Tab[Fitted, LookOptions]):
+class RTab(Tab[PairsFit, RChartOptions]):
     title = "R"
-    options = LookOptions
+    options = RChartOptions
     switches = ("log_scale",)
     has_r_chart = True
     doing = "Estimating…"
@@ -131,7 +131,7 @@ class RTab(Tab[Fitted, LookOptions]):
     def sidebar(self, controls: object) -> list[ipw.DOMWidget]:
         return self._controls
 
-    def compute(self, fitted: Fitted, options: LookOptions) -> Shown:
+    def compute(self, fitted: PairsFit, options: RChartOptions) -> View:
         term, interval = fitted.estimate, fitted.interval.value
         estimate, plain = term.value, _with_the_plain_mean(fitted)
         lines, keys = [], []
@@ -147,7 +147,7 @@ class RTab(Tab[Fitted, LookOptions]):
         notes = [assumptions(estimate), f"Cases: {fitted.cases.title}.", *estimate.notes]
         if bool(fitted.pairs.info) != bool(fitted.cases.info):
             notes.insert(0, "The pairs and the cases may be of different outbreaks. Upload both.")
-        return Shown(
+        return View(
             _at_its_highest(estimate, plain, interval),
             term.call(Estimate.to_frame),
             {"r": replace(r, keys=[*r.keys, *keys]), "cases": shown.charts["cases"]},
@@ -155,18 +155,18 @@ class RTab(Tab[Fitted, LookOptions]):
             read_out=shown.read_out,
         )
 
-    def draw(self, shown: Shown, fitted: Fitted, options: LookOptions) -> None:
-        super().draw(shown, fitted, options)
-        self._hover.follow(shown.charts["cases"].x.span, shown.read_out)
+    def draw(self, view: View, fitted: PairsFit, options: RChartOptions) -> None:
+        super().draw(view, fitted, options)
+        self._hover.follow(view.charts["cases"].x.span, view.read_out)
 
 
-def _on_the_plain_mean(fitted: Fitted) -> str:
+def _on_the_plain_mean(fitted: PairsFit) -> str:
     if fitted.observed_until is None:
         return ""
     return f" The plain mean of those pairs is {fitted.interval.value.naive_mean:.1f}."
 
 
-def _with_the_plain_mean(fitted: Fitted) -> Estimate | None:
+def _with_the_plain_mean(fitted: PairsFit) -> Estimate | None:
     """Only where observation was cut short, since it hardly differs otherwise."""
     interval = fitted.interval.value
     if fitted.observed_until is None:

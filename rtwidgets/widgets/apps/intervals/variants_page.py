@@ -22,7 +22,7 @@ from rtwidgets.core.errors import known
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.readers.variants import is_total
-from rtwidgets.widgets.apps.intervals.variants_tabs import Fitted, all_tabs
+from rtwidgets.widgets.apps.intervals.variants_tabs import VariantsFit, all_tabs
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.data.source_chooser import SourceChooser
@@ -31,9 +31,9 @@ from rtwidgets.widgets.data.tables import as_table
 from rtwidgets.widgets.data.upload import OF_VARIANTS
 from rtwidgets.widgets.elements.layout import set_visible
 from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.about import About
 from rtwidgets.widgets.shell.page import public_class
 from rtwidgets.widgets.shell.pipeline import Job
+from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.tabbed import TabbedPage
 
 _COVID = GenerationTime.preset("covid19")
@@ -53,7 +53,7 @@ _WHICH_DISEASE = (
 _OWNER = "variants"  # in a link, which this page shares with that of the pairs
 
 
-class VariantWidget(TabbedPage[Fitted]):
+class VariantWidget(TabbedPage[VariantsFit]):
     """The variants' shares and R, and the advantage by time, region and generation time.
 
     `variants` is a data set's name, or what `rt.variant_advantage` takes, as are the others.
@@ -152,8 +152,8 @@ class VariantWidget(TabbedPage[Fitted]):
         self._further = dict(settings.get("further", {}))
         self._refit()
 
-    def _about(self, fitted: Fitted) -> About:
-        return replace(fitted.source.about, assumptions=assumptions_of(fitted.advantage.value))
+    def _provenance(self, fitted: VariantsFit) -> Provenance:
+        return replace(fitted.source.provenance, assumptions=assumptions_of(fitted.advantage.value))
 
     @traitlets.validate("dataset")
     def _valid_data(self, proposal: traitlets.Bunch) -> str:
@@ -182,7 +182,7 @@ class VariantWidget(TabbedPage[Fitted]):
         set_visible(self._own_editor, bool(self.differing))
         self._banner.say("" if source.info or self._is_disease_known else _WHICH_DISEASE)
 
-    def _fit_job(self) -> Job[Fitted]:
+    def _fit_job(self) -> Job[VariantsFit]:
         source = self._data.source
         self._show_controls(source)
         own = self._further | ({self.differing: self.own_generation} if self.differing else {})
@@ -199,9 +199,9 @@ class VariantWidget(TabbedPage[Fitted]):
             **keywords,
         ).named("advantage")
 
-        def fit() -> Fitted:
+        def fit() -> VariantsFit:
             _ = advantage.value
-            return Fitted(source, advantage)
+            return VariantsFit(source, advantage)
 
         return Job(fit)
 

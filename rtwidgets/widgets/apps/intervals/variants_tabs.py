@@ -21,14 +21,14 @@ from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.widgets.data.sources import Source
-from rtwidgets.widgets.shell.tab import NoOptions, Shown, Tab
+from rtwidgets.widgets.shell.tab import NoOptions, Tab, View
 
 _KEYS = MOST_VARIANTS + 2
 _R_HEIGHT = 220
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class VariantsFit:
     source: Source
     advantage: Term[Advantage]
 
@@ -42,20 +42,20 @@ class Fitted:
         return [*self.advantage.value.notes, *[many] * (len(self.names) > MOST_VARIANTS)]
 
 
-class SharesTab(Tab[Fitted, NoOptions]):
+class SharesTab(Tab[VariantsFit, NoOptions]):
     title = "Shares and R"
 
     def __init__(self) -> None:
         super().__init__({name: Panel(MOST_SHAPES, _KEYS) for name in ("shares", "r")})
 
-    def compute(self, fitted: Fitted, options: NoOptions) -> Shown:
+    def compute(self, fitted: VariantsFit, options: NoOptions) -> View:
         advantage = fitted.advantage.value
         shares, estimates = charts.shares_chart(advantage.shares()), advantage.estimates()
         reading = (
             "Dots are the shares that were seen, and lines those that the advantage predicts from "
             "the days before. Each R is Cori's over 7 days, and its band allows for chance alone."
         )
-        return Shown(
+        return View(
             answer_of(advantage),
             fitted.advantage.call(Advantage.to_frame),
             {"shares": shares, "r": _r_chart(estimates, fitted.names, shares)},
@@ -68,30 +68,30 @@ class ChangeOptions:
     window_weeks: int = parameter(4, label="Window (weeks)", min=1, max=52, slider=(1, 12))
 
 
-class TimeTab(Tab[Fitted, ChangeOptions]):
+class TimeTab(Tab[VariantsFit, ChangeOptions]):
     title = "Over time"
     options = ChangeOptions
 
     def __init__(self) -> None:
         super().__init__({"time": Panel(MOST_SHAPES, _KEYS)})
 
-    def compute(self, fitted: Fitted, options: ChangeOptions) -> Shown:
+    def compute(self, fitted: VariantsFit, options: ChangeOptions) -> View:
         window = WEEK * options.window_weeks
         table = fitted.advantage.call(Advantage.over_time, window)
         chart = charts.time_chart(
             table.value, fitted.advantage.value.to_frame(), fitted.names, window
         )
         headline = f"Is the advantage steady? {_ranges(table.value, 'from one window to another')}"
-        return Shown(headline, table, {"time": chart}, notes=fitted.notes)
+        return View(headline, table, {"time": chart}, notes=fitted.notes)
 
 
-class RegionTab(Tab[Fitted, NoOptions]):
+class RegionTab(Tab[VariantsFit, NoOptions]):
     title = "By region"
 
     def __init__(self) -> None:
         super().__init__({"region": Panel(5, 2, NAMED_ROWS)})
 
-    def compute(self, fitted: Fitted, options: NoOptions) -> Shown:
+    def compute(self, fitted: VariantsFit, options: NoOptions) -> View:
         table = fitted.advantage.call(Advantage.by_region)
         if len(table.value.index.unique(1)) < 2:
             raise InputError("These cases are of one region. Give a column for each region.")
@@ -99,16 +99,16 @@ class RegionTab(Tab[Fitted, NoOptions]):
         headline = f"Is it the same everywhere? {_ranges(table.value, 'between regions')}"
         drawn = "Up to two variants and 40 regions are drawn; the CSV has them all."
         is_cut = len(fitted.names) > 3 or len(table.value.index.unique(1)) > len(chart.rows or ())
-        return Shown(headline, table, {"region": chart}, notes=[*fitted.notes, *[drawn] * is_cut])
+        return View(headline, table, {"region": chart}, notes=[*fitted.notes, *[drawn] * is_cut])
 
 
-class GenerationTab(Tab[Fitted, NoOptions]):
+class GenerationTab(Tab[VariantsFit, NoOptions]):
     title = "Generation time"
 
     def __init__(self) -> None:
         super().__init__({"generation": Panel(MOST_SHAPES, _KEYS, LABELLED)})
 
-    def compute(self, fitted: Fitted, options: NoOptions) -> Shown:
+    def compute(self, fitted: VariantsFit, options: NoOptions) -> View:
         advantage = fitted.advantage.value
         table = fitted.advantage.call(Advantage.by_generation_time)
         name = advantage.to_frame().dropna().index[0]
@@ -119,7 +119,7 @@ class GenerationTab(Tab[Fitted, NoOptions]):
             "the more that comes to in each. Along a solid line, every variant's generation time "
             f"is stretched alike; along a dotted one, that of {advantage.reference} stays as it is."
         )
-        return Shown(
+        return View(
             f"How much rests on the generation time? With a mean of {shortest:.1f} days, the "
             f"advantage of {name} would be {moved.iloc[0]:.2f}; with {longest:.1f}, it would be "
             f"{moved.iloc[-1]:.2f}.",
@@ -129,7 +129,7 @@ class GenerationTab(Tab[Fitted, NoOptions]):
         )
 
 
-def all_tabs() -> list[Tab[Fitted, Any]]:
+def all_tabs() -> list[Tab[VariantsFit, Any]]:
     return [SharesTab(), TimeTab(), RegionTab(), GenerationTab()]
 
 

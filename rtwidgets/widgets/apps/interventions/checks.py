@@ -26,8 +26,8 @@ from rtwidgets.widgets.apps.interventions.mobility import (
     scale_parameter,
 )
 from rtwidgets.widgets.elements.layout import set_visible
-from rtwidgets.widgets.regions.study import Fitted
-from rtwidgets.widgets.shell.tab import Shown, Tab
+from rtwidgets.widgets.regions.fitting import RegionFits
+from rtwidgets.widgets.shell.tab import Tab, View
 
 _MOST_DOTS = 1500  # each is an element of the page
 _R_BEFORE_THE_FALL = 2
@@ -45,7 +45,7 @@ class ValidationOptions:
     mobility_scale: MobilityScale = scale_parameter()  # noqa: RUF009
 
 
-class ValidationTab(Tab[Fitted, ValidationOptions]):
+class ValidationTab(Tab[RegionFits, ValidationOptions]):
     title = "Validation"
     options = ValidationOptions
 
@@ -56,11 +56,11 @@ class ValidationTab(Tab[Fitted, ValidationOptions]):
         self._scale = controls["mobility_scale"]
         return super().sidebar(controls)
 
-    def draw(self, shown: Shown, fitted: Fitted, options: ValidationOptions) -> None:
-        super().draw(shown, fitted, options)
+    def draw(self, view: View, fitted: RegionFits, options: ValidationOptions) -> None:
+        super().draw(view, fitted, options)
         set_visible(self._scale, options.against == "mobility")
 
-    def compute(self, fitted: Fitted, options: ValidationOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: ValidationOptions) -> View:
         fits, reliable_only, notes = fitted.fits, options.reliable_only, []
         if options.against == "mobility":
             mobility, is_percent = mobility_on(options.mobility_scale, fitted)
@@ -84,7 +84,7 @@ class ValidationTab(Tab[Fitted, ValidationOptions]):
         title = f"{what.removeprefix('the ').capitalize()} ({unit})"
         correlation = found.value.correlation
         reply = "It seems to" if correlation >= _MODERATE_CORRELATION else "This does not show it"
-        return Shown(
+        return View(
             f"Does the estimate track something real? {reply}: R correlates at "
             f"{signed(f'{correlation:.2f}')} with {what}.",
             found.attribute("points"),
@@ -105,14 +105,14 @@ class PowerOptions:
     power_regions: int = parameter(14, label="Regions averaged", min=1, max=10_000, slider=(1, 50))
 
 
-class PowerTab(Tab[Fitted, PowerOptions]):
+class PowerTab(Tab[RegionFits, PowerOptions]):
     title = "Power"
     options = PowerOptions
 
     def __init__(self) -> None:
         super().__init__({"power": Panel(margin=LABELLED)})
 
-    def compute(self, fitted: Fitted, options: PowerOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: PowerOptions) -> View:
         after, regions = options.r_after, options.power_regions
         table = call(power_analysis, r_after=after, regions=regions)
         name = "Estimated R, with the range of 65% and 95% of simulations"
@@ -120,7 +120,7 @@ class PowerTab(Tab[Fitted, PowerOptions]):
         chart = around_day_zero(table.value, key, _R_BEFORE_THE_FALL, label, "Estimated R", 400)
         seen = table.value.index[table.value["upper"] < _R_BEFORE_THE_FALL]
         reply = f"Yes, by day {seen[0]}" if len(seen) else "Not within two weeks"
-        return Shown(
+        return View(
             f"Could we see R fall suddenly from {_R_BEFORE_THE_FALL} to {after:g}, averaging "
             f"{counted(regions, 'region')}? {reply}.",
             table,

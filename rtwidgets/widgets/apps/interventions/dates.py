@@ -10,7 +10,7 @@ from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.widgets.data.edits import valid_days
-from rtwidgets.widgets.regions.study import Fitted
+from rtwidgets.widgets.regions.fitting import RegionFits
 
 NOBODY = "None"
 NO_PROOF = "None of this proves causation: measures were not brought in at random."
@@ -44,9 +44,9 @@ def dates_term(
     return spelt_out.known_to_be(dates).named("dates")
 
 
-def notes_on_delay(fitted: Fitted, fits: Mapping[str, Estimate]) -> list[str]:
+def notes_on_delay(fitted: RegionFits, fits: Mapping[str, Estimate]) -> list[str]:
     """For a method that leaves out a delay which its data are known to have."""
-    info = fitted.study.source.info
+    info = fitted.source.info
     if not info or not info.delay.mean or any(fit.delay for fit in fits.values()):
         return []
     return [

@@ -14,11 +14,11 @@ from rtwidgets.readers.interventions import read_interventions
 from rtwidgets.widgets.apps.interventions.dates import measure_title, plain_day
 from rtwidgets.widgets.data.edits import valid_days
 from rtwidgets.widgets.elements.binding import Binding
-from rtwidgets.widgets.elements.browser import FilePicker, Table, Upload
+from rtwidgets.widgets.elements.browser import FilePicker, SortableTable, Upload
 from rtwidgets.widgets.elements.layout import Text, button, styled
 from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.regions.study import Fitted
-from rtwidgets.widgets.shell.tab import Shown, Tab
+from rtwidgets.widgets.regions.fitting import RegionFits
+from rtwidgets.widgets.shell.tab import Tab, View
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,13 @@ class DatesOptions:
     measure: str
 
 
-class DatesTab(Tab[Fitted, DatesOptions]):
+class DatesTab(Tab[RegionFits, DatesOptions]):
     title = "Dates"
     options = DatesOptions
 
     def __init__(self, use_dates: Callable[[pd.DataFrame | None], None]) -> None:
         """`use_dates` takes an edited table, or None to restore the published one."""
-        super().__init__(table=Table())
+        super().__init__(table=SortableTable())
         self._use_dates = use_dates
         self._on_show: DatesOptions | None = None
         self._region: Menu[str] = Menu("Edit the chosen measure in", self._show_date)
@@ -51,13 +51,13 @@ class DatesTab(Tab[Fitted, DatesOptions]):
             styled(reset, "rtw-spaced"),
         ]
 
-    def compute(self, fitted: Fitted, options: DatesOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: DatesOptions) -> View:
         dates, fits = options.dates.value, fitted.fits.value
         notes = ["To upload your own, save this table as CSV and keep its layout."]
         if strangers := [str(name) for name in dates.index if name not in fits]:
             notes.append(f"No estimate goes with these names: {', '.join(strangers)}.")
         columns = {name: (measure_title(name), "{}") for name in dates.columns}
-        return Shown(
+        return View(
             f"When did each measure begin? The dates of {counted(dates.shape[1], 'measure')} in "
             f"{counted(len(dates), 'region')}; a dash means never.",
             options.dates.call("rename_axis", "region"),
@@ -66,8 +66,8 @@ class DatesTab(Tab[Fitted, DatesOptions]):
             rests_on_the_fit=False,
         )
 
-    def draw(self, shown: Shown, fitted: Fitted, options: DatesOptions) -> None:
-        super().draw(shown, fitted, options)
+    def draw(self, view: View, fitted: RegionFits, options: DatesOptions) -> None:
+        super().draw(view, fitted, options)
         self._on_show = options
         regions = {name: str(name) for name in (*options.dates.value.index, *fitted.fits.value)}
         chosen = self._region.value if self._region.value in regions else next(iter(regions), "")

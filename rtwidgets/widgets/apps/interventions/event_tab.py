@@ -28,8 +28,8 @@ from rtwidgets.widgets.apps.interventions.mobility import (
     scale_parameter,
 )
 from rtwidgets.widgets.elements.layout import styled
-from rtwidgets.widgets.regions.study import Fitted
-from rtwidgets.widgets.shell.tab import Shown, Tab
+from rtwidgets.widgets.regions.fitting import RegionFits
+from rtwidgets.widgets.shell.tab import Tab, View
 
 _BLUR = 3  # days on either side of a step, over which a smoothed R spreads most of it
 _NEAREST_TREND, _FARTHEST_TREND = 5, 7  # the trend is read from the blur's edge out to this day
@@ -43,7 +43,7 @@ class EventOptions(MeasureOptions):
     mobility_scale: MobilityScale = scale_parameter()  # noqa: RUF009
 
 
-class EventTab(Tab[Fitted, EventOptions]):
+class EventTab(Tab[RegionFits, EventOptions]):
     title = "Event study"
     options = EventOptions
 
@@ -51,7 +51,7 @@ class EventTab(Tab[Fitted, EventOptions]):
         super().__init__({"r": Panel(margin=LABELLED), "mobility": Panel(margin=LABELLED)})
         styled(self.panels["r"].figure, "rtw-r-chart")
 
-    def compute(self, fitted: Fitted, options: EventOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: EventOptions) -> View:
         dates = options.dates_in_use()[options.measure]
         measure = measure_title(options.measure).lower()
         before, after, label = options.before, options.after, f"Days since {measure}"
@@ -86,7 +86,7 @@ class EventTab(Tab[Fitted, EventOptions]):
             notes += mobility_notes(fitted, is_percent)
         r = table.value["r"]
         path = [f"{r[day]:.2f} on day {day}" for day in dict.fromkeys((-before, 0, after))]
-        return Shown(
+        return View(
             f"Did R drop suddenly at {measure}? {reply} "
             f"R was {signed(', '.join(path[:-1]))} and {path[-1]}.",
             table,

@@ -6,7 +6,7 @@ import pandas as pd
 
 from rtwidgets.codegen.terms import Term
 from rtwidgets.core.parameters import parameter
-from rtwidgets.widgets.regions.study import Fitted
+from rtwidgets.widgets.regions.fitting import RegionFits
 
 MobilityScale = Literal["percent", "index"]
 
@@ -20,14 +20,14 @@ def scale_parameter() -> Any:
     )
 
 
-def mobility_on(scale: MobilityScale, fitted: Fitted) -> tuple[Term[pd.DataFrame], bool]:
+def mobility_on(scale: MobilityScale, fitted: RegionFits) -> tuple[Term[pd.DataFrame], bool]:
     """The table, and whether it is in percent. Simulated regions have no other scale."""
     if scale == "index" and "mobility_index" in fitted.companions:
         return fitted.companion("mobility_index"), False
     return fitted.companion("mobility"), True
 
 
-def mobility_notes(fitted: Fitted, is_percent: bool) -> list[str]:
+def mobility_notes(fitted: RegionFits, is_percent: bool) -> list[str]:
     if "mobility_index" not in fitted.companions:
         return []
     made_of = "Google's data on time at shops, parks, stations and work, and away from home"

@@ -20,9 +20,9 @@ from rtwidgets.widgets.apps.interventions.dates import (
     measure_title,
     notes_on_delay,
 )
-from rtwidgets.widgets.elements.browser import Table
-from rtwidgets.widgets.regions.study import Fitted
-from rtwidgets.widgets.shell.tab import Shown, Tab
+from rtwidgets.widgets.elements.browser import SortableTable
+from rtwidgets.widgets.regions.fitting import RegionFits
+from rtwidgets.widgets.shell.tab import Tab, View
 
 _COLUMNS = {
     "percent": ("Change in R", "{:+.0f}%"),
@@ -67,14 +67,14 @@ class RegressionOptions(MeasureOptions):
     )
 
 
-class RegressionTab(Tab[Fitted, RegressionOptions]):
+class RegressionTab(Tab[RegionFits, RegressionOptions]):
     title = "Regression"
     options = RegressionOptions
 
     def __init__(self) -> None:
-        super().__init__({"effects": Panel(5, 3, NAMED_ROWS)}, Table())
+        super().__init__({"effects": Panel(5, 3, NAMED_ROWS)}, SortableTable())
 
-    def compute(self, fitted: Fitted, options: RegressionOptions) -> Shown:
+    def compute(self, fitted: RegionFits, options: RegressionOptions) -> View:
         dates = options.dates_in_use()
         never = [name for name, days in dates.value.items() if days.isna().all()]
         measures = [name for name in dates.value.columns if name not in never] or [
@@ -101,7 +101,7 @@ class RegressionTab(Tab[Fitted, RegressionOptions]):
         explained = "" if options.one_at_a_time else f"; R² = {first.r_squared:.2f}"
         names, label = list(map(measure_title, measures)), "Change in R, %, with its 95% interval"
         worded = found.assign(verdict=found.apply(_verdict, axis=1)).rename(index=measure_title)
-        return Shown(
+        return View(
             _answer(main, found, plain if has_controls else None, options.errors == "robust"),
             table,
             {"effects": interval_chart(names, series, 0, label, row_height=40)},

@@ -24,17 +24,17 @@ from rtwidgets.widgets.apps.lab.experiment import (
     Experiment,
     secret_curve,
 )
+from rtwidgets.widgets.apps.lab.fitting import LabRun, run_experiment
 from rtwidgets.widgets.apps.lab.repeat_tab import RepeatTab
 from rtwidgets.widgets.apps.lab.tabs import GuessTab, RealTimeTab, TruthTab
-from rtwidgets.widgets.apps.lab.trial import Trial, run
 from rtwidgets.widgets.controls.methods import captions_of, method_key, on_offer, tick_boxes
 from rtwidgets.widgets.controls.parameters import bound_control, typed_curve
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.elements.layout import button, fold, set_visible, styled
 from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.about import About
 from rtwidgets.widgets.shell.page import public_class
 from rtwidgets.widgets.shell.pipeline import Job
+from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.tabbed import TabbedPage
 
 _SEED = Parameter(
@@ -46,7 +46,7 @@ _OWN_CURVE = "Your own"
 _FLAT = (1.0,) * len(KNOTS)
 
 
-class Lab(TabbedPage[Trial]):
+class Lab(TabbedPage[LabRun]):
     """Every control is a trait, and keywords set their first values."""
 
     curve = traitlets.Any(
@@ -98,10 +98,10 @@ class Lab(TabbedPage[Trial]):
     @property
     def simulation(self) -> Simulation:
         """The epidemic on screen. Waits for the newest."""
-        trial = self._newest_fit()
-        if trial.epidemic is None:
-            raise InputError(trial.problem)
-        return trial.epidemic.value
+        run = self._newest_fit()
+        if run.epidemic is None:
+            raise InputError(run.problem)
+        return run.epidemic.value
 
     @property
     def estimates(self) -> Mapping[str, Estimate]:
@@ -142,17 +142,17 @@ class Lab(TabbedPage[Trial]):
         return call(public_class(self), **({"estimators": self._own} if self._own else {}))
 
     def _other_settings(self) -> dict[str, object]:
-        trial = self._fitting.result
-        return {"repeats": trial.times} if trial and trial.times else {}
+        run = self._fitting.result
+        return {"repeats": run.times} if run and run.times else {}
 
     def _take_other_settings(self, settings: Mapping[str, Any]) -> None:
         if times := settings.get("repeats"):
             self.repeat(times)
 
-    def _about(self, fitted: Trial) -> About:
+    def _provenance(self, fitted: LabRun) -> Provenance:
         assumed = all_assumptions([fit.value for fit in fitted.fits.values()])
         told = " ".join(map(assumptions, fitted.repeated))
-        return About("a simulated epidemic", "", True, assumed or told)
+        return Provenance("a simulated epidemic", "", True, assumed or told)
 
     def _open_tab(self, _: object = None) -> None:
         """Each tab has an epidemic of its own, or its own part of it."""
@@ -174,14 +174,14 @@ class Lab(TabbedPage[Trial]):
         if name in CURVES:
             self.curve = name
 
-    def _fit_job(self) -> Job[Trial]:
+    def _fit_job(self) -> Job[LabRun]:
         experiment = Experiment(*(getattr(self, each.name) for each in fields(Experiment)))
         if self.tab == GuessTab.title:
             experiment = replace(experiment, curve=secret_curve(self.seed))
         today = self.today if self.tab == RealTimeTab.title else None
         times, self._times = self._times, 0
         starts = [self._starts[key] for key in self.methods]
-        work = partial(run, experiment, self.seed, today, starts, times)
+        work = partial(run_experiment, experiment, self.seed, today, starts, times)
         return Job(work, "Repeating…", is_extra=True) if times else Job(work)
 
 

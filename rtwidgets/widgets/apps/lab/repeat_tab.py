@@ -11,14 +11,14 @@ from rtwidgets.charts.live.panel import Panel
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.pens import GREY
 from rtwidgets.widgets.apps.lab.experiment import DAYS, SCORED_DAYS
-from rtwidgets.widgets.apps.lab.trial import Trial
+from rtwidgets.widgets.apps.lab.fitting import LabRun
 from rtwidgets.widgets.elements.layout import button, styled
-from rtwidgets.widgets.shell.tab import NoOptions, Shown, Tab
+from rtwidgets.widgets.shell.tab import NoOptions, Tab, View
 
 _INVITATION = "One epidemic can flatter a method. Many show what it gets wrong every time."
 
 
-class RepeatTab(Tab[Trial, NoOptions]):
+class RepeatTab(Tab[LabRun, NoOptions]):
     title = "Repeat"
 
     def __init__(self, most_curves: int, repeat: Callable[[], None]) -> None:
@@ -27,9 +27,9 @@ class RepeatTab(Tab[Trial, NoOptions]):
         figures = [panel.figure for panel in panels.values()]
         super().__init__(panels, children=[styled(start, "rtw-offer"), *figures])
 
-    def compute(self, fitted: Trial, options: NoOptions) -> Shown:
+    def compute(self, fitted: LabRun, options: NoOptions) -> View:
         if not fitted.repeats:
-            return Shown(
+            return View(
                 fitted.problem or _INVITATION, call(pd.DataFrame), notes=fitted.failure_notes
             )
         table = call(pd.concat, fitted.repeats, axis=1)
@@ -42,7 +42,7 @@ class RepeatTab(Tab[Trial, NoOptions]):
         covered = [
             f"{scored[label, 'coverage'].mean():.0%} for {label}" for label in fitted.repeats
         ]
-        return Shown(
+        return View(
             f"In {fitted.times} epidemics, the 95% interval held the truth on this share of "
             f"days: {', '.join(covered)}.",
             table,
@@ -52,11 +52,11 @@ class RepeatTab(Tab[Trial, NoOptions]):
 
 
 def _chart(
-    trial: Trial, column: str, title: str, ideal: float, limits: tuple[float, float]
+    run: LabRun, column: str, title: str, ideal: float, limits: tuple[float, float]
 ) -> Chart:
     drawn, keys = [shapes.rule(DAYS, ideal, GREY)], []
-    for label, repeats in trial.repeats.items():
-        pen, values = trial.pens[label], repeats.value[column].to_numpy()
+    for label, repeats in run.repeats.items():
+        pen, values = run.pens[label], repeats.value[column].to_numpy()
         drawn.append(shapes.line(DAYS, values, pen.colour, 2 * pen.weight, dashes=pen.dashes))
         keys.append(Key(label, pen))
     axis = days_axis(DAYS, dated=False)

@@ -22,10 +22,10 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import DAYS, HIGHEST_R, KNOTS, SCORED_DAYS
-from rtwidgets.widgets.apps.lab.trial import Trial
-from rtwidgets.widgets.elements.browser import Table
+from rtwidgets.widgets.apps.lab.fitting import LabRun
+from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import button, set_visible, styled
-from rtwidgets.widgets.shell.tab import LookOptions, Shown, Tab
+from rtwidgets.widgets.shell.tab import RChartOptions, Tab, View
 
 Options = TypeVar("Options")
 _LOWEST_DRAGGED_R = 0.05  # a point at 0 would lie on the axis, and be hard to pick up again
@@ -42,58 +42,60 @@ _SCORING = (
 )
 
 
-def _scores(trial: Trial, **others: Term[Estimate]) -> Term[pd.DataFrame]:
+def _scores(run: LabRun, **others: Term[Estimate]) -> Term[pd.DataFrame]:
     first, last = SCORED_DAYS
-    fits = {k: fit for k, fit in trial.fits.items() if fit.value.r.loc[first:last].notna().any()}
+    fits = {k: fit for k, fit in run.fits.items() if fit.value.r.loc[first:last].notna().any()}
     if not (fits := fits | others):
         return call(pd.DataFrame, columns=[*_COLUMNS, "days"])
     estimates = collected(fits).named("estimates")
-    rows = {k: call(score, estimates[k], trial.epidemic, days=SCORED_DAYS) for k in fits}
+    rows = {k: call(score, estimates[k], run.epidemic, days=SCORED_DAYS) for k in fits}
     return call(pd.DataFrame, rows).attribute("T")
 
 
 def _charts(
-    trial: Trial, chart_options: ChartOptions, knots: Knots | None = None, hidden: bool = False
+    run: LabRun, chart_options: ChartOptions, knots: Knots | None = None, hidden: bool = False
 ) -> dict[str, Chart]:
-    simulation = trial.epidemic.value if trial.epidemic else None
-    fits = {} if hidden else trial.fits
+    simulation = run.epidemic.value if run.epidemic else None
+    fits = {} if hidden else run.fits
     curves = [
-        replace(curve, title=label, pen=trial.pens[label])
+        replace(curve, title=label, pen=run.pens[label])
         for label, curve in zip(
             fits, curves_of([fit.value for fit in fits.values()], chart_options), strict=True
         )
     ]
     truth = true_r(simulation).to_numpy() if simulation and not hidden else None
-    cases = simulation.as_of(trial.today or DAYS[-1]) if simulation else pd.Series(dtype=float)
-    width = 7 if trial.experiment.weekly else 1
+    cases = simulation.as_of(run.today or DAYS[-1]) if simulation else pd.Series(dtype=float)
+    width = 7 if run.experiment.weekly else 1
     return {
         "r": truth_chart(
             DAYS,
             curves,
             truth,
             knots,
-            trial.today,
+            run.today,
             chart_options,
         ),
         "cases": reports_chart(DAYS, cases.index.to_numpy(), cases.to_numpy(), width),
     }
 
 
-def _epidemic(trial: Trial) -> Term[Simulation]:
-    if trial.epidemic is None:
-        raise InputError(trial.problem)
-    return trial.epidemic
+def _epidemic(run: LabRun) -> Term[Simulation]:
+    if run.epidemic is None:
+        raise InputError(run.problem)
+    return run.epidemic
 
 
-class _ChartTab(Tab[Trial, Options]):
+class _ChartTab(Tab[LabRun, Options]):
     """R above the cases. Dragging a point sets the option called `dragged`."""
 
-    options: ClassVar[type[Any]] = LookOptions
+    options: ClassVar[type[Any]] = RChartOptions
     has_r_chart = True
     dragged: ClassVar[str] = ""
     style: ClassVar[str]
 
-    def __init__(self, most_curves: int, control: ipw.DOMWidget, table: Table | None) -> None:
+    def __init__(
+        self, most_curves: int, control: ipw.DOMWidget, table: SortableTable | None
+    ) -> None:
         r = Panel(most_shapes(most_curves) + 3, most_curves + 2, handles=1, events=True)
         super().__init__({"r": r, "cases": Panel(1, 1)}, table)
         styled(r.figure, self.style)
@@ -114,22 +116,22 @@ class _ChartTab(Tab[Trial, Options]):
         self.set_option(self.dragged, tuple(values))
 
 
-class TruthTab(_ChartTab[LookOptions]):
+class TruthTab(_ChartTab[RChartOptions]):
     title = "Truth and estimates"
     dragged = "curve"
     style = "rtw-r-chart"
 
     def __init__(self, most_curves: int, typed: ipw.DOMWidget) -> None:
-        super().__init__(most_curves, typed, Table())
+        super().__init__(most_curves, typed, SortableTable())
 
-    def compute(self, fitted: Trial, options: LookOptions) -> Shown:
+    def compute(self, fitted: LabRun, options: RChartOptions) -> View:
         name = "Drag R" if fitted.experiment.model == "renewal" else "Drag R0"
         scores = _scores(fitted)
         headline = fitted.problem or "No method has an estimate to score."
         if len(errors := scores.value["error"]):
             verb = "is closest to the truth, with" if len(errors) > 1 else "has"
             headline = f"{errors.idxmin()} {verb} a mean error of {errors.min():.3f}."
-        return Shown(
+        return View(
             headline,
             scores,
             _charts(fitted, options.chart_options, Knots(name, KNOTS, fitted.experiment.curve)),
@@ -138,7 +140,7 @@ class TruthTab(_ChartTab[LookOptions]):
         )
 
 
-class RealTimeTab(_ChartTab[LookOptions]):
+class RealTimeTab(_ChartTab[RChartOptions]):
     title = "Real time"
     style = "rtw-replay"
 
@@ -149,7 +151,7 @@ class RealTimeTab(_ChartTab[LookOptions]):
         traitlets.link((today, "value"), (play, "value"))
         super().__init__(most_curves, ipw.VBox([today, play]), None)
 
-    def compute(self, fitted: Trial, options: LookOptions) -> Shown:
+    def compute(self, fitted: LabRun, options: RChartOptions) -> View:
         truth = true_r(_epidemic(fitted).value)[fitted.today or DAYS[-1]]
         estimates = collected(fitted.fits).named("estimates")
         table = call(
@@ -157,7 +159,7 @@ class RealTimeTab(_ChartTab[LookOptions]):
         )
         latest = {label: r.dropna() for label, r in table.value.items()}
         said = "".join(f" {label} says {r.iloc[-1]:.2f}." for label, r in latest.items() if len(r))
-        return Shown(
+        return View(
             f"On day {fitted.today} the true R is {truth:.2f}.{said}",
             table,
             _charts(fitted, options.chart_options),
@@ -170,7 +172,7 @@ class RealTimeTab(_ChartTab[LookOptions]):
 
 
 @dataclass(frozen=True)
-class GuessOptions(LookOptions):
+class GuessOptions(RChartOptions):
     guess: tuple[float, ...]
     revealed: bool
 
@@ -182,18 +184,18 @@ class GuessTab(_ChartTab[GuessOptions]):
     style = "rtw-guess"
 
     def __init__(self, most_curves: int, typed: ipw.VBox) -> None:
-        super().__init__(most_curves, typed, Table())
+        super().__init__(most_curves, typed, SortableTable())
         self._reveal = button(
             "Reveal the truth", "Score your curve", lambda: self.set_option("revealed", True)
         )
         figures = [panel.figure for panel in self.panels.values()]
         self.children = [*figures, styled(self._reveal, "rtw-offer"), self._table]
 
-    def compute(self, fitted: Trial, options: GuessOptions) -> Shown:
+    def compute(self, fitted: LabRun, options: GuessOptions) -> View:
         epidemic, knots = _epidemic(fitted), Knots("Your guess", KNOTS, options.guess)
         charts = _charts(fitted, options.chart_options, knots, hidden=not options.revealed)
         if not options.revealed:
-            return Shown(
+            return View(
                 "This epidemic's R is secret. Read the cases, drag the points to your guess, "
                 "then reveal.",
                 epidemic.attribute("cases").call("to_frame"),
@@ -207,7 +209,7 @@ class GuessTab(_ChartTab[GuessOptions]):
         scores = _scores(fitted, You=_as_estimate(options.guess, epidemic))
         error = scores.value["error"]
         beaten = ", ".join(error.index[error > error["You"]]) or "no method"
-        return Shown(
+        return View(
             f"Your mean error is {error['You']:.3f}, which beats {beaten}.",
             scores,
             charts,
@@ -215,8 +217,8 @@ class GuessTab(_ChartTab[GuessOptions]):
             [*fitted.failure_notes, "Press New epidemic for another round.", _SCORING],
         )
 
-    def draw(self, shown: Shown, fitted: Trial, options: GuessOptions) -> None:
-        super().draw(shown, fitted, options)
+    def draw(self, view: View, fitted: LabRun, options: GuessOptions) -> None:
+        super().draw(view, fitted, options)
         self._handles.enable_move = not options.revealed
         self._control.children[0].disabled = options.revealed
         set_visible(self._reveal, not options.revealed)

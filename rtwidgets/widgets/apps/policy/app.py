@@ -20,7 +20,7 @@ from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fi
 from rtwidgets.widgets.data.sources import Source, own_source, published, published_or
 from rtwidgets.widgets.elements.browser import FilePicker, Upload
 from rtwidgets.widgets.elements.layout import Text, button, fold, styled
-from rtwidgets.widgets.single.sird.late_tab import LateTab
+from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 from rtwidgets.widgets.single.sird.page import SIRDPage, snapshot
 from rtwidgets.widgets.single.sird.states_tab import StatesTab
 
@@ -51,7 +51,7 @@ class Policy(SIRDPage):
         restore = button("Restore the first data", "Undo the uploads", self._restore)
         data_fold = fold("Data", self._upload_help, picker, styled(restore, "rtw-spaced"))
         money = [typed_number(self, each) for each in (GDP_PER_HEAD, PERCENT_PER_UNIT)]
-        tabs: list[LateTab[Any]] = [ShockTab(money), RegimesTab()]
+        tabs: list[LazyTab[Any]] = [ShockTab(money), RegimesTab()]
         has_policy = data is None or {"stringency", "mobility"} <= set(getattr(data, "columns", ()))
         self._open_with(tabs, [self._upload_note, data_fold], "" if has_policy else StatesTab.title)
 

@@ -27,9 +27,9 @@ from rtwidgets.widgets.apps.policy.series import (
     span_of_change,
 )
 from rtwidgets.widgets.elements.layout import button, grid, set_visible, styled
-from rtwidgets.widgets.shell.tab import Shown
-from rtwidgets.widgets.single.sird.late_tab import LateTab
-from rtwidgets.widgets.single.sird.modelling import COLOUR, Modelled
+from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.single.sird.fitting import COLOUR, SIRDFit
+from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
 _R_SHOCK = 10  # percent, as in the paper
 _LEVEL = 0.9
@@ -82,11 +82,11 @@ class RegimesOptions:
     )
 
 
-class RegimesTab(LateTab[RegimesOptions]):
+class RegimesTab(LazyTab[RegimesOptions]):
     title = "Regimes"
     options = RegimesOptions
 
-    def _furnish(self) -> Sequence[ipw.DOMWidget]:
+    def _make_contents(self) -> Sequence[ipw.DOMWidget]:
         self.panels = {name: Panel(7, margin=LABELLED) for name in (*_TOTALS, *_SERIES_SHOWN)}
         self._relax = button(
             "Restrict the day of impact only",
@@ -97,7 +97,7 @@ class RegimesTab(LateTab[RegimesOptions]):
         figures = styled(grid(panel.figure for panel in self.panels.values()), "rtw-narrow")
         return [styled(self._relax, "rtw-offer"), figures]
 
-    def compute(self, fitted: Modelled, options: RegimesOptions) -> Shown:
+    def compute(self, fitted: SIRDFit, options: RegimesOptions) -> View:
         series, controls = series_and_controls(fitted)
         stringency = series[POLICY].named("stringency")
         impact = {"log_r": _R_SHOCK, "mobility": (-_R_SHOCK * options.mobility_bound, 0)}
@@ -124,7 +124,7 @@ class RegimesTab(LateTab[RegimesOptions]):
             (_INFECTIONS_HELD, not options.infections_jump),
             (_FEWER_DEATHS, options.infections_jump and (deaths["outer_lower"] < 0).any()),
         ]
-        return Shown(
+        return View(
             _headline(deaths),
             table,
             {} if deaths.empty else {name: _chart(*each) for name, each in sets.items()},
@@ -139,9 +139,9 @@ class RegimesTab(LateTab[RegimesOptions]):
             ],
         )
 
-    def draw(self, shown: Shown, fitted: Modelled, options: RegimesOptions) -> None:
-        super().draw(shown, fitted, options)
-        set_visible(self._relax, _UNMET in shown.notes and options.sign_days > 1)
+    def draw(self, view: View, fitted: SIRDFit, options: RegimesOptions) -> None:
+        super().draw(view, fitted, options)
+        set_visible(self._relax, _UNMET in view.notes and options.sign_days > 1)
 
 
 def _headline(deaths: pd.DataFrame) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from rtwidgets.analysis.policy import policy_series
 from rtwidgets.codegen.terms import Term, call
-from rtwidgets.widgets.single.sird.modelling import Modelled
+from rtwidgets.widgets.single.sird.fitting import SIRDFit
 
 POLICY = "log_stringency"
 DEATHS = ("hospital_deaths", "other_deaths")
@@ -35,26 +35,26 @@ def in_percent(responses: pd.DataFrame, name: str) -> pd.DataFrame:
     return 100 * (values / 100).apply(np.expm1) if name.startswith("log_") else values
 
 
-def _about(count: float) -> str:
+def _rounded(count: float) -> str:
     """Its size, to the two digits that mean anything."""
     return f"{float(f'{abs(count):.2g}'):,.0f}"
 
 
 def fewer_or_more(count: float) -> str:
-    return f"{_about(count)} {'fewer' if count < 0 else 'more'}"
+    return f"{_rounded(count)} {'fewer' if count < 0 else 'more'}"
 
 
 def span_of_change(lower: float, upper: float) -> str:
     """With no minus signs, which beside "fewer" would be a double negative."""
     if upper < 0:
-        return f"{_about(upper)} to {fewer_or_more(lower)}"
-    return f"{fewer_or_more(lower) if lower < 0 else _about(lower)} to {fewer_or_more(upper)}"
+        return f"{_rounded(upper)} to {fewer_or_more(lower)}"
+    return f"{fewer_or_more(lower) if lower < 0 else _rounded(lower)} to {fewer_or_more(upper)}"
 
 
-def series_and_controls(fitted: Modelled) -> tuple[Term[pd.DataFrame], Term[pd.DataFrame]]:
+def series_and_controls(fitted: SIRDFit) -> tuple[Term[pd.DataFrame], Term[pd.DataFrame]]:
     both = call(policy_series, fitted.estimate, fitted.data).named("tables")
     return both[0].named("series"), both[1].named("controls")
 
 
-def gap_from_paper(fitted: Modelled, note: str) -> list[str]:
+def gap_from_paper(fitted: SIRDFit, note: str) -> list[str]:
     return [note] if fitted.data.value.attrs.get("dataset") == "belgium" else []

@@ -27,11 +27,11 @@ from rtwidgets.widgets.apps.policy.series import (
     series_and_controls,
     span_of_change,
 )
-from rtwidgets.widgets.elements.browser import Table
+from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import fold, grid, set_visible, styled
-from rtwidgets.widgets.shell.tab import Shown
-from rtwidgets.widgets.single.sird.late_tab import LateTab
-from rtwidgets.widgets.single.sird.modelling import COLOUR, Modelled
+from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.single.sird.fitting import COLOUR, SIRDFit
+from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
 GDP_PER_HEAD = Parameter(
     "gdp_per_head", float, 0.0, label="A year's GDP per head", min=0, unbounded_in_links=True
@@ -84,7 +84,7 @@ class ShockOptions:
     sentiment_sign: Sign = parameter(1, label="News sentiment", captions=_SIGNS)
 
 
-class ShockTab(LateTab[ShockOptions]):
+class ShockTab(LazyTab[ShockOptions]):
     title = "Policy shock"
     options = ShockOptions
     doing = "Drawing shocks…"
@@ -93,10 +93,10 @@ class ShockTab(LateTab[ShockOptions]):
         super().__init__()
         self._money = money
 
-    def _furnish(self) -> Sequence[ipw.DOMWidget]:
+    def _make_contents(self) -> Sequence[ipw.DOMWidget]:
         total = Panel(3, 1, LABELLED)
         small = {name: Panel(3, 1) for name in TITLES if name != "total"}
-        self.panels, self._table = {"total": total, **small}, Table()
+        self.panels, self._table = {"total": total, **small}, SortableTable()
         figures = styled(grid(panel.figure for panel in small.values()), "rtw-narrow")
         return [styled(total.figure, "rtw-r-chart"), figures, self._table]
 
@@ -112,7 +112,7 @@ class ShockTab(LateTab[ShockOptions]):
             fold("Sign restrictions", *signs),
         ]
 
-    def compute(self, fitted: Modelled, options: ShockOptions) -> Shown:
+    def compute(self, fitted: SIRDFit, options: ShockOptions) -> View:
         series, controls = series_and_controls(fitted)
         names = series.value.columns
         weather = ["temperature"] if options.temperature and "temperature" in controls.value else []
@@ -139,7 +139,7 @@ class ShockTab(LateTab[ShockOptions]):
         }
         charts["total"] = replace(charts["total"], height=200, is_small=False)
         rule = found.value.policy_rule().rename(index=_RULE_ROWS)
-        return Shown(
+        return View(
             _headline(found.value),
             table,
             charts,
@@ -164,10 +164,10 @@ class ShockTab(LateTab[ShockOptions]):
             ],
         )
 
-    def draw(self, shown: Shown, fitted: Modelled, options: ShockOptions) -> None:
-        super().draw(shown, fitted, options)
+    def draw(self, view: View, fitted: SIRDFit, options: ShockOptions) -> None:
+        super().draw(view, fitted, options)
         for control in self._for_sentiment:
-            set_visible(control, "sentiment" in shown.charts)
+            set_visible(control, "sentiment" in view.charts)
 
 
 def _headline(found: Autoregression) -> str:

@@ -24,7 +24,7 @@ from rtwidgets.forecasting.nowcast.nowcast import Nowcast
 from rtwidgets.forecasting.prediction.prediction import Prediction
 from rtwidgets.forecasting.reports import is_reports, regions_in
 from rtwidgets.widgets.apps.today.delay_tab import DelayTab
-from rtwidgets.widgets.apps.today.known import Known, Reported, known_on
+from rtwidgets.widgets.apps.today.fitting import NowcastFit, RegionReports, fit_as_of
 from rtwidgets.widgets.apps.today.outlook_tab import OutlookTab
 from rtwidgets.widgets.apps.today.replay_tab import ReplayTab
 from rtwidgets.widgets.controls.methods import MethodControls, Methods
@@ -37,9 +37,9 @@ from rtwidgets.widgets.data.upload import OF_REPORTS
 from rtwidgets.widgets.elements.binding import Binding
 from rtwidgets.widgets.elements.layout import Text, fold, set_visible
 from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.about import About
 from rtwidgets.widgets.shell.page import public_class
 from rtwidgets.widgets.shell.pipeline import Job
+from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.reporting import Wanted, add_report
 from rtwidgets.widgets.shell.saving import File
 from rtwidgets.widgets.shell.tab import Tab
@@ -61,7 +61,7 @@ _RELEASES_BEFORE_A_NOWCAST = 3
 _DAYS_FOR_A_HUB = 5 * WEEK  # four whole weeks, whichever day today is
 
 
-class Today(ChoosesData, TabbedPage[Known]):
+class Today(ChoosesData, TabbedPage[NowcastFit]):
     """Nowcast the latest counts, estimate R from them, and predict the next weeks.
 
     `reports` is a data set's name, or a frame from `rt.read_reports`. Setting `as_of` pretends that
@@ -81,7 +81,7 @@ class Today(ChoosesData, TabbedPage[Known]):
         estimators: Iterable[Method] = (),
     ) -> None:
         self._methods = Methods(estimators)
-        self._known: Known | None = None
+        self._last_fit: NowcastFit | None = None
         """The last fit that succeeded, which outlasts a day that has no nowcast."""
         own = None if isinstance(reports, str) else _own_source(reports)
         names = (name for name in datasets.names() if datasets.info(name).reported)
@@ -107,10 +107,10 @@ class Today(ChoosesData, TabbedPage[Known]):
     @property
     def estimate(self) -> Estimate:
         """R from the nowcast."""
-        known = self._newest_fit()
-        if known.corrected is None:
-            raise InputError(known.problem)
-        return known.corrected.value
+        fitted = self._newest_fit()
+        if fitted.corrected is None:
+            raise InputError(fitted.problem)
+        return fitted.corrected.value
 
     @property
     def prediction(self) -> Prediction:
@@ -129,7 +129,7 @@ class Today(ChoosesData, TabbedPage[Known]):
         self._today = Binding(slider, self._go_back)
         self._hub_target = ipw.Text("wk inc case", description="Target")
         self._hub_location = ipw.Text(description="Location", placeholder="The region's name")
-        tabs: list[Tab[Known, Any]] = [OutlookTab(), DelayTab(), ReplayTab()]
+        tabs: list[Tab[NowcastFit, Any]] = [OutlookTab(), DelayTab(), ReplayTab()]
         self._sidebar.children = [
             *(self._data.menu, self._region_menu, self._credit, *self._data.own_data_controls),
             *(slider, self._methods.menu(self, "method"), *self._add_tabs(tabs)),
@@ -154,8 +154,8 @@ class Today(ChoosesData, TabbedPage[Known]):
     def _remade(self) -> Term[Any]:
         return call(public_class(self), self._data.remade_from(), **self._own_methods())
 
-    def _about(self, fitted: Known) -> About:
-        about, region = fitted.reported.source.about, fitted.reported.region
+    def _provenance(self, fitted: NowcastFit) -> Provenance:
+        about, region = fitted.reported.source.provenance, fitted.reported.region
         is_said = not region or about.is_simulated
         data = (region or about.data) if is_said else f"{about.data} ({region})"
         return replace(about, data=data, assumptions=assumptions(fitted.estimator))
@@ -196,19 +196,21 @@ class Today(ChoosesData, TabbedPage[Known]):
 
     def _go_back(self, position: int) -> None:
         """The slider counts releases back from the last."""
-        if known := self._known:
-            days, calendar = known.reported.releases
+        if fitted := self._last_fit:
+            days, calendar = fitted.reported.releases
             self.as_of = calendar.label(days[max(position - 1, -len(days))]) if position else None
 
-    def _fit_job(self) -> Job[Known]:
+    def _fit_job(self) -> Job[NowcastFit]:
         estimator = self._methods.estimator(self.method)
         self._banner.say(self._data.banner([estimator]))
-        reported = Reported(self._data.source, self.region, self.max_delay or None)
-        return Job(partial(known_on, self.as_of, reported, estimator, self._known), "Nowcasting…")
+        reported = RegionReports(self._data.source, self.region, self.max_delay or None)
+        return Job(
+            partial(fit_as_of, self.as_of, reported, estimator, self._last_fit), "Nowcasting…"
+        )
 
-    def _accept_fit(self, fitted: Known) -> None:
+    def _accept_fit(self, fitted: NowcastFit) -> None:
         super()._accept_fit(fitted)
-        self._known = fitted
+        self._last_fit = fitted
         days, calendar = fitted.reported.releases
         (today,), _ = number_days(pd.Index([fitted.nowcast.value.as_of]))
         position, slider = -int(np.sum(days > today)), self._today.control
@@ -218,29 +220,29 @@ class Today(ChoosesData, TabbedPage[Known]):
         slider.description = f"Pretend today is {calendar.words(today)}"
 
     def _plan_hub(self, _: Exports) -> Callable[[], File]:
-        known = self._pipeline.result_of(self._fitting)
+        fitted = self._pipeline.result_of(self._fitting)
         target = self._hub_target.value.strip()
-        location = self._hub_location.value.strip() or known.reported.region or "All"
+        location = self._hub_location.value.strip() or fitted.reported.region or "All"
 
         def make() -> File:
-            rows = known.prediction(_DAYS_FOR_A_HUB).value.to_hubverse(target, location)
-            kind = "simulated" if known.reported.source.about.is_simulated else "rtwidgets"
-            name = f"{rows['reference_date'].iloc[0]}-{kind}-{type(known.estimator).__name__}"
+            rows = fitted.prediction(_DAYS_FOR_A_HUB).value.to_hubverse(target, location)
+            kind = "simulated" if fitted.reported.source.provenance.is_simulated else "rtwidgets"
+            name = f"{rows['reference_date'].iloc[0]}-{kind}-{type(fitted.estimator).__name__}"
             return csv_file(name, rows.to_csv(index=False))
 
         return make
 
     def _wanted_report(self) -> Wanted:
-        known = self._pipeline.result_of(self._fitting)
-        source, region = known.reported.source, known.reported.region
+        fitted = self._pipeline.result_of(self._fitting)
+        source, region = fitted.reported.source, fitted.reported.region
         keywords = {
-            "method": known.estimator,
+            "method": fitted.estimator,
             "regions": region,
             "events": list(self.event_dates),
-            "as_of": known.as_of,
-            "max_delay": known.reported.max_delay,
+            "as_of": fitted.as_of,
+            "max_delay": fitted.reported.max_delay,
         }
-        return Wanted(source.cases, source.about, keywords)
+        return Wanted(source.cases, source.provenance, keywords)
 
 
 def _own_source(reports: pd.DataFrame) -> Source:

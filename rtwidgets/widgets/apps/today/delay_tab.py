@@ -10,17 +10,17 @@ from rtwidgets.codegen.terms import Term
 from rtwidgets.core.days import number_days
 from rtwidgets.core.pens import GREEN, GREY
 from rtwidgets.core.words import counted
-from rtwidgets.widgets.apps.today.known import Known
-from rtwidgets.widgets.shell.tab import NoOptions, Shown, Tab
+from rtwidgets.widgets.apps.today.fitting import NowcastFit
+from rtwidgets.widgets.shell.tab import NoOptions, Tab, View
 
 
-class DelayTab(Tab[Known, NoOptions]):
+class DelayTab(Tab[NowcastFit, NoOptions]):
     title = "Delay"
 
     def __init__(self) -> None:
         super().__init__({name: Panel(3, 1, LABELLED) for name in ("delay", "completeness")})
 
-    def compute(self, fitted: Known, options: NoOptions) -> Shown:
+    def compute(self, fitted: NowcastFit, options: NoOptions) -> View:
         now = fitted.nowcast.value
         delays, shares = now.delay.index.to_numpy(float), 100 * now.delay.to_numpy()
         step = delays[1] - delays[0]
@@ -38,7 +38,7 @@ class DelayTab(Tab[Known, NoOptions]):
 
         numbers: Term[pd.DataFrame] = fitted.nowcast.attribute("delay").call("to_frame")
         half, most = (int(delays[np.argmax(np.cumsum(shares) >= each)]) for each in (50, 90))
-        return Shown(
+        return View(
             f"Half of the reports come {_within(half)}, and nine in ten {_within(most)}. A count "
             f"is taken to be final after {counted(now.max_delay, 'day')}.",
             numbers,

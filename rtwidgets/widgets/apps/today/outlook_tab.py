@@ -24,10 +24,10 @@ from rtwidgets.core.weekly import WEEK
 from rtwidgets.core.words import signed
 from rtwidgets.forecasting.prediction.prediction import Prediction
 from rtwidgets.forecasting.region_outlook import RegionOutlook
-from rtwidgets.widgets.apps.today.known import Known
-from rtwidgets.widgets.elements.browser import Hover, Table
+from rtwidgets.widgets.apps.today.fitting import NowcastFit
+from rtwidgets.widgets.elements.browser import Hover, SortableTable
 from rtwidgets.widgets.elements.layout import styled
-from rtwidgets.widgets.shell.tab import Shown, Tab
+from rtwidgets.widgets.shell.tab import Tab, View
 
 Value = TypeVar("Value")
 _COLUMNS = {
@@ -46,7 +46,7 @@ class OutlookOptions:
     all_days: bool = parameter(False, label="Show all days")
 
 
-class OutlookTab(Tab[Known, OutlookOptions]):
+class OutlookTab(Tab[NowcastFit, OutlookOptions]):
     title = "Today"
     options = OutlookOptions
     switches = ("log_scale", "show_growth")
@@ -54,12 +54,12 @@ class OutlookTab(Tab[Known, OutlookOptions]):
 
     def __init__(self) -> None:
         r, cases = Panel(most_shapes(1) + 1, 4, events=True), Panel(8, 5, events=True)
-        self._hover, table = Hover(), Table()
+        self._hover, table = Hover(), SortableTable()
         figures = [styled(r.figure, "rtw-r-chart"), styled(cases.figure, "rtw-cases-chart")]
         stack = styled(ipw.VBox([*figures, self._hover]), "rtw-panels")
         super().__init__({"r": r, "cases": cases}, table, [stack, table])
 
-    def compute(self, fitted: Known, options: OutlookOptions) -> Shown:
+    def compute(self, fitted: NowcastFit, options: OutlookOptions) -> View:
         now, estimate = fitted.nowcast.value, _value(fitted.corrected)
         notes = list(estimate.notes if estimate else now.notes)
         try:
@@ -89,7 +89,7 @@ class OutlookTab(Tab[Known, OutlookOptions]):
             lines, r = shown.read_out(day), _r_on(plain, day)
             return lines if np.isnan(r) else [*lines[:2], f"{UNCORRECTED}: R {r:.2f}", *lines[2:]]
 
-        return Shown(
+        return View(
             " ".join(_sentences(situation, fitted)),
             _numbers(fitted, prediction),
             charts,
@@ -98,9 +98,9 @@ class OutlookTab(Tab[Known, OutlookOptions]):
             read_out,
         )
 
-    def draw(self, shown: Shown, fitted: Known, options: OutlookOptions) -> None:
-        super().draw(shown, fitted, options)
-        self._hover.follow(shown.charts["cases"].x.span, shown.read_out)
+    def draw(self, view: View, fitted: NowcastFit, options: OutlookOptions) -> None:
+        super().draw(view, fitted, options)
+        self._hover.follow(view.charts["cases"].x.span, view.read_out)
 
 
 def _value(term: Term[Value] | None) -> Value | None:
@@ -112,17 +112,17 @@ def _r_on(estimate: Estimate | None, day: int) -> float:
     return estimate.point[day - estimate.cases.first_day] if estimate and is_covered else np.nan
 
 
-def _sentences(situation: RegionOutlook, known: Known) -> Iterator[str]:
+def _sentences(situation: RegionOutlook, fitted: NowcastFit) -> Iterator[str]:
     cases, week = situation.cases, situation.last_week
     assert week
     yield (
         f"The week to {cases.calendar.words(week.last)} has {situation.reported_last_week:,.0f} "
         f"{cases.counted.lower()} so far, and should end with {week.middle:,.0f} ({week.limits})."
     )
-    if not known.corrected:
-        yield f"There is no estimate of R. {known.problem}"
+    if not fitted.corrected:
+        yield f"There is no estimate of R. {fitted.problem}"
         return
-    yield answer(known.corrected.value)
+    yield answer(fitted.corrected.value)
 
 
 def _comparison(estimate: Estimate, plain: Estimate) -> Iterator[str]:
@@ -152,14 +152,14 @@ def _weeks(situation: RegionOutlook, final: "pd.Series[float] | None") -> TableC
     return TableContent(pd.DataFrame(rows).T, "Week to", columns)
 
 
-def _numbers(known: Known, prediction: Term[Prediction] | None) -> Term[pd.DataFrame]:
+def _numbers(fitted: NowcastFit, prediction: Term[Prediction] | None) -> Term[pd.DataFrame]:
     parts = {
-        "so_far": known.nowcast.attribute("so_far").call("to_frame", "cases"),
-        "nowcast": known.nowcast.call("to_frame"),
+        "so_far": fitted.nowcast.attribute("so_far").call("to_frame", "cases"),
+        "nowcast": fitted.nowcast.call("to_frame"),
     }
     if prediction:
         parts["prediction"] = prediction.call("to_frame")
-    for name, fit in (("corrected", known.corrected), ("uncorrected", known.uncorrected)):
+    for name, fit in (("corrected", fitted.corrected), ("uncorrected", fitted.uncorrected)):
         if fit:
             parts[name] = fit.call("to_frame")
         if fit and fit.value.has_growth:

@@ -15,9 +15,9 @@ from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.pens import GREEN, PURPLE, RED, Pen
 from rtwidgets.core.words import counted
 from rtwidgets.forecasting.replay import Replay, replay
-from rtwidgets.widgets.apps.today.known import Known, Reported
-from rtwidgets.widgets.elements.browser import Table
-from rtwidgets.widgets.shell.tab import NoOptions, Shown, Tab
+from rtwidgets.widgets.apps.today.fitting import NowcastFit, RegionReports
+from rtwidgets.widgets.elements.browser import SortableTable
+from rtwidgets.widgets.shell.tab import NoOptions, Tab, View
 
 _WEEKS = ("Nowcast of the last week", "Prediction of the next", "Prediction of the one after")
 _COLUMNS = {
@@ -35,21 +35,21 @@ _ROOM_FOR_LIMITS = 1.7
 
 
 @dataclass(frozen=True)
-class _Asked:
-    reported: Reported
+class _ReplayKey:
+    reported: RegionReports
     estimator: Estimator
 
 
-class ReplayTab(Tab[Known, NoOptions]):
+class ReplayTab(Tab[NowcastFit, NoOptions]):
     title = "Replay"
     doing = "Replaying the past…"
 
     def __init__(self) -> None:
-        self._kept: dict[_Asked, Term[Replay]] = {}
-        super().__init__({name: Panel(5, 4) for name in ("nowcast", "prediction")}, Table())
+        self._kept: dict[_ReplayKey, Term[Replay]] = {}
+        super().__init__({name: Panel(5, 4) for name in ("nowcast", "prediction")}, SortableTable())
 
-    def compute(self, fitted: Known, options: NoOptions) -> Shown:
-        reported, asked = fitted.reported, _Asked(fitted.reported, fitted.estimator)
+    def compute(self, fitted: NowcastFit, options: NoOptions) -> View:
+        reported, asked = fitted.reported, _ReplayKey(fitted.reported, fitted.estimator)
         term = self._kept.get(asked) or call(
             replay, reported.reports, fitted.estimator, **reported.keywords
         ).named("replay")
@@ -61,7 +61,7 @@ class ReplayTab(Tab[Known, NoOptions]):
             for week, (name, colour) in enumerate((("nowcast", GREEN), ("prediction", PURPLE)))
             if week in summary.index
         }
-        return Shown(
+        return View(
             _headline(summary),
             term.call(Replay.to_frame),
             charts,

@@ -15,7 +15,7 @@ from rtwidgets.widgets.course.questions.view import QuestionView
 from rtwidgets.widgets.course.questions.writing import written
 from rtwidgets.widgets.elements.browser import Downloader
 from rtwidgets.widgets.elements.layout import Text, styled
-from rtwidgets.widgets.shell.pictured import Pictured
+from rtwidgets.widgets.shell.figure_widget import FigureWidget
 from rtwidgets.widgets.shell.saving import File, Saver
 
 _LONGEST_NAME = 100
@@ -46,7 +46,7 @@ def page_to_hand_in(title: str, seed: int | None, name: str, views: Sequence[Que
     return File("-".join(re.findall(r"\w+", f"{title} {name}"))[:_LONGEST_STEM] + ".html", html)
 
 
-class HandIn(Pictured):
+class HandIn(FigureWidget):
     """The page is made in memory and goes straight to the browser."""
 
     def __init__(self, make: Callable[[str], File]) -> None:

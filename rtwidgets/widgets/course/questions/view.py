@@ -14,14 +14,19 @@ from rtwidgets.widgets.course.questions.question import Question
 from rtwidgets.widgets.course.questions.sketch import Sketch
 from rtwidgets.widgets.course.questions.writing import from_markdown, written
 from rtwidgets.widgets.elements.layout import Text, styled
-from rtwidgets.widgets.shell.pictured import Pictured, figure_content_of, follow_picture, picture_of
+from rtwidgets.widgets.shell.figure_widget import (
+    FigureWidget,
+    figure_content_of,
+    follow_picture,
+    picture_of,
+)
 
 Exhibit: TypeAlias = ipw.DOMWidget | Callable[[], ipw.DOMWidget] | None
 """A widget, or a function that makes one when it is first needed."""
 Picture = dict[str, Any]
 
 
-class QuestionView(Pictured):
+class QuestionView(FigureWidget):
     def __init__(
         self,
         heading: str,
@@ -110,7 +115,7 @@ class QuestionView(Pictured):
         except Exception as error:  # Voilà would swallow it, and the lesson could not go on
             widget = Text("rtw-error", role="alert")
             widget.say(plain_words(error))
-        if isinstance(widget, Pictured):
+        if isinstance(widget, FigureWidget):
             follow_picture(widget, self._renew_picture)
         return widget
 
@@ -120,7 +125,7 @@ class QuestionView(Pictured):
 
     def _figure_content(self) -> FigureContent:
         for widget in (self._chart, self._given):
-            if isinstance(widget, Pictured):
+            if isinstance(widget, FigureWidget):
                 return figure_content_of(widget)
         raise InputError("This question has no chart.")
 
@@ -137,4 +142,4 @@ class QuestionView(Pictured):
 
 
 def _pictures(widgets: Sequence[object]) -> list[Picture]:
-    return [picture_of(widget) for widget in widgets if isinstance(widget, Pictured)]
+    return [picture_of(widget) for widget in widgets if isinstance(widget, FigureWidget)]

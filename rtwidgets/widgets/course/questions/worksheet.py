@@ -11,7 +11,7 @@ from rtwidgets.widgets.course.questions.answers import Answer
 from rtwidgets.widgets.course.questions.hand_in import HandIn, page_to_hand_in, tally
 from rtwidgets.widgets.course.questions.question import Question
 from rtwidgets.widgets.course.questions.view import Exhibit, QuestionView
-from rtwidgets.widgets.shell.pictured import is_under_voila
+from rtwidgets.widgets.shell.figure_widget import is_under_voila
 
 _LARGEST_SEED = 10**12  # room for a student's number
 _NO_SEED = "<b>The seed in the address is not a whole number of up to 12 digits.</b> "

@@ -19,9 +19,9 @@ from rtwidgets.core.words import signed
 from rtwidgets.estimators.sird.data import SERIES
 from rtwidgets.estimators.sird.result import SIRDEstimate
 from rtwidgets.widgets.elements.layout import grid
-from rtwidgets.widgets.shell.tab import Shown
-from rtwidgets.widgets.single.sird.late_tab import LateTab
-from rtwidgets.widgets.single.sird.modelling import COLOUR, TITLES, Modelled
+from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.single.sird.fitting import COLOUR, TITLES, SIRDFit
+from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
 _HEIGHT = 170
 _ERRORS_IN = {**TITLES, "seroprevalence": "Share without antibodies"}
@@ -31,23 +31,23 @@ _FEWEST_TO_JUDGE = 10  # observations of one series
 
 
 @dataclass(frozen=True)
-class FitOptions:
+class ModelFitOptions:
     chart_options: ChartOptions
     forecast_errors: bool = parameter(
         False, label="Show the forecasts' errors", help="A good fit scatters them around zero."
     )
 
 
-class FitTab(LateTab[FitOptions]):
+class ModelFitTab(LazyTab[ModelFitOptions]):
     title = "Fit to the data"
-    options = FitOptions
+    options = ModelFitOptions
     switches = ("log_scale",)
 
-    def _furnish(self) -> Sequence[ipw.DOMWidget]:
+    def _make_contents(self) -> Sequence[ipw.DOMWidget]:
         self.panels = {name: Panel(4, 1) for name in SERIES}
         return [grid(panel.figure for panel in self.panels.values())]
 
-    def compute(self, fitted: Modelled, options: FitOptions) -> Shown:
+    def compute(self, fitted: SIRDFit, options: ModelFitOptions) -> View:
         table, estimate = fitted.estimate.call(SIRDEstimate.forecasts), fitted.estimate.value
         seen = [name for name in SERIES if table.value[name, "observed"].notna().any()]
         forecasts = {name: pd.DataFrame(table.value[name]) for name in seen}
@@ -68,7 +68,7 @@ class FitTab(LateTab[FitOptions]):
             f"The log-likelihood is {likelihood}. It rises as the sliders fit these data better; "
             "a change of under 1 is chance."
         )
-        return Shown(_headline(forecasts), table, charts, notes=[reading, score, *estimate.notes])
+        return View(_headline(forecasts), table, charts, notes=[reading, score, *estimate.notes])
 
 
 def _headline(forecasts: dict[str, pd.DataFrame]) -> str:

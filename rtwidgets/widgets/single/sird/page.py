@@ -25,14 +25,14 @@ from rtwidgets.widgets.controls.parameters import parameter_controls, typed_numb
 from rtwidgets.widgets.controls.traits import LinkField, add_parameter_traits, link_fields
 from rtwidgets.widgets.data.sources import Source, loading_stage, own_source
 from rtwidgets.widgets.elements.layout import Text, button, fold, styled
-from rtwidgets.widgets.shell.about import About
+from rtwidgets.widgets.shell.figure_widget import is_under_voila
 from rtwidgets.widgets.shell.page import public_class
-from rtwidgets.widgets.shell.pictured import is_under_voila
 from rtwidgets.widgets.shell.pipeline import Job
+from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.tabbed import TabbedPage
-from rtwidgets.widgets.single.sird.fit_tab import FitTab
-from rtwidgets.widgets.single.sird.late_tab import LateTab
-from rtwidgets.widgets.single.sird.modelling import TITLES, Modelled, Sampling, draws_per_chain, fit
+from rtwidgets.widgets.single.sird.fit_tab import ModelFitTab
+from rtwidgets.widgets.single.sird.fitting import TITLES, Sampling, SIRDFit, draws_per_chain, fit
+from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 from rtwidgets.widgets.single.sird.posterior_tab import PosteriorTab
 from rtwidgets.widgets.single.sird.states_tab import StatesTab
 
@@ -40,7 +40,7 @@ _ITERATIONS_SAVED_AT_ONCE = 50  # a warm-up must be a whole number of these
 _ITERATIONS_PER_WARM_UP = 4
 
 
-class SIRDPage(TabbedPage[Modelled]):
+class SIRDPage(TabbedPage[SIRDFit]):
     """`load` gives the data. A subclass passes any further tabs and controls to `_open_with`."""
 
     _PAPERS_SETTINGS: ClassVar[Mapping[str, tuple[object, object]]] = {
@@ -107,11 +107,11 @@ class SIRDPage(TabbedPage[Modelled]):
 
     def _open_with(
         self,
-        tabs: Sequence[LateTab[Any]] = (),
+        tabs: Sequence[LazyTab[Any]] = (),
         controls: Sequence[ipw.DOMWidget] = (),
         first: str = "",
     ) -> None:
-        own = (StatesTab(), FitTab(), PosteriorTab(self.sample, self._use_means))
+        own = (StatesTab(), ModelFitTab(), PosteriorTab(self.sample, self._use_means))
         tab_controls = self._add_tabs([*tabs, *own])
         self.tab = first or self.tab
         self._sidebar.children = [*controls, self._papers_switch(), *tab_controls, self._model_fold]
@@ -124,7 +124,7 @@ class SIRDPage(TabbedPage[Modelled]):
             super()._open()
 
     def _fill_the_fold(self, _: object) -> None:
-        """When it is first opened, for the same reason as a `LateTab`."""
+        """When it is first opened, for the same reason as a `LazyTab`."""
         self._model_fold.unobserve(self._fill_the_fold, "selected_index")
         calibrate = button(
             "Calibrate the errors", "Measure each series' noise from these data", self._calibrate
@@ -196,19 +196,19 @@ class SIRDPage(TabbedPage[Modelled]):
             self._given_posterior = given(posterior)
             self._redraw()
 
-    def _view_job(self, fitted: Modelled) -> Job[Any]:
+    def _view_job(self, fitted: SIRDFit) -> Job[Any]:
         return super()._view_job(
             replace(fitted, posterior=self._given_posterior) if self._given_posterior else fitted
         )
 
-    def _about(self, fitted: Modelled) -> About:
+    def _provenance(self, fitted: SIRDFit) -> Provenance:
         attrs = getattr(fitted.data.value, "attrs", {})
         name = attrs.get("dataset", "")
         title = datasets.info(name).title if name in datasets.names() else ""
         assumed = (
             f"{assumptions(fitted.model)[:-1]}, in a population of {fitted.model.population:,}."
         )
-        return About(title, attrs.get("source", ""), name.startswith("simulated"), assumed)
+        return Provenance(title, attrs.get("source", ""), name.startswith("simulated"), assumed)
 
     def _adopt(self, source: Source) -> None:
         self._data = source.data.named("data")
@@ -216,15 +216,17 @@ class SIRDPage(TabbedPage[Modelled]):
         self._calibration_note.say("")
 
     def _open_tab(self, _: object = None) -> None:
-        self._model_fold.selected_index = 0 if self.tab in (FitTab.title, StatesTab.title) else None
-        cast(LateTab[Any], self._tabs[self.tab]).opened()
+        self._model_fold.selected_index = (
+            0 if self.tab in (ModelFitTab.title, StatesTab.title) else None
+        )
+        cast(LazyTab[Any], self._tabs[self.tab]).opened()
         super()._open_tab()
 
     def _use_means(self) -> None:
         if (fitted := self._fitting.result) and fitted.posterior:
             self._set(fitted.posterior.value.means)
 
-    def _fit_job(self) -> Job[Modelled]:
+    def _fit_job(self) -> Job[SIRDFit]:
         data, model, sampling = self._data, self.estimator, self._sampling
         sampling = sampling if sampling and sampling.suits(model, data) else None
         iterations, self._iterations = self._iterations, 0

@@ -18,11 +18,11 @@ from rtwidgets.core.pens import AMBER, GREY, Pen
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.priors import LOWER, MEAN, UPPER, priors
 from rtwidgets.state_space.posterior import Posterior
-from rtwidgets.widgets.elements.browser import Table
+from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import Text, button, styled
-from rtwidgets.widgets.shell.tab import Shown
-from rtwidgets.widgets.single.sird.late_tab import LateTab
-from rtwidgets.widgets.single.sird.modelling import COLOUR, Modelled, draws_per_chain
+from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.single.sird.fitting import COLOUR, SIRDFit, draws_per_chain
+from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
 _LABELS = {name: parameters_of(SIRD)[name].label for name in MEAN._fields}
 _HEADING = "Parameter (90% intervals)"
@@ -54,7 +54,7 @@ class PosteriorOptions:
     parameter: str
 
 
-class PosteriorTab(LateTab[PosteriorOptions]):
+class PosteriorTab(LazyTab[PosteriorOptions]):
     title = "Prior and posterior"
     options = PosteriorOptions
 
@@ -66,8 +66,8 @@ class PosteriorTab(LateTab[PosteriorOptions]):
             options=[(label, name) for name, label in _LABELS.items()], description="Parameter"
         )
 
-    def _furnish(self) -> Sequence[ipw.DOMWidget]:
-        self.panels, self._table = {"density": Panel(margin=LABELLED)}, Table()
+    def _make_contents(self) -> Sequence[ipw.DOMWidget]:
+        self.panels, self._table = {"density": Panel(margin=LABELLED)}, SortableTable()
         return [self.panels["density"].figure, self._table]
 
     def sidebar(self, controls: Mapping[str, ipw.DOMWidget]) -> Sequence[ipw.DOMWidget]:
@@ -78,13 +78,13 @@ class PosteriorTab(LateTab[PosteriorOptions]):
         buttons = [styled(each, "rtw-spaced") for each in (start, self._use_means)]
         return [self.own_controls["parameter"], length, *buttons, hint]
 
-    def compute(self, fitted: Modelled, options: PosteriorOptions) -> Shown:
+    def compute(self, fitted: SIRDFit, options: PosteriorOptions) -> View:
         charts = {"density": _densities(fitted, options.parameter)}
         prior = np.array([[each.median(), *each.interval(0.9)] for each in priors().values()])
         columns = {"prior": _ranges(prior), "paper": _ranges(np.c_[MEAN, LOWER, UPPER])}
         table = pd.DataFrame(columns, list(_LABELS.values()))
         if fitted.posterior is None:
-            return Shown(
+            return View(
                 f"{_QUESTION} Press Sample to find out. Until then, the other tabs take the "
                 "sliders' values as known.",
                 call(pd.DataFrame, {"value": {k: getattr(fitted.model, k) for k in _LABELS}}),
@@ -104,7 +104,7 @@ class PosteriorTab(LateTab[PosteriorOptions]):
             "of steps were accepted."
         )
         answer = "Too early to say: press Sample again." if notes else _durations(found.value)
-        return Shown(
+        return View(
             f"{_QUESTION} {answer}",
             found,
             charts,
@@ -112,8 +112,8 @@ class PosteriorTab(LateTab[PosteriorOptions]):
             [*notes, _TERMS, f"{progress} {_DIAGNOSTICS}"],
         )
 
-    def draw(self, shown: Shown, fitted: Modelled, options: PosteriorOptions) -> None:
-        super().draw(shown, fitted, options)
+    def draw(self, view: View, fitted: SIRDFit, options: PosteriorOptions) -> None:
+        super().draw(view, fitted, options)
         self._use_means.disabled = fitted.posterior is None
 
 
@@ -125,7 +125,7 @@ def _durations(table: pd.DataFrame) -> str:
     return f"People stay infectious for {infectious}, and in hospital for {in_hospital}."
 
 
-def _densities(fitted: Modelled, name: str) -> Chart:
+def _densities(fitted: SIRDFit, name: str) -> Chart:
     prior, chosen = priors()[name], getattr(fitted.model, name)
     draws = (
         fitted.posterior.value.draws[name].to_numpy() if fitted.posterior else np.array([chosen])

@@ -22,9 +22,9 @@ from rtwidgets.estimators.sird.data import SURVEY_LIMITS, daily
 from rtwidgets.estimators.sird.result import SIRDEstimate
 from rtwidgets.state_space.posterior import Posterior
 from rtwidgets.widgets.elements.layout import grid, set_visible, styled
-from rtwidgets.widgets.shell.tab import Shown
-from rtwidgets.widgets.single.sird.late_tab import LateTab
-from rtwidgets.widgets.single.sird.modelling import COLOUR, STATE_TITLES, Modelled
+from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.single.sird.fitting import COLOUR, STATE_TITLES, SIRDFit
+from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
 _ALWAYS_SHOWN = ("infections", "detected", "susceptible")
 _SAWTOOTH = (
@@ -47,7 +47,7 @@ class StatesOptions:
     )
 
 
-class StatesTab(LateTab[StatesOptions]):
+class StatesTab(LazyTab[StatesOptions]):
     title = "Hidden states"
     options = StatesOptions
     switches = ("log_scale", "show_growth")
@@ -61,7 +61,7 @@ class StatesTab(LateTab[StatesOptions]):
             description="The last chart shows",
         )
 
-    def _furnish(self) -> Sequence[ipw.DOMWidget]:
+    def _make_contents(self) -> Sequence[ipw.DOMWidget]:
         r = Panel(most_shapes(1), 3, events=True)
         small = {name: Panel(4, 2) for name in (*_ALWAYS_SHOWN, "chosen")}
         self.panels = {"r": r, **small}
@@ -71,10 +71,10 @@ class StatesTab(LateTab[StatesOptions]):
         self._with_posterior = controls["with_posterior"]
         return super().sidebar(controls)
 
-    def adopt(self, fitted: Modelled) -> None:
+    def adopt(self, fitted: SIRDFit) -> None:
         set_visible(self._with_posterior, fitted.posterior is not None)
 
-    def compute(self, fitted: Modelled, options: StatesOptions) -> Shown:
+    def compute(self, fitted: SIRDFit, options: StatesOptions) -> View:
         fitted = fitted.over_the_posterior if options.with_posterior else fitted
         states, estimate, chart_options = (
             fitted.states.value,
@@ -96,7 +96,7 @@ class StatesTab(LateTab[StatesOptions]):
             charts[panel] = _chart(pd.DataFrame(states[name]), name, data, chart_options)
         is_bounded = fitted.model.bound_by_cases and data["cases"].notna().any()
         is_belgium = fitted.data.value.attrs.get("dataset") == "belgium"
-        return Shown(
+        return View(
             _headline(states, estimate, fitted.posterior if options.with_posterior else None),
             fitted.states,
             charts,

@@ -62,8 +62,8 @@ def draws_per_chain(posterior: Posterior) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Modelled:
-    """What each tab is handed."""
+class SIRDFit:
+    """The model's fit to the data, and any posterior that has been sampled."""
 
     data: Term[pd.DataFrame]
     model: SIRD
@@ -75,7 +75,7 @@ class Modelled:
         return self.estimate.call(SIRDEstimate.states)
 
     @cached_property
-    def over_the_posterior(self) -> "Modelled":
+    def over_the_posterior(self) -> "SIRDFit":
         """With states that allow for it, if there is one."""
         if self.posterior is None:
             return self
@@ -87,16 +87,16 @@ class Modelled:
 def fit(
     data: Term[pd.DataFrame],
     model: SIRD,
-    previous: Modelled | None,
+    previous: SIRDFit | None,
     sampling: Sampling | None,
     iterations: int,
-) -> Modelled:
+) -> SIRDFit:
     """Any chains are first lengthened to so many iterations."""
     if previous and previous.data is data and previous.model == model:
         fitted = replace(previous, posterior=None)
     else:
         estimate = given(model).named("model").call(SIRD.fit, data)
-        fitted = Modelled(data, model, estimate.known_to_be(estimate.value).named("estimate"))
+        fitted = SIRDFit(data, model, estimate.known_to_be(estimate.value).named("estimate"))
     if sampling and iterations:
         _ = sampling.up_to(iterations, path=sampling.path).value
     if sampling and (kept := sampling.so_far()):

@@ -24,8 +24,11 @@ _LARGEST_CHANGE_TO_COME = 0.03
 
 
 @dataclass(frozen=True)
-class Reported:
-    """It is kept while only the day or the method changes, and its results with it."""
+class RegionReports:
+    """One region's reports, reused while only `as_of` or the method changes.
+
+    This keeps the nowcast cached.
+    """
 
     source: Source
     region: str
@@ -66,10 +69,10 @@ class Reported:
 
 
 @dataclass(frozen=True, eq=False)
-class Known:
-    """What each tab is handed."""
+class NowcastFit:
+    """The nowcast on one day, and R with and without its correction."""
 
-    reported: Reported
+    reported: RegionReports
     as_of: DayLabel | None
     estimator: Estimator
     nowcast: Term[Nowcast]
@@ -84,9 +87,12 @@ class Known:
         return call(predict, self.corrected, days=days).named("prediction")
 
 
-def known_on(
-    as_of: DayLabel | None, reported: Reported, estimator: Estimator, previous: Known | None
-) -> Known:
+def fit_as_of(
+    as_of: DayLabel | None,
+    reported: RegionReports,
+    estimator: Estimator,
+    previous: NowcastFit | None,
+) -> NowcastFit:
     is_same = previous is not None and previous.reported == reported
     reported = previous.reported if previous and is_same else reported
     _ = reported.releases  # here, off the UI thread
@@ -100,7 +106,7 @@ def known_on(
     method = given(estimator).named("method")
     corrected, problem = _tried(method.call(Estimator.fit, now).named("corrected"))
     plain = _tried(method.call(Estimator.fit, so_far).named("uncorrected"))[0]
-    return Known(reported, as_of, estimator, now, corrected, plain, problem)
+    return NowcastFit(reported, as_of, estimator, now, corrected, plain, problem)
 
 
 def _tried(fit: Term[Estimate]) -> tuple[Term[Estimate] | None, str]:

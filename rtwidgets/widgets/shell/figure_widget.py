@@ -12,7 +12,7 @@ from IPython.display import display
 
 from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.core.errors import plain_words
-from rtwidgets.widgets.elements.browser import Frame
+from rtwidgets.widgets.elements.browser import OuterBox
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,8 +35,8 @@ def is_under_voila() -> bool:
     return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
 
 
-class Pictured(Frame):
-    """A subclass implements `_plate`, and calls `_renew_picture` when that has changed."""
+class FigureWidget(OuterBox):
+    """A subclass gives `_figure_content`, and calls `_renew_picture` when that has changed."""
 
     _display_id = ""
     _timer: threading.Timer | None = None
@@ -60,7 +60,7 @@ class Pictured(Frame):
         raise NotImplementedError
 
     def _is_ready(self) -> bool:
-        """Whether `_plate` would return at once."""
+        """Whether `_figure_content` would return at once."""
         return True
 
     def _ipython_display_(self) -> None:
@@ -109,15 +109,15 @@ class Pictured(Frame):
                 display(picture, raw=True, display_id=self._display_id, update=True)
 
 
-def figure_content_of(widget: Pictured) -> FigureContent:
+def figure_content_of(widget: FigureWidget) -> FigureContent:
     return widget._figure_content()
 
 
-def picture_of(widget: Pictured) -> dict[str, Any]:
+def picture_of(widget: FigureWidget) -> dict[str, Any]:
     """By MIME type: a PNG in base 64 and its sentence, or only why there is none."""
     return widget._picture()
 
 
-def follow_picture(widget: Pictured, follower: Callable[[], None]) -> None:
+def follow_picture(widget: FigureWidget, follower: Callable[[], None]) -> None:
     """For a widget that holds this one, and has this one's picture in its own."""
     widget._follower = follower

@@ -1,19 +1,19 @@
-"""What goes beside every answer and into every export."""
+"""Where an answer's data came from and what it assumed. This goes into every export."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class About:
+class Provenance:
     data: str = ""
-    """Their title."""
+    """The title of the data."""
     source: str = ""
     is_simulated: bool = False
     assumptions: str = ""
 
     @property
     def remark(self) -> str:
-        """On the data, to follow the assumptions."""
+        """A sentence on the data, to follow the assumptions."""
         if self.is_simulated:
             return "The data are simulated."
         return f"Data: {self.data}." if self.data else ""

@@ -20,7 +20,7 @@ from rtwidgets.widgets.controls.methods import with_contested_kept
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class LabRun:
     """Each mapping goes by the methods' labels."""
 
     experiment: Experiment
@@ -41,18 +41,18 @@ class Trial:
         return [f"{label} has no estimate. {reason}" for label, reason in self.failures.items()]
 
 
-def run(
+def run_experiment(
     experiment: Experiment, seed: int, today: int | None, starts: list[Estimator], times: int
-) -> Trial:
+) -> LabRun:
     simulate = Function("simulate", "seed", experiment.epidemic)
     epidemic: Term[Simulation] = called(simulate, seed).named("epidemic")
     try:
         tell = partial(experiment.told, simulation=epidemic.value)
     except InputError as error:
-        return Trial(experiment, today, 0, None, str(error))
+        return LabRun(experiment, today, 0, None, str(error))
     labels = method_labels(starts)
     pens = dict(zip(labels, distinct_pens(list(map(pen_of, starts))), strict=True))
-    trial = Trial(experiment, today, times, epidemic, pens=pens)
+    run = LabRun(experiment, today, times, epidemic, pens=pens)
     cases = epidemic.attribute("cases") if today is None else epidemic.call("as_of", today)
     cases = cases.named("cases")
 
@@ -60,17 +60,17 @@ def run(
         method = with_contested_kept(tell, start, starts)
         if times:
             repeats = call(repeat, method, simulate, times)
-            trial.repeats[label] = repeats.known_to_be(repeats.value)
-            trial.repeated.append(method)
+            run.repeats[label] = repeats.known_to_be(repeats.value)
+            run.repeated.append(method)
         else:
             fit = given(method).call(Estimator.fit, cases)
             aligned = fit.call(Estimate.aligned, epidemic.attribute("delay"))
             aligned.value.to_frame()  # a fault in its intervals must be this method's alone
-            trial.fits[label] = aligned
+            run.fits[label] = aligned
 
     for position, (label, start) in enumerate(zip(labels, starts, strict=True)):
         with progress.part(position, len(starts)):
             progress.report(0)  # so that Cancel also works between methods that never report
             if failure := attempt(partial(try_out, label, start)):
-                trial.failures[label] = plain_words(failure)
-    return trial
+                run.failures[label] = plain_words(failure)
+    return run
