@@ -13,6 +13,7 @@ from ipywidgets import Box
 from traitlets import HasTraits
 
 import rtwidgets as rt
+from rtwidgets.core.result import Result
 from rtwidgets.estimators import BUILT_IN
 
 TARGET = Path(__file__).with_name("reference.md")
@@ -26,14 +27,15 @@ SECTIONS = {
     "[Files](reading.md)": "read_cases read_reports read_generation_time read_interventions",
     "[Data sets](data.md)": "datasets",
     "[Intervals](intervals.md) and [variants](variants.md)": (
-        "read_pairs fit_interval IntervalWidget read_variants variant_advantage VariantWidget"
+        "read_pairs fit_interval Interval IntervalWidget "
+        "read_variants variant_advantage Advantage VariantWidget"
     ),
-    "[Today](today.md)": "nowcast",
-    "[Situation reports](report.md)": "report",
-    "[Forecasts](forecasts.md)": "predict forecast",
+    "[Today](today.md)": "nowcast Nowcast",
+    "[Situation reports](report.md)": "report Report",
+    "[Forecasts](forecasts.md)": "predict Prediction forecast Forecast",
     "[Simulation](simulation.md)": "score simulate",
     "[Countries](comparison.md) and [policy](policy.md)": (
-        "fit_regions event_study panel_regression analysis"
+        "fit_regions Fits event_study EventStudy panel_regression Regression analysis"
     ),
     "[State-space models](state-space.md)": "state_space",
     "[Widgets](widgets.md)": "EstimatorWidget " + ESTIMATORS.replace(" ", "Widget ") + "Widget",
@@ -42,7 +44,7 @@ SECTIONS = {
 HEADING = """# Reference
 
 Every public name, as in `import rtwidgets as rt`. Each heading links to its guide, and `help` gives
-the whole description. Under a function are the members of its result.
+the whole description.
 Written by `python docs/write_reference.py`.
 """
 
@@ -126,8 +128,14 @@ def entries(name: str, thing: Any, described: dict[type, str]) -> Iterator[str]:
         for member in thing.__all__:
             yield from entries(f"{name}.{member}", getattr(thing, member), described)
         return
-    made_by_us = rt.Cases, rt.Delay, rt.GenerationTime, rt.Holidays, rt.state_space.Posterior
-    is_made_by_us = thing in made_by_us
+    is_result = inspect.isclass(thing) and issubclass(thing, Result) and thing is not rt.Estimate
+    is_made_by_us = is_result or thing in (
+        rt.Cases,
+        rt.Delay,
+        rt.GenerationTime,
+        rt.Holidays,
+        rt.Report,
+    )
     is_error = inspect.isclass(thing) and issubclass(thing, Exception)
     call = "" if is_made_by_us or is_error else arguments(thing)
     yield f"- `{name}{call}`  \n  {summary(thing)}"
@@ -143,12 +151,19 @@ def entries(name: str, thing: Any, described: dict[type, str]) -> Iterator[str]:
 
 
 def public_classes() -> list[Any]:
-    modules = (rt, rt.simulate, rt.state_space)
+    modules = (rt, rt.analysis, rt.simulate, rt.state_space)
     return [getattr(module, name) for module in modules for name in module.__all__]
 
 
 def reference() -> str:
-    lines, described = [HEADING], {}
+    lines = [
+        HEADING,
+        "## Every result\n",
+        "- Each `Result` has these members:",
+        *members(Result, {}),
+        "",
+    ]
+    described = {Result: "Result"}
     for title, names in SECTIONS.items():
         lines.append(f"## {title}\n")
         for name in names.split():

@@ -7,6 +7,8 @@ fits a model never imports a UI library.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rtwidgets.core import public_names as _names
+
 if TYPE_CHECKING:
     from rtwidgets import analysis as analysis
     from rtwidgets import datasets as datasets
@@ -14,11 +16,16 @@ if TYPE_CHECKING:
     from rtwidgets import simulate as simulate
     from rtwidgets import state_space as state_space
     from rtwidgets.analysis.checking import check_estimator as check_estimator
+    from rtwidgets.analysis.events import EventStudy as EventStudy
     from rtwidgets.analysis.events import event_study as event_study
     from rtwidgets.analysis.intervals.fit import fit_interval as fit_interval
+    from rtwidgets.analysis.intervals.interval import Interval as Interval
+    from rtwidgets.analysis.regions import Fits as Fits
     from rtwidgets.analysis.regions import fit_regions as fit_regions
+    from rtwidgets.analysis.regression import Regression as Regression
     from rtwidgets.analysis.regression import panel_regression as panel_regression
     from rtwidgets.analysis.scoring import score as score
+    from rtwidgets.analysis.variants.advantage import Advantage as Advantage
     from rtwidgets.analysis.variants.advantage import variant_advantage as variant_advantage
     from rtwidgets.core.cases import Cases as Cases
     from rtwidgets.core.errors import InputError as InputError
@@ -32,8 +39,11 @@ if TYPE_CHECKING:
     from rtwidgets.core.spans import with_spans as with_spans
     from rtwidgets.estimators import *  # noqa: F403
     from rtwidgets.estimators.sird import SIRD as SIRD
+    from rtwidgets.forecasting.nowcast.nowcast import Nowcast as Nowcast
     from rtwidgets.forecasting.nowcast.nowcast import nowcast as nowcast
+    from rtwidgets.forecasting.prediction.prediction import Prediction as Prediction
     from rtwidgets.forecasting.prediction.prediction import predict as predict
+    from rtwidgets.forecasting.scenarios import Forecast as Forecast
     from rtwidgets.forecasting.scenarios import forecast as forecast
     from rtwidgets.readers.cases import read_cases as read_cases
     from rtwidgets.readers.generation import read_generation_time as read_generation_time
@@ -41,6 +51,7 @@ if TYPE_CHECKING:
     from rtwidgets.readers.pairs import read_pairs as read_pairs
     from rtwidgets.readers.reports import read_reports as read_reports
     from rtwidgets.readers.variants import read_variants as read_variants
+    from rtwidgets.situation.report import Report as Report
     from rtwidgets.situation.report import report as report
     from rtwidgets.widgets.apps.countries import Countries as Countries
     from rtwidgets.widgets.apps.explorer import Explorer as Explorer
@@ -55,76 +66,16 @@ if TYPE_CHECKING:
     from rtwidgets.widgets.single.estimator_widget import EstimatorWidget as EstimatorWidget
     from rtwidgets.widgets.single.sird.page import SIRDWidget as SIRDWidget
 
-_SUBMODULES = {
-    "analysis": "analysis",
-    "datasets": "datasets",
-    "extending": "extending",
-    "pages": "widgets.course.pages",
-    "simulate": "simulate",
-    "state_space": "state_space",
-}
-_HOMES = {
-    "Cases": "core.cases",
-    "Countries": "widgets.apps.countries",
-    "Delay": "core.lags",
-    "Estimate": "core.estimate",
-    "Estimator": "core.estimator",
-    "EstimatorWidget": "widgets.single.estimator_widget",
-    "Explorer": "widgets.apps.explorer",
-    "Forecaster": "widgets.apps.forecaster",
-    "GenerationTime": "core.lags",
-    "Holidays": "core.holidays",
-    "InputError": "core.errors",
-    "IntervalWidget": "widgets.apps.intervals.pairs_page",
-    "Interventions": "widgets.apps.interventions",
-    "Lab": "widgets.apps.lab",
-    "Note": "core.notes",
-    "Policy": "widgets.apps.policy",
-    "SIRD": "estimators.sird",
-    "SIRDWidget": "widgets.single.sird.page",
-    "Today": "widgets.apps.today",
-    "VariantWidget": "widgets.apps.intervals.variants_page",
-    "check_estimator": "analysis.checking",
-    "event_study": "analysis.events",
-    "fit_interval": "analysis.intervals.fit",
-    "fit_regions": "analysis.regions",
-    "forecast": "forecasting.scenarios",
-    "nowcast": "forecasting.nowcast.nowcast",
-    "panel_regression": "analysis.regression",
-    "parameter": "core.parameters",
-    "predict": "forecasting.prediction.prediction",
-    "read_cases": "readers.cases",
-    "read_generation_time": "readers.generation",
-    "read_interventions": "readers.interventions",
-    "read_pairs": "readers.pairs",
-    "read_reports": "readers.reports",
-    "read_variants": "readers.variants",
-    "report": "situation.report",
-    "score": "analysis.scoring",
-    "variant_advantage": "analysis.variants.advantage",
-    "with_spans": "core.spans",
-}
-
-
-def _homes() -> dict[str, str]:
-    """Each method in the list of built-in ones brings its own name and its widget's."""
-    names = [method.__name__ for method in import_module("rtwidgets.estimators").BUILT_IN]
-    widgets = {f"{name}Widget": "widgets.single.method_widgets" for name in names}
-    return _HOMES | dict.fromkeys(names, "estimators") | widgets
-
 
 def __getattr__(name: str) -> Any:
-    if name in _SUBMODULES:
-        return import_module(f"rtwidgets.{_SUBMODULES[name]}")
     if name == "__version__":
         return import_module("importlib.metadata").version("rtwidgets")
     if name == "__all__":
         return __dir__()
-    # Python asks here for a package too before importing it, and that must not load the methods.
-    if home := _HOMES.get(name) or (name[:1].isupper() and _homes().get(name)):
-        return getattr(import_module(f"rtwidgets.{home}"), name)
+    if found := _names.public_object(name):
+        return found
     raise AttributeError(f"module 'rtwidgets' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted([*_homes(), *_SUBMODULES])
+    return _names.public_names()

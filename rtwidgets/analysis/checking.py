@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rtwidgets import simulate
 from rtwidgets.core.errors import InputError, attempt
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator, parameters_of
@@ -14,6 +13,7 @@ from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.core.pens import Pen
 from rtwidgets.core.views import View, values_by_day
 from rtwidgets.estimators import Method, as_estimator
+from rtwidgets.simulate.branching import renewal
 
 _DAYS = 140  # twenty whole weeks
 # R is judged on these days, well clear of any warm-up and of the end.
@@ -75,7 +75,7 @@ def _checks(estimator: Estimator) -> Iterator[tuple[str, Check]]:
 
 
 def _epidemic(r: float) -> "pd.Series[float]":
-    return simulate.renewal(r, days=_DAYS, initial=50_000 if r < 1 else 500).cases
+    return renewal(r, days=_DAYS, initial=50_000 if r < 1 else 500).cases
 
 
 def _awkward_cases(cases: "pd.Series[float]") -> Iterator[tuple[str, "pd.Series[float]"]]:

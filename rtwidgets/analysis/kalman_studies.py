@@ -10,9 +10,10 @@ from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimator import parameters_of
 from rtwidgets.core.parameters import number
+from rtwidgets.estimators import Method, as_estimator
 from rtwidgets.estimators.kalman import Kalman
 from rtwidgets.simulate.compartments import seir
-from rtwidgets.simulate.inputs import Curve, by_day, daily, generator
+from rtwidgets.simulate.inputs import DailyValues, by_day, daily, generator
 from rtwidgets.simulate.simulation import DETECTION_PERSISTENCE
 
 Detection = Literal["constant", "ramp", "wandering"]
@@ -48,11 +49,11 @@ def seir_study(
 
 
 def detection_study(
-    r: Curve,
+    r: DailyValues,
     detection: Detection = "constant",
     *,
     noise_sd: float = 0.12,
-    kalman: Kalman | None = None,
+    kalman: Method | None = None,
     replications: int = 1000,
     seed: int = 0,
 ) -> pd.DataFrame:
@@ -66,7 +67,7 @@ def detection_study(
     95% interval.
     """
     known("kind of detection", detection, get_args(Detection))
-    kalman = Kalman() if kalman is None else kalman
+    kalman = Kalman() if kalman is None else as_estimator(kalman)
     if not isinstance(kalman, Kalman):
         raise InputError(f"kalman must be an rt.Kalman(...), not {kalman!r}.")
     true_r, random, sd = daily("r", r, high=20), generator(seed), _checked_sd(noise_sd)

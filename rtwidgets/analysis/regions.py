@@ -15,6 +15,7 @@ from rtwidgets.core.estimate import Estimate, lightened
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.words import listing
 from rtwidgets.core.workers import pool_or_threads
+from rtwidgets.estimators import Method, as_estimator
 
 Outcome = Estimate | str
 """An estimate, or why there is none."""
@@ -55,7 +56,7 @@ class Fits(Mapping[str, Estimate]):
 
 
 def fit_regions(
-    estimator: Estimator,
+    estimator: Method,
     cases: pd.DataFrame | Mapping[str, Counts],
     executor: Executor | None = None,
     *,
@@ -68,9 +69,7 @@ def fit_regions(
     such as Dask's `client.get_executor()`; the results are the same. `holidays` gives each region's
     own, as `rt.datasets.info(name).holidays` does.
     """
-    if not isinstance(estimator, Estimator):
-        raise InputError(f"estimator must be one such as rt.Kalman(), not {estimator!r}.")
-    regions = regions_of(cases)
+    estimator, regions = as_estimator(estimator), regions_of(cases)
     with closing(outcomes_of(estimator, regions, executor, progress, holidays)) as finishing:
         outcomes = dict(finishing)
     return gathered({name: outcomes[name] for name in regions})

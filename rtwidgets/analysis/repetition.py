@@ -9,14 +9,14 @@ from rtwidgets.analysis.scoring import fitted_frame, true_r
 from rtwidgets.core import progress as listener
 from rtwidgets.core.arrays import ratio
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import number
 from rtwidgets.core.workers import pool_or_threads
+from rtwidgets.estimators import Method, as_estimator
 from rtwidgets.simulate.simulation import Simulation
 
 
 def repeat(
-    estimator: Estimator,
+    estimator: Method,
     simulate: Callable[[int], Simulation],
     times: int = 200,
     *,
@@ -28,12 +28,13 @@ def repeat(
     `bias` is the mean of estimate less truth, `coverage` the share of intervals that hold the
     truth, and `runs` the number that had an estimate on that day. Only those count.
     """
+    method = as_estimator(estimator)
 
     def attempt(seed: int) -> pd.DataFrame | InputError:
         try:
             simulation = simulate(seed)
             truth = true_r(simulation)
-            return fitted_frame(estimator.fit(simulation.cases), simulation, truth, level).sub(
+            return fitted_frame(method.fit(simulation.cases), simulation, truth, level).sub(
                 truth, axis=0
             )
         except InputError as error:  # this epidemic died out, or exploded

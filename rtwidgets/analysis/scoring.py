@@ -11,6 +11,7 @@ from rtwidgets.core.arrays import Bools, Floats, runs, trailing_sum
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.estimators import Method, as_estimator
 from rtwidgets.simulate.simulation import Simulation
 
 _COLUMNS = ["r", "lower", "upper"]
@@ -19,7 +20,7 @@ _NOTICED_DAYS = 3  # an estimate must stay this long on the new side, or it may 
 
 
 def score(
-    estimator: Estimator | Estimate,
+    estimator: Method | Estimate,
     simulation: Simulation,
     *,
     real_time: bool = False,
@@ -44,6 +45,7 @@ def score(
         The days that had an estimate. Only those are scored.
     """
     truth = true_r(simulation, days)
+    estimator = estimator if isinstance(estimator, Estimate) else as_estimator(estimator)
     if isinstance(estimator, Estimate):
         if real_time:
             raise InputError("real_time refits each day, so it needs an estimator.")

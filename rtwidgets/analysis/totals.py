@@ -1,9 +1,11 @@
 """The total of several regions. The reader makes it, so that none is counted twice."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from rtwidgets.core import spans
 from rtwidgets.core.cases import has_imported_column
+from rtwidgets.core.facts import carry, facts_of
 from rtwidgets.forecasting.reports import is_reports, regions_in
 from rtwidgets.readers.cases import read_cases
 from rtwidgets.readers.reports import read_reports
@@ -16,7 +18,8 @@ def all_regions(cases: pd.DataFrame) -> pd.DataFrame:
     if has_imported_column(cases):
         return cases
     # Differences that cover several days can be put on common dates only as running totals.
-    has_spans = spans.KEY in cases.attrs
+    facts = facts_of(cases)
+    has_spans = bool(facts.spans)
     counts = cases.cumsum() if has_spans else cases
     is_split = cases.columns.nlevels > 1
     kinds = {k: counts.xs(k, axis=1, level=1) for k in cases.columns.unique(1)} if is_split else {}
@@ -27,9 +30,8 @@ def all_regions(cases: pd.DataFrame) -> pd.DataFrame:
         | {kind: frame[names].to_numpy(float).ravel() for kind, frame in kinds.items()}
     )
     total = read_cases(long, date="date", region=False, cumulative=has_spans, line_list=False)
-    if "dated_by" in cases.attrs:
-        total.attrs["dated_by"] = cases.attrs["dated_by"]
-    return total
+    # These describe each region's column. The reader has stated the total's own.
+    return carry(replace(facts, spans="", largest_new_counts="", notes=()), total)
 
 
 def _total_reports(reports: pd.DataFrame) -> pd.DataFrame:
@@ -44,5 +46,4 @@ def _total_reports(reports: pd.DataFrame) -> pd.DataFrame:
         cumulative=False,
         line_list=False,
     )
-    total.attrs = reports.attrs | {"notes": total.attrs["notes"]}
-    return total
+    return carry(replace(facts_of(reports), notes=()), total)

@@ -10,6 +10,7 @@ import pandas as pd
 from rtwidgets.analysis.regions import r_by_region
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.facts import state
 from rtwidgets.core.words import listing
 
 if TYPE_CHECKING:
@@ -49,9 +50,7 @@ def mobility_index(mobility: pd.DataFrame, *, percent: bool = False) -> pd.DataF
     weights = directions[:, -1]
     weights = weights * np.sign(weights[list(rows).index("transit") if "transit" in rows else 0])
     combined = rows @ weights / np.abs(weights).sum() if percent else (rows - rows.mean()) @ weights
-    index = combined.unstack()
-    index.attrs = {"explained": float(sizes[-1] / sizes.sum())}
-    return index
+    return state(combined.unstack(), explained=float(sizes[-1] / sizes.sum()))
 
 
 def against_deaths(

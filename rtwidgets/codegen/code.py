@@ -3,20 +3,22 @@
 import datetime as dt
 import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, count
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import rtwidgets
 from rtwidgets.codegen import terms
 from rtwidgets.codegen.terms import Term
 from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.estimator import Estimator, changed_values
+from rtwidgets.core.facts import are_stated_new_cases, facts_of
 from rtwidgets.core.lags import Lags
 from rtwidgets.core.pairs import COLUMNS, is_pairs
+from rtwidgets.core.public_names import public_object
 
 # What goes between a pair of brackets, on one line. It leaves room for a name and a function.
 _WIDTH = 64
@@ -25,8 +27,8 @@ _INDENT = "    "
 _IMPORTS = {"np": "import numpy as np", "pd": "import pandas as pd", "rt": "import rtwidgets as rt"}
 _NAMESPACES = ("datasets", "simulate", "analysis", "pages")
 # What a table of counts says of itself that changes a fit or its figure.
-_ATTRS_KEPT = ("spans", "dated_by", "complete", "source", "counted")
-_ATTRS_OF_PAIRS = ("origin", "source", "notes")
+_FACTS_OF_COUNTS = ("spans", "dated_by", "complete", "cumulative", "source", "counted")
+_FACTS_OF_PAIRS = ("origin", "source")
 
 
 def script(*steps: Term[Any], comment: str = "") -> str:
@@ -130,16 +132,17 @@ class _Writer:
     def _public_name(self, function: Any) -> str:
         """A user's own class goes by its bare name, as in their notebook."""
         name = function.__name__
-        inner = ((f"rt.{each}", getattr(rtwidgets, each)) for each in _NAMESPACES)  # if need be
-        for prefix, module in chain([("rt", rtwidgets), ("pd", pd), ("np", np)], inner):
+        if public_object(name) is function:
+            return f"rt.{name}"
+        inner = ((f"rt.{each}", public_object(each)) for each in _NAMESPACES)  # loaded if need be
+        for prefix, module in chain([("pd", pd), ("np", np)], inner):
             if name in module.__all__ and getattr(module, name) is function:
                 self.modules.add(prefix.partition(".")[0])
                 return f"{prefix}.{name}"
         return name
 
     def _with_attrs(self, table: "pd.Series[Any] | pd.DataFrame") -> str:
-        kept = _ATTRS_OF_PAIRS if is_pairs(table) else _ATTRS_KEPT
-        if not (attrs := {key: table.attrs[key] for key in kept if key in table.attrs}):
+        if not (attrs := _facts_to_write(table)):
             return self._table(table)
         name = self.text(_Verbatim(self._table(table)).named("table"))
         self.lines.append(f"{name}.attrs = {self.text(attrs)}")
@@ -158,6 +161,24 @@ class _Writer:
         frame = _bracketed("pd.DataFrame(", [_columns(table), index, "dtype=float"], ")")
         region = table.columns.name
         return frame if region is None else f"{frame}.rename_axis(columns={str(region)!r})"
+
+
+def _facts_to_write(table: "pd.Series[Any] | pd.DataFrame") -> dict[str, Any]:
+    facts = facts_of(table)
+    if is_pairs(table):
+        notes = {"notes": tuple(map(str, facts.notes))} if facts.notes else {}
+        return facts.as_attrs(*_FACTS_OF_PAIRS) | notes
+    # A reader's own record that these are new cases is long, and means nothing to a person.
+    if facts.largest_new_counts and _holds_stated_new_cases(table):
+        facts = replace(facts, cumulative=False)
+    return facts.as_attrs(*_FACTS_OF_COUNTS)
+
+
+def _holds_stated_new_cases(table: "pd.Series[Any] | pd.DataFrame") -> bool:
+    facts, frame = facts_of(table), pd.DataFrame(table).select_dtypes("number")
+    largest = frame.max().fillna(0)
+    names = largest.index.get_level_values(0)
+    return all(map(partial(are_stated_new_cases, facts), names, largest))
 
 
 def _columns(table: pd.DataFrame) -> str:

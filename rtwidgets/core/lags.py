@@ -1,10 +1,11 @@
 """Distributions over whole days: the generation time, and the delay to a report."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from numbers import Real
-from typing import ClassVar, Protocol, Self, TypeVar, runtime_checkable
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -232,15 +233,16 @@ class Delay(Lags):
 AnyLags = TypeVar("AnyLags", bound=Lags)
 
 
-@runtime_checkable
-class FittedLags(Protocol):
+class FittedLags(ABC):
     """What `fit_interval` gives. It goes wherever either of its members would."""
 
+    # Not a protocol: checking for one reads `generation`, which a short delay does not have.
     @property
+    @abstractmethod
     def generation(self) -> GenerationTime: ...
     @property
+    @abstractmethod
     def delay(self) -> Delay: ...
-    def comparison(self) -> object: ...
 
 
 def preset_titles(kind: type[Lags]) -> dict[str, str]:

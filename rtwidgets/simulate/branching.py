@@ -9,7 +9,14 @@ from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.growth import growth_rate
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import number
-from rtwidgets.simulate.inputs import Curve, by_day, daily, generator
+from rtwidgets.simulate.inputs import (
+    DailyValues,
+    Generation,
+    as_generation,
+    by_day,
+    daily,
+    generator,
+)
 from rtwidgets.simulate.simulation import Simulation
 
 _COVID = GenerationTime.preset("covid19")
@@ -26,8 +33,8 @@ _HAWKES_SEEDS = 10  # enough first cases that the epidemic seldom dies out
 
 
 def renewal(
-    r: Curve,
-    generation: GenerationTime = _COVID,
+    r: DailyValues,
+    generation: Generation = _COVID,
     *,
     days: int | None = None,
     initial: float = 20,
@@ -44,8 +51,7 @@ def renewal(
     smaller, the more superspreading. But 0 means none.
     """
     true_r, random = daily("r", r, days), generator(seed)
-    if not isinstance(generation, GenerationTime):
-        raise InputError(f"generation must be a GenerationTime, not {generation!r}.")
+    generation = as_generation(generation)
     imports, dispersion = number("imports", imports, 0), number("dispersion", dispersion, 0, 100)
     k = _checked_k(offspring_dispersion)
     weights = generation.pmf[:0:-1]

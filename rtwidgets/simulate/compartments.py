@@ -9,7 +9,7 @@ import pandas as pd
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.lags import MAX_LAG, Delay, GenerationTime
 from rtwidgets.core.parameters import number
-from rtwidgets.simulate.inputs import Curve, by_day, daily, generator
+from rtwidgets.simulate.inputs import DailyValues, by_day, daily, generator
 from rtwidgets.simulate.simulation import Simulation
 
 _HOTZ_R0 = tuple(np.repeat([2.5, 0.7, 1.3], [30, 20, 70]))
@@ -19,7 +19,7 @@ _TAIL = 1e-12
 
 
 def sir(
-    r0: Curve = 2.0,
+    r0: DailyValues = 2.0,
     *,
     days: int | None = None,
     days_infectious: float = 7,
@@ -41,7 +41,7 @@ def sir(
 
 
 def sis(
-    r0: Curve = 2.0,
+    r0: DailyValues = 2.0,
     *,
     days: int | None = None,
     days_infectious: float = 7,
@@ -55,7 +55,7 @@ def sis(
 
 
 def _one_stage(
-    r0: Curve,
+    r0: DailyValues,
     days: int | None,
     days_infectious: float,
     population: int,
@@ -92,7 +92,7 @@ def _one_stage(
 
 
 def seir(
-    r0: Curve = 2.6,
+    r0: DailyValues = 2.6,
     *,
     days: int | None = None,
     days_exposed: float = 5.2,
@@ -120,7 +120,7 @@ def seir(
 
 
 def stochastic_seir(
-    r0: Curve = _HOTZ_R0,
+    r0: DailyValues = _HOTZ_R0,
     *,
     days: int | None = None,
     days_exposed: float = 3,
@@ -151,7 +151,7 @@ def stochastic_seir(
 
 
 def sir_with_testing(
-    r0: Curve = _GRICE_R0,
+    r0: DailyValues = _GRICE_R0,
     *,
     days: int | None = None,
     days_infectious: float = 15,

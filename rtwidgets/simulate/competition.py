@@ -8,16 +8,16 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import number
 from rtwidgets.simulate.branching import renewal
-from rtwidgets.simulate.inputs import Curve, daily, generator
+from rtwidgets.simulate.inputs import DailyValues, Generation, daily, generation_of_each, generator
 
 _COVID = GenerationTime.preset("covid19")
 _USUAL = {"Old": 1.0, "New": 1.5}
 
 
 def variants(
-    r: Curve,
+    r: DailyValues,
     advantages: Mapping[str, float] = _USUAL,
-    generation: GenerationTime | Mapping[str, GenerationTime] = _COVID,
+    generation: Generation | Mapping[str, Generation] = _COVID,
     *,
     days: int | None = None,
     initial: float = 500,
@@ -33,12 +33,13 @@ def variants(
     if not isinstance(advantages, Mapping) or not advantages:
         raise InputError(f'advantages must be like {{"Old": 1, "New": 1.5}}, not {advantages!r}.')
     true_r, seeds = daily("r", r, days), generator(seed).integers(2**32, size=len(advantages))
+    generations = generation_of_each(advantages, generation)
     first_cases = [initial, *[initial * number("share", share, 0, 1)] * (len(advantages) - 1)]
     return pd.DataFrame(
         {
             name: renewal(
                 true_r * number("Each advantage", advantage, 0, 100),
-                generation[name] if isinstance(generation, Mapping) else generation,
+                generations[name],
                 initial=start,
                 dispersion=dispersion,
                 seed=int(own_seed),

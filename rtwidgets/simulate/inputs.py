@@ -1,6 +1,6 @@
 """Checks on what the simulators are given."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,14 @@ from numpy.typing import ArrayLike
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import MAX_DAYS
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.parameters import number
+from rtwidgets.core.lags import Delay, FittedLags, GenerationTime
+from rtwidgets.core.parameters import Parameter, number
+from rtwidgets.core.words import listing
 
-Curve = float | ArrayLike | Mapping[int, float]
+DailyValues = float | ArrayLike | Mapping[int, float]
 """A constant; a value for each day; or values on some days, joined by straight lines."""
+Generation = GenerationTime | FittedLags
+"""A generation time, or an interval that was fitted to pairs."""
 _DEFAULT_DAYS = 120
 
 
@@ -20,7 +24,26 @@ def generator(seed: int, *stream: int) -> np.random.Generator:
     return np.random.default_rng([number("seed", seed, 0, kind=int), *stream])
 
 
-def daily(name: str, curve: Curve, days: int | None = None, high: float = 100) -> Floats:
+def as_generation(generation: Generation) -> GenerationTime:
+    return Parameter("generation", GenerationTime, None).validate(generation)
+
+
+def as_delay(delay: Delay | FittedLags) -> Delay:
+    return Parameter("delay", Delay, None).validate(delay)
+
+
+def generation_of_each(
+    variants: Collection[str], generation: Generation | Mapping[str, Generation]
+) -> dict[str, GenerationTime]:
+    """Each variant's generation time, given one for all or one for each name."""
+    if not isinstance(generation, Mapping):
+        return dict.fromkeys(variants, as_generation(generation))
+    if missing := [name for name in variants if name not in generation]:
+        raise InputError(f"Give a generation time for {listing(missing)} too.")
+    return {name: as_generation(generation[name]) for name in variants}
+
+
+def daily(name: str, curve: DailyValues, days: int | None = None, high: float = 100) -> Floats:
     """A value for each of days 1, 2, ... An array sets the number of days itself."""
     if days is not None:
         days = number("days", days, 2, MAX_DAYS, int)

@@ -9,9 +9,10 @@ import pandas as pd
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.lags import Delay
+from rtwidgets.core.facts import carry, facts_of
+from rtwidgets.core.lags import Delay, FittedLags
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.simulate.inputs import daily, generator
+from rtwidgets.simulate.inputs import as_delay, daily, generator
 from rtwidgets.simulate.simulation import Simulation
 
 _FIVE_DAYS = Delay.gamma(5, 4)
@@ -24,7 +25,7 @@ _LONGEST_HOLD = 8 * WEEK
 
 def reports(
     cases: "Simulation | pd.Series[Any]",
-    delay: Delay = _FIVE_DAYS,
+    delay: Delay | FittedLags = _FIVE_DAYS,
     *,
     weekdays: Sequence[float] = _EVERY_DAY,
     seed: int = 0,
@@ -41,8 +42,7 @@ def reports(
     counts = cases.cases if isinstance(cases, Simulation) else cases
     if not isinstance(counts, pd.Series):
         raise InputError(f"cases must be a simulation or a Series, not a {type(cases).__name__}.")
-    if not isinstance(delay, Delay):
-        raise InputError(f"delay must be a Delay, such as Delay.gamma(5, 4), not {delay!r}.")
+    delay = as_delay(delay)
     sent = daily("weekdays", weekdays, WEEK, high=1)
     if not sent.any():
         raise InputError("weekdays must not all be zero.")
@@ -63,9 +63,7 @@ def reports(
         "report_date": calendar.index(days[rows] + delays),
         "cases": by_delay[rows, delays],
     }
-    frame = pd.DataFrame(columns)
-    frame.attrs = dict(counts.attrs)
-    return frame
+    return carry(facts_of(counts), pd.DataFrame(columns))
 
 
 def _held_back(pmf: Floats, sent: Floats) -> Floats:

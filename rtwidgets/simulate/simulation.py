@@ -12,10 +12,10 @@ from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Kind
-from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.core.lags import Delay, FittedLags, GenerationTime
 from rtwidgets.core.parameters import number
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.simulate.inputs import Curve, daily, generator
+from rtwidgets.simulate.inputs import DailyValues, as_delay, as_generation, daily, generator
 
 # From Monday: a typical pattern of our own, with reports that dip at the weekend.
 _LOW_WEEKENDS = (1.05, 1.2, 1.2, 1.15, 1.1, 0.75, 0.55)
@@ -50,13 +50,18 @@ class Simulation:
     offspring_dispersion: float = 0
     """The k of its superspreading, or 0 for none."""
 
+    def __post_init__(self) -> None:
+        # Only a fitted interval is converted: scoring does not need a generation time at all.
+        for name, convert in (("generation", as_generation), ("delay", as_delay)):
+            if isinstance(given := getattr(self, name), FittedLags):
+                object.__setattr__(self, name, convert(given))
+
     def __repr__(self) -> str:
         return f"<Simulation: {self.cases.sum():,.0f} cases in {len(self.true_r)} days>"
 
-    def delayed(self, delay: Delay) -> Self:
+    def delayed(self, delay: Delay | FittedLags) -> Self:
         """Report each case after a random delay."""
-        if not isinstance(delay, Delay):
-            raise InputError(f"delay must be a Delay, such as Delay.gamma(7, 3), not {delay!r}.")
+        delay = as_delay(delay)
         counts = np.round(np.concatenate([self._earlier, self._daily.to_numpy()])).astype(np.int64)
         by_lag = self._random().multinomial(counts, delay.pmf)
         arrivals = np.add.outer(np.arange(len(counts)), np.arange(len(delay.pmf)))
@@ -79,7 +84,7 @@ class Simulation:
         dispersion = number("dispersion", dispersion, 1e-9, 100)
         return self._scaled(self._random(1).gamma(1 / dispersion, dispersion, len(self._daily)))
 
-    def underdetected(self, share: Curve, volatility: float = 0) -> Self:
+    def underdetected(self, share: DailyValues, volatility: float = 0) -> Self:
         """Detect only a share of the cases: constant, or a ramp such as {1: 0.1, 15: 0.15}.
 
         With `volatility`, the share's daily growth rate wanders as an AR(1) with shocks of this sd.

@@ -21,7 +21,7 @@ ROUND = 50  # steps between saves; part of the format
 
 
 @dataclass(frozen=True)
-class Header:
+class ChainsHeader:
     fingerprint: str
     supports: dict[str, list[str]]
     """Each parameter's bounds, as text because JSON has no infinity."""
@@ -32,7 +32,7 @@ class Header:
 
 @dataclass
 class Chains:
-    header: Header
+    header: ChainsHeader
     rounds: list[Floats] = field(default_factory=list)
     log_density: list[float] = field(default_factory=list)
     _whole_bytes: int = 0
@@ -86,7 +86,7 @@ def read_chains(path: Path) -> Chains:
         raise InputError(f"{path.name} has format {version}. Upgrade rtwidgets to open it.")
     line_number = 1
     try:
-        chains = Chains(Header(**head), _whole_bytes=len(text) - len(unfinished))
+        chains = Chains(ChainsHeader(**head), _whole_bytes=len(text) - len(unfinished))
         for saved in lines[1:]:
             line_number += 1
             line = json.loads(saved)

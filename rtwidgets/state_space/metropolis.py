@@ -18,7 +18,7 @@ from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.parameters import number
 from rtwidgets.core.workers import pool_or_threads
-from rtwidgets.state_space.chains import ROUND, Chains, Header, read_chains
+from rtwidgets.state_space.chains import ROUND, Chains, ChainsHeader, read_chains
 from rtwidgets.state_space.model import MOST_PARTICLES, Model, Values
 from rtwidgets.state_space.posterior import Posterior
 from rtwidgets.state_space.proposals import Proposal, fitted_to
@@ -55,7 +55,7 @@ def sample(
     if warmup is None:
         warmup = saved.header.warmup if saved else ROUND * max(rounds // 4, 1)
     final_rounds = max(rounds, len(saved.rounds) if saved else 0)
-    header = Header(
+    header = ChainsHeader(
         supports={name: list(map(str, ends)) for name, ends in target.supports.items()},
         fingerprint=target.fingerprint(),
         chains=number("chains", chains, 1, 1000, int),
@@ -97,7 +97,7 @@ def sample(
     return Posterior(run, target)
 
 
-def _starts(target: Target, start: Values, step: Floats, header: Header) -> Floats:
+def _starts(target: Target, start: Values, step: Floats, header: ChainsHeader) -> Floats:
     for name in start.keys() - target.supports.keys():
         raise unknown("parameter", name, target.supports)
     centre = target.free({**target.prior_quantiles(0.5), **start})

@@ -90,7 +90,7 @@ def test_progress_is_shown_and_regions_run_side_by_side(capsys, monkeypatch):
 @pytest.mark.parametrize(
     ("estimator", "cases", "words"),
     [
-        (rt.Cori, CASES, "such as rt.Kalman"),
+        (None, CASES, "Expected a method"),
         (rt.Cori(), CASES["Region 1"], "a column for each region"),
         (rt.Cori(), CASES[["Region 1", "Region 1"]], "More than one column"),
     ],
@@ -156,3 +156,12 @@ def test_calibration_matches_the_mean_and_triples_the_variance():
     assert (kalman.days_infectious, kalman.inference) == (5, rt.Kalman().inference)
     with pytest.raises(rt.InputError, match="needs 3 regions"):
         rt.analysis.calibrate_kalman(cases.iloc[:, :1])
+
+
+def test_a_total_keeps_the_facts_that_hold_for_it():
+    holding = {"counted": "Deaths", "dated_by": "onset", "complete": True, "source": "Ministry"}
+    cases = rt.simulate.panel(3).cases
+    cases.attrs = holding | {"notes": ("Region 2 was misspelt.",)}
+    total = rt.analysis.all_regions(cases)
+    assert holding.items() <= total.attrs.items()
+    assert "Region 2 was misspelt." not in total.attrs["notes"]

@@ -186,3 +186,30 @@ def test_the_panels_effects_are_those_planted():
 def test_bad_settings_are_named(make, cause):
     with pytest.raises(rt.InputError, match=cause):
         make()
+
+
+def fitted_interval(mean):
+    starts = np.arange(200.0)
+    ends = starts + np.random.default_rng(0).gamma(4, mean / 4, len(starts))
+    return rt.fit_interval(pd.DataFrame({"EL": starts, "ER": starts, "SL": ends, "SR": ends}))
+
+
+def test_a_fitted_interval_serves_as_a_generation_time():
+    fitted, simulate = fitted_interval(8), rt.simulate
+    plain = simulate.renewal(1.2, fitted.generation)
+    assert simulate.renewal(1.2, fitted).cases.equals(plain.cases)
+    assert rt.simulate.Simulation(plain.cases, plain.true_r, fitted).generation == plain.generation
+    variants = simulate.variants(1, generation=fitted.generation)
+    assert simulate.variants(1, generation=fitted).equals(variants)
+    assert simulate.variants(1, generation={"Old": fitted, "New": fitted}).equals(variants)
+    with pytest.raises(rt.InputError, match="generation time for 'New'"):
+        simulate.variants(1, generation={"Old": fitted})
+
+
+@pytest.mark.parametrize("mean", [5, 0.8], ids=["usual", "too short for a generation time"])
+def test_a_fitted_interval_serves_as_a_delay(mean):
+    fitted, epidemic = fitted_interval(mean), rt.simulate.renewal(1.1)
+    assert epidemic.delayed(fitted).cases.equals(epidemic.delayed(fitted.delay).cases)
+    assert rt.simulate.reports(epidemic, fitted).equals(rt.simulate.reports(epidemic, fitted.delay))
+    own = rt.simulate.Simulation(epidemic.cases, epidemic.true_r, epidemic.generation, fitted)
+    assert own.delay == fitted.delay

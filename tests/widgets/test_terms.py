@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 import rtwidgets as rt
 from rtwidgets.codegen.code import script
 from rtwidgets.codegen.terms import Function, call, called, given
-from support import run_code
+from rtwidgets.core.facts import state, state_new_cases
+from support import dated, run_code
 
 PLAIN = st.recursive(
     st.one_of(
@@ -38,3 +39,26 @@ def test_a_function_is_both_callable_and_defined():
     root = Function("root", "x", lambda x: call(np.sqrt, x).named("y"))
     result = called(root, 9).named("result")
     assert run_code(script(result))["result"] == result.value == 3
+
+
+def copied_through_code(table):
+    return run_code(script(given(table).named("result")))["result"]
+
+
+def test_code_says_that_counts_are_new_cases_only_where_that_was_stated():
+    rising = dated(np.arange(1, 30) ** 2).rename("cases").to_frame()
+    assert copied_through_code(rising).attrs == {}
+    stated = state_new_cases(rising.copy())
+    assert copied_through_code(stated).attrs == {"cumulative": False}
+    assert copied_through_code(stated["cases"]).attrs == {"cumulative": False}
+    assert copied_through_code(state(rising.copy(), cumulative=False)).attrs["cumulative"] is False
+    assert copied_through_code(stated.cumsum()).attrs == {}
+
+
+def test_code_keeps_the_notes_of_pairs_as_plain_text():
+    pairs = pd.DataFrame({"EL": [0.0], "ER": [1.0], "SL": [4.0], "SR": [5.0]})
+    state(pairs, origin="2020-03-01", notes=[rt.Note("skipped_rows", "Skipped row 2.")])
+    assert copied_through_code(pairs).attrs == {
+        "origin": "2020-03-01",
+        "notes": ("Skipped row 2.",),
+    }

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.analysis.intervals.interval import Interval
-from rtwidgets.analysis.intervals.likelihood import Likelihood
-from rtwidgets.analysis.intervals.sample import Sample
+from rtwidgets.analysis.intervals.likelihood import PairLikelihood
+from rtwidgets.analysis.intervals.sample import PairSample
 from rtwidgets.core.arrays import Bools, Ints
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.errors import InputError, known
+from rtwidgets.core.facts import facts_of
 from rtwidgets.core.families import FAMILIES, FamilyName
+from rtwidgets.core.notes import Note
 from rtwidgets.core.pairs import COLUMNS, Pairs, is_pairs, pairs_in_words
 from rtwidgets.core.parameters import number
 from rtwidgets.core.words import counted, rows_in_words
@@ -46,14 +48,15 @@ def fit_interval(
         known("family", family, FAMILIES)
     growth_rate = number("growth_rate", growth_rate, -1, 1)
     frame = as_pairs(pairs)
+    facts = facts_of(frame)
     every = Pairs(frame[COLUMNS].to_numpy(float), _row_numbers(frame))
     until = None if observed_until is None else time_of(observed_until, frame)
     used = every if until is None else _seen_by(until, every)
     if len(used) < FEWEST_PAIRS:
         raise InputError(_too_few(used, every))
-    likelihood = Likelihood.of(used.windows, until, growth_rate)
-    sample = Sample(used, likelihood, until, growth_rate, str(frame.attrs.get("source", "")))
-    notes = (*frame.attrs.get("notes", ()), *_left_out(every, until))
+    likelihood = PairLikelihood.of(used.windows, until, growth_rate)
+    sample = PairSample(used, likelihood, until, growth_rate, facts.source)
+    notes = (*facts.notes, *_left_out(every, until))
     return Interval(sample, family or sample.best_family, notes)
 
 
@@ -71,7 +74,7 @@ def time_of(when: float | DayLabel | str, pairs: pd.DataFrame) -> float:
     """On the scale of SR."""
     if isinstance(when, Real):
         return number("observed_until", when, -np.inf)
-    if (origin := pairs.attrs.get("origin")) is None:
+    if not (origin := facts_of(pairs).origin):
         raise InputError(
             f"These pairs have day numbers, so observed_until must be a number, not {when!r}."
         )
@@ -101,17 +104,21 @@ def _seen_by(until: float, pairs: Pairs) -> Pairs:
     return Pairs(np.minimum(seen.windows, until), seen.rows)
 
 
-def _left_out(every: Pairs, until: float | None) -> Iterator[str]:
+def _left_out(every: Pairs, until: float | None) -> Iterator[Note]:
     if until is not None and (late := ~_is_seen_by(until, every)).any():
-        yield f"Left out {pairs_in_words(every.take(late))}, completed after observation ended."
+        pairs = pairs_in_words(every.take(late))
+        yield Note("late_pairs", f"Left out {pairs}, completed after observation ended.")
 
 
 def _too_few(used: Pairs, every: Pairs) -> str:
     rows = f" ({rows_in_words(used.rows)})" if len(used) else ""
     if len(used) < len(every):
-        return (
+        return Note(
+            "too_few_pairs",
             f"Of the {len(every):,} pairs, {len(used)}{rows} had been seen when observation ended, "
-            f"which is too few: a fit needs at least {FEWEST_PAIRS}. Set a later observed_until."
+            f"which is too few: a fit needs at least {FEWEST_PAIRS}.",
+            in_python="Set a later observed_until.",
+            on_page="Choose a later end of observation.",
         )
     return (
         f"Too few pairs: there {'is' if len(used) == 1 else 'are'} {counted(len(used), 'pair')}"

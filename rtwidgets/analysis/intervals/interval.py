@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.analysis.intervals.posterior import FamilyFit
-from rtwidgets.analysis.intervals.sample import Sample
+from rtwidgets.analysis.intervals.sample import PairSample
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import tail_probabilities
 from rtwidgets.core.families import FAMILIES, POSITIVE_FAMILIES
-from rtwidgets.core.lags import AnyLags, Delay, GenerationTime
+from rtwidgets.core.lags import AnyLags, Delay, FittedLags, GenerationTime
 from rtwidgets.core.parameters import number
 from rtwidgets.core.words import signed
 
@@ -33,13 +33,13 @@ _HARDLY_BOUND = (
 _DECIMALS = 2  # a quarter of an hour, so that code and links stay short
 
 
-class Interval:
+class Interval(FittedLags):
     """The distribution of the time between two events, in days."""
 
     family: str
     """One of "gamma", "lognormal", "weibull" and "normal"."""
 
-    def __init__(self, sample: Sample, family: str, notes: Sequence[str]) -> None:
+    def __init__(self, sample: PairSample, family: str, notes: Sequence[str]) -> None:
         self.family, self._sample, self._earlier_notes = family, sample, notes
         self._fit = sample.fit(family)
         if self._fit.is_unbounded:
@@ -197,7 +197,7 @@ def assumptions_of(interval: Interval) -> str:
     return f"A {shifted}{title} fitted to {len(sample.pairs):,} pairs, {truncation}{growth}."
 
 
-def _summary(sample: Sample, family: str) -> list[float]:
+def _summary(sample: PairSample, family: str) -> list[float]:
     fit = sample.fit(family)
     moments = fit.best.mean - fit.shift, fit.best.sd, fit.best.quantile(0.5) - fit.shift
     return [sample.aic(family), *(np.nan if fit.is_unbounded else float(x) for x in moments)]

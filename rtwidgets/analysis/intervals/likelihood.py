@@ -24,7 +24,7 @@ _CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Likelihood:
+class PairLikelihood:
     """Each row of `chances` and `seen` is a distinct pair, and each column one of `gaps`."""
 
     gaps: Floats
@@ -37,7 +37,9 @@ class Likelihood:
     """Under truncation, the chance that the pair was complete in time."""
 
     @classmethod
-    def of(cls, windows: Floats, observed_until: float | None, growth_rate: float) -> "Likelihood":
+    def of(
+        cls, windows: Floats, observed_until: float | None, growth_rate: float
+    ) -> "PairLikelihood":
         if len(np.unique(windows % 1)) > _MOST_DISTINCT_TIMES:
             windows = np.round(24 * windows) / 24
         windows = _with_width(windows)

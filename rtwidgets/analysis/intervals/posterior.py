@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rtwidgets.analysis.intervals.likelihood import Likelihood
+from rtwidgets.analysis.intervals.likelihood import PairLikelihood
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.families import Family
 
@@ -31,7 +31,7 @@ _SAMPLES, _LATTICE_STRIDE = 55, 34
 class FamilyFit:
     """Of the interval plus `shift`, which makes it positive."""
 
-    likelihood: Likelihood
+    likelihood: PairLikelihood
     family: type[Family]
     shift: float
     bounds: Floats
@@ -41,7 +41,7 @@ class FamilyFit:
 
     @classmethod
     def of(
-        cls, likelihood: Likelihood, family: type[Family], shift: float, intervals: Floats
+        cls, likelihood: PairLikelihood, family: type[Family], shift: float, intervals: Floats
     ) -> "FamilyFit":
         from scipy.optimize import minimize  # slow to import
 
@@ -73,7 +73,7 @@ class FamilyFit:
         return bool(self.mode[0] > self.bounds[0, 1] - _NEAR_THE_BOUND)
 
     @cached_property
-    def grid(self) -> "Grid":
+    def grid(self) -> "PosteriorGrid":
         # Fine at the mode and coarse far away, so that one grid holds a peak and a long tail.
         errors = self._standard_errors()
         reach = np.clip((self.bounds.T - self.mode) / errors, -_REACH_IN_ERRORS, _REACH_IN_ERRORS)
@@ -83,7 +83,7 @@ class FamilyFit:
         points = np.array(np.meshgrid(*middles, indexing="ij")).reshape(2, -1)
         logs = self._log(points).reshape(_GRID_POINTS, _GRID_POINTS)
         mass = np.exp(logs - logs.max()) * np.outer(*np.diff(edges))
-        return Grid(edges, mass / mass.sum())
+        return PosteriorGrid(edges, mass / mass.sum())
 
     def _log(self, points: Floats) -> Floats:
         return self.likelihood.log(self.family, *_moments(points), self.shift)
@@ -100,7 +100,7 @@ class FamilyFit:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class PosteriorGrid:
     edges: Floats
     """Of the cells, with shape (coordinates, cells + 1)."""
     mass: Floats

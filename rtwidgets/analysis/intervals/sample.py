@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rtwidgets.analysis.intervals.likelihood import Likelihood
+from rtwidgets.analysis.intervals.likelihood import PairLikelihood
 from rtwidgets.analysis.intervals.posterior import FamilyFit
 from rtwidgets.core.families import FAMILIES, POSITIVE_FAMILIES
 from rtwidgets.core.pairs import Pairs, pairs_in_words
@@ -22,9 +22,9 @@ _LONG_QUANTILE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class PairSample:
     pairs: Pairs
-    likelihood: Likelihood
+    likelihood: PairLikelihood
     observed_until: float | None
     growth_rate: float
     source: str

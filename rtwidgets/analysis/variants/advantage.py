@@ -8,27 +8,27 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.analysis.variants.counts import VariantCounts, Variants
-from rtwidgets.analysis.variants.split import Split, half_width, warm_up_days
+from rtwidgets.analysis.variants.split import VariantSplit, half_width, warm_up_days
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.cases import Counts
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimate import Estimate, tail_probabilities
-from rtwidgets.core.lags import FittedLags, GenerationTime
-from rtwidgets.core.parameters import Parameter, number
+from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.parameters import number
 from rtwidgets.core.sampled_lags import variance_from
 from rtwidgets.core.sentences import lag_words
 from rtwidgets.core.spans import with_spans
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.core.words import listing
 from rtwidgets.estimators import Method, as_estimator
-from rtwidgets.estimators.cori import Cori
+from rtwidgets.simulate.inputs import Generation as Generation
+from rtwidgets.simulate.inputs import generation_of_each
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Generation = GenerationTime | FittedLags
 _COLUMNS = ["advantage", "lower", "upper"]
 _SCALES = (0.5, 0.625, 0.75, 0.875, 1, 1.125, 1.25, 1.375, 1.5)
 _SHORTEST_MEAN = 1.1  # days
@@ -64,13 +64,7 @@ def variant_advantage(
     if isinstance(generation, Mapping):
         for name in generation:
             known("variant", name, counts.names)
-        if missing := [name for name in counts.names if name not in generation]:
-            raise InputError(f"Give a generation time for {listing(missing)} too.")
-    declared = Parameter("generation", GenerationTime, None)
-    generations = [
-        declared.validate(generation[name] if isinstance(generation, Mapping) else generation)
-        for name in counts.names
-    ]
+    generations = list(generation_of_each(counts.names, generation).values())
     return Advantage(counts, generations, bool(overdispersion))
 
 
@@ -88,7 +82,7 @@ class Advantage:
         self.reference, *self._others = counts.names
         self.generations = dict(zip(counts.names, generations, strict=True))
         self._counts, self._overdispersion = counts, overdispersion
-        self._split = Split.of(counts, generations)
+        self._split = VariantSplit.of(counts, generations)
         if not self._split.is_known.any():
             raise InputError(
                 f"{self.reference!r} has too few cases together with {listing(self._others)} to "
@@ -123,7 +117,8 @@ class Advantage:
             progress.report(position / len(scales))
             scaled = [_stretched(each, number("Each scale", scale, 0.1, 10)) for each in assumed]
             fits = (
-                Split.of(self._counts, [first, *scaled[1:]]) for first in (scaled[0], assumed[0])
+                VariantSplit.of(self._counts, [first, *scaled[1:]])
+                for first in (scaled[0], assumed[0])
             )
             rows.append([np.where(fit.is_known, np.exp(fit.log_advantage), np.nan) for fit in fits])
         index = pd.MultiIndex.from_product([self._others, scales], names=["variant", "scale"])
@@ -144,7 +139,7 @@ class Advantage:
         frames = {k: counts.by_report(each).div(totals, axis=0) for k, each in tables.items()}
         return pd.concat(frames, axis=1)
 
-    def estimates(self, method: Method = Cori) -> dict[str, Estimate]:
+    def estimates(self, method: Method = "Cori") -> dict[str, Estimate]:
         """Each variant's R in all regions together, with its own generation time."""
         counts, estimator = self._counts, as_estimator(method)
         is_known = np.isfinite(counts.cases).any(axis=1)
@@ -190,18 +185,22 @@ class Advantage:
 
             def refit(other: GenerationTime, uncertain: GenerationTime = uncertain) -> Floats:
                 changed = [other if each == uncertain else each for each in assumed]
-                return Split.of(self._counts, changed).log_advantage
+                return VariantSplit.of(self._counts, changed).log_advantage
 
             variance = variance + variance_from(uncertain, refit)
         return variance
 
-    def _frame(self, split: Split, level: float, more_variance: Floats | float = 0) -> pd.DataFrame:
+    def _frame(
+        self, split: VariantSplit, level: float, more_variance: Floats | float = 0
+    ) -> pd.DataFrame:
         errors = list(split.errors(self._overdispersion))
         reach = half_width(errors, tail_probabilities(level)[1], more_variance)
         logs = np.where(split.is_known, split.log_advantage + np.outer([0, -1, 1], reach), np.nan)
         return pd.DataFrame(np.exp(logs.T), pd.Index(self._others, name="variant"), _COLUMNS)
 
-    def _stacked(self, parts: Sequence[Split], index: pd.Index, level: float) -> pd.DataFrame:
+    def _stacked(
+        self, parts: Sequence[VariantSplit], index: pd.Index, level: float
+    ) -> pd.DataFrame:
         frames = [self._frame(part, level, self._variance_from_samples) for part in parts]
         values = np.transpose(frames, (1, 0, 2)).reshape(-1, len(_COLUMNS))
         rows = pd.MultiIndex.from_product([self._others, index], names=["variant", index.name])

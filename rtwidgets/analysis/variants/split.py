@@ -29,7 +29,7 @@ _MOST_STEPS, _LARGEST_STEP, _SMALLEST_STEP = 100, 1.0, 1e-9
 _FEWEST_GROUPS = 3
 
 
-class Error(NamedTuple):
+class SamplingError(NamedTuple):
     """Of each log advantage."""
 
     variance: Floats
@@ -37,7 +37,7 @@ class Error(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class VariantSplit:
     """Each row is one region on one day."""
 
     counts: Floats
@@ -47,7 +47,7 @@ class Split:
     days: Ints
 
     @classmethod
-    def of(cls, data: VariantCounts, generations: Sequence[GenerationTime]) -> "Split":
+    def of(cls, data: VariantCounts, generations: Sequence[GenerationTime]) -> "VariantSplit":
         pressure = np.empty_like(data.cases)
         usable = np.isfinite(data.typed).all(axis=0)
         for variant, generation in enumerate(generations):
@@ -62,8 +62,10 @@ class Split:
             counts[:, usable].T, (pressure * present)[:, usable].T, regions, data.days[positions]
         )
 
-    def take(self, rows: Bools) -> "Split":
-        return Split(self.counts[rows], self.pressure[rows], self.regions[rows], self.days[rows])
+    def take(self, rows: Bools) -> "VariantSplit":
+        return VariantSplit(
+            self.counts[rows], self.pressure[rows], self.regions[rows], self.days[rows]
+        )
 
     @cached_property
     def is_known(self) -> Bools:
@@ -89,11 +91,11 @@ class Split:
         weights = self.pressure * np.exp(np.r_[0, log_advantage])
         return weights / weights.sum(axis=1, keepdims=True)
 
-    def errors(self, overdispersion: bool) -> Iterator[Error]:
+    def errors(self, overdispersion: bool) -> Iterator[SamplingError]:
         """That of chance alone; then how far the estimate moves without a row, week or region."""
         scores, informations = self._derivatives(self.log_advantage)
         chance = np.diag(np.linalg.inv(_with_prior(informations.sum(axis=0))))
-        yield Error(chance, np.full(len(chance), np.inf))
+        yield SamplingError(chance, np.full(len(chance), np.inf))
         if overdispersion and len(self.days):
             weeks = (self.days.max() - self.days) // WEEK
             for groups in (np.arange(len(scores)), weeks, self.regions):
@@ -113,7 +115,7 @@ def warm_up_days(generations: Sequence[GenerationTime]) -> int:
 
 
 def half_width(
-    errors: Sequence[Error], probability: float, extra_variance: Floats | float
+    errors: Sequence[SamplingError], probability: float, extra_variance: Floats | float
 ) -> Floats:
     """Of the widest interval that any of the errors gives."""
     widest = np.max(
@@ -122,7 +124,7 @@ def half_width(
     return np.hypot(widest, np.sqrt(extra_variance) * special.ndtri(probability))
 
 
-def _jackknife(scores: Floats, informations: Floats, groups: Ints) -> Error:
+def _jackknife(scores: Floats, informations: Floats, groups: Ints) -> SamplingError:
     _, positions = np.unique(groups, return_inverse=True)
     score, information = (
         np.zeros((positions.max() + 1, *each.shape[1:])) for each in (scores, informations)
@@ -136,7 +138,7 @@ def _jackknife(scores: Floats, informations: Floats, groups: Ints) -> Error:
     effective = weights.sum(axis=0) ** 2 / np.maximum((weights**2).sum(axis=0), 1e-300)
     is_enough = effective >= _FEWEST_GROUPS
     variance = (moves[..., 0] ** 2).sum(axis=0) * (1 - 1 / np.maximum(effective, 1))
-    return Error(variance * is_enough, np.maximum(effective, _FEWEST_GROUPS) - 1)
+    return SamplingError(variance * is_enough, np.maximum(effective, _FEWEST_GROUPS) - 1)
 
 
 def _with_prior(information: Floats) -> Floats:
