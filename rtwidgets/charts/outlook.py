@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.charts import shapes, traces
-from rtwidgets.charts.chart import Chart, Key
+from rtwidgets.charts.chart import Chart, Key, band_key, days_axis
 from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.timeline import Overlay, Timeline, timeline
@@ -115,3 +115,32 @@ def counts_figure_content(
     credit = f"Source: {source}." if source else ""
     title = f"{title}: {place}" if place else title
     return FigureContent(title, answer, shown.charts, [*caption, credit], read_out=shown.read_out)
+
+
+def replay_charts(rows: pd.DataFrame, titles: tuple[str, str], unit: str) -> dict[str, Chart]:
+    """A replay's nowcasts and next weeks' predictions, against what was finally reported."""
+    return {
+        name: _replay_chart(rows[rows["week"] == week], titles[week], colour, unit)
+        for week, (name, colour) in enumerate((("nowcast", GREEN), ("prediction", PURPLE)))
+        if (rows["week"] == week).any()
+    }
+
+
+def _replay_chart(rows: pd.DataFrame, title: str, colour: str, unit: str) -> Chart:
+    days, calendar = number_days(pd.Index(rows["date"]))
+    final, middle, lower, upper = rows[["final", "cases", "lower", "upper"]].to_numpy(float).T
+    drawn = [
+        shapes.band(days, lower, upper, colour, 0.18),
+        shapes.line(days, middle, colour),
+        shapes.dots(days, final, RED, 24),
+    ]
+    top = min(upper.max(), _ROOM_FOR_LIMITS * max(final.max(), middle.max()))
+    return Chart(
+        days_axis((days.min() - 2, days.max() + 2), calendar.dated),
+        drawn,
+        (0, max(top, final.max(), 1)),
+        unit,
+        [Key(title, Pen(colour)), Key("Finally reported", Pen(RED), "circle")],
+        height=200,
+        still_keys=[band_key(0.95)],
+    )

@@ -66,40 +66,40 @@ def as_day(date: dt.date) -> int:
     return (date - _EPOCH).days
 
 
-def number_days(index: "pd.Index[Any]") -> tuple[Ints, Calendar]:
-    """Turn an index of dates or day numbers into whole numbers."""
+def number_days(index: "pd.Index[Any]", holder: str = "The index") -> tuple[Ints, Calendar]:
+    """Turn an index of dates or day numbers into whole numbers. Errors name its `holder`."""
     if isinstance(index, pd.MultiIndex):
         raise InputError("The cases have several index levels. Select one region, indexed by date.")
     if index.hasnans:
         row = int(np.argmax(index.isna())) + 1
         raise InputError(f"Row {row} has no date. Give it one, or drop it.")
     if pd.api.types.is_numeric_dtype(index.dtype) or index.inferred_type == "integer":
-        return _day_numbers(index), Calendar(dated=False)
+        return _day_numbers(index, holder), Calendar(dated=False)
     if isinstance(index, pd.PeriodIndex):
         index = index.end_time
-    dates = index if isinstance(index, pd.DatetimeIndex) else _parse_dates(index)
+    dates = index if isinstance(index, pd.DatetimeIndex) else _parse_dates(index, holder)
     if dates.tz is not None:
         dates = dates.tz_localize(None)
     return dates.to_numpy().astype("datetime64[D]").astype(np.int64), Calendar(dated=True)
 
 
-def _day_numbers(index: "pd.Index[Any]") -> Ints:
+def _day_numbers(index: "pd.Index[Any]", holder: str) -> Ints:
     numbers = index.to_numpy(dtype=float)
     wrong = (numbers != np.floor(numbers)) | (np.abs(numbers) > _LARGEST_DAY_NUMBER)
     if wrong.any():
         raise InputError(
-            f"The index holds {index[wrong][0]}, which is not a day number. "
+            f"{holder} holds {index[wrong][0]}, which is not a day number. "
             "Index the cases by date or by whole days."
         )
     return numbers.astype(np.int64)
 
 
-def _parse_dates(index: "pd.Index[Any]") -> pd.DatetimeIndex:
+def _parse_dates(index: "pd.Index[Any]", holder: str) -> pd.DatetimeIndex:
     # Only ISO text is safe to read without knowing whether the day or the month comes first.
     dates = pd.to_datetime(index.astype(str).str[:10], format="%Y-%m-%d", errors="coerce")
     if dates.hasnans:
         raise InputError(
-            f"The index holds {index[dates.isna()][0]!r}, which is not a date like "
+            f"{holder} holds {index[dates.isna()][0]!r}, which is not a date like "
             "2020-03-31 or a day number. Convert it with pandas.to_datetime."
         )
     return dates

@@ -13,6 +13,12 @@ _WEEKS_IN_A_RUN = 3
 _SMOOTHING_ROUNDS = 8
 
 
+def are_weekly(days: Ints) -> bool:
+    """Whether these distinct days, in order, are all about a week apart or more."""
+    gaps = np.diff(days)
+    return bool((gaps % WEEK == 0).any() and gaps.min() >= SHORTEST_WEEK)
+
+
 def row_spans(days: Ints) -> Ints:
     """How many days each reported row covers, ending on its own."""
     gaps = np.diff(days)
@@ -24,7 +30,7 @@ def row_spans(days: Ints) -> Ints:
                 "days. Give daily or weekly counts, with zeros for days that had no cases."
             )
         return spans
-    if gaps.min() >= SHORTEST_WEEK:
+    if are_weekly(days):
         spans[0] = WEEK
         spans[1:] = np.where(gaps <= _LONGEST_WEEK, gaps, WEEK)
         return spans

@@ -11,16 +11,16 @@ from rtwidgets.core.days import Calendar, DayLabel, Span, number_days
 from rtwidgets.core.draws import quantiles
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import tail_probabilities
+from rtwidgets.core.notes import Note, for_page
 from rtwidgets.core.outlook import Outlook
 from rtwidgets.core.parameters import number
-from rtwidgets.core.result import plot_of
+from rtwidgets.core.result import Result, plot_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from rtwidgets.charts.figure_content import FigureContent
-    from rtwidgets.charts.timeline import Timeline
     from rtwidgets.widgets.single.result_plot import ResultPlot
 
 
@@ -39,10 +39,10 @@ class Total(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DrawnCounts:
+class DrawnCounts(Result):
     """What a nowcast and a prediction have in common."""
 
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     """What was assumed, and what to beware of."""
     _name: str
     _counted: str
@@ -85,17 +85,15 @@ class DrawnCounts:
     def figure(
         self, *, days: int | None = None, log_scale: bool = False, ax: "Axes | None" = None
     ) -> "Figure":
-        """A matplotlib figure, with so many past `days`. `ax` takes the chart alone."""
-        return self._drawn(days, log_scale)[1].figure(ax=ax)
+        """A matplotlib figure that shows this many past `days`. `ax` takes the chart alone."""
+        return self._figure_content(days, log_scale).figure(ax=ax)
 
     def plot(self, *, days: int | None = None, log_scale: bool = False) -> "ResultPlot":
         """The same chart as a widget."""
-        return plot_of(self._drawn(days, log_scale)[1])
+        return plot_of(self._figure_content(days, log_scale))
 
-    def __repr__(self) -> str:
-        place = f", {self._name}" if self._name else ""
-        answer = f"{type(self).__name__}{place}: {self._answer()}"
-        return "\n".join([answer, *(f"- {note}" for note in self.notes)])
+    def _summary(self) -> list[str]:
+        return [type(self).__name__ + (f", {self._name}" if self._name else ""), self._answer()]
 
     def _main_week(self) -> Span:
         """The days that the answer is about."""
@@ -107,14 +105,14 @@ class DrawnCounts:
     def _assumptions(self) -> str:
         raise NotImplementedError
 
-    def _drawn(self, days: int | None, log_scale: bool) -> tuple["Timeline", "FigureContent"]:
+    def _figure_content(self, days: int | None = None, log_scale: bool = False) -> "FigureContent":
         from rtwidgets.charts.options import ChartOptions
         from rtwidgets.charts.outlook import counts_figure_content, outlook_timeline
 
         days = None if days is None else number("days", days, 2, kind=int)
         shown = outlook_timeline(self._outlook(), None, ChartOptions(bool(log_scale)), days)
-        caption = [self._assumptions(), *self.notes]
-        return shown, counts_figure_content(shown, type(self).__name__, self._answer(), caption)
+        caption = [self._assumptions(), *map(for_page, self.notes)]
+        return counts_figure_content(shown, type(self).__name__, self._answer(), caption)
 
     @property
     def _index(self) -> "pd.Index[Any]":

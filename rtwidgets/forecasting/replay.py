@@ -3,18 +3,23 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import ceil
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Floats
+from rtwidgets.core.csv import frame_to_csv
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.draws import quantiles, weighted_interval_score
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.notes import Note, for_page, prefixed
 from rtwidgets.core.parameters import number
 from rtwidgets.core.provisional import fit_provisional
+from rtwidgets.core.result import Result
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.core.words import counted
 from rtwidgets.estimators import Method, Renewal, as_estimator
@@ -22,6 +27,9 @@ from rtwidgets.forecasting.drawn_counts import number_day
 from rtwidgets.forecasting.nowcast.nowcast import Nowcast, nowcast_on
 from rtwidgets.forecasting.prediction.prediction import HUB_LEVELS, predict
 from rtwidgets.forecasting.reports import Region, Reports, validated
+
+if TYPE_CHECKING:
+    from rtwidgets.charts.figure_content import FigureContent
 
 _LEVELS = np.array(HUB_LEVELS)
 _SHOWN = {"cases": 0.5, "lower": 0.025, "upper": 0.975}
@@ -31,19 +39,28 @@ _SHARE_TAKEN_FOR_FINAL = 0.99
 _WEEKS_BEFORE_A_REPLAY = 3
 # Below this, one wave or holiday decides the score.
 _DATES_THAT_SHOW_SKILL = 10
+_COLUMNS = {
+    "dates": ("Dates", "{:.0f}"),
+    "score": ("Score", "{:,.1f}"),
+    "baseline": ("Baseline's score", "{:,.1f}"),
+    "relative": ("Ratio", "{:.2f}"),
+    "coverage": ("95% interval held", "{:.0%}"),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Replay:
+class Replay(Result):
     """Weekly totals as they were foreseen, and as they turned out.
 
     Week 0 is the nowcast of the latest seven days, and later weeks are predictions. Scores are
     weighted interval scores, in cases: lower is better.
     """
 
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     """What the baselines are, and which dates were left out."""
     _rows: pd.DataFrame
+    _name: str
+    _counted: str
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each as_of and week: date, final, cases, lower, upper, score and baseline."""
@@ -63,8 +80,52 @@ class Replay:
         summary.insert(3, "relative", summary["score"] / baseline.where(baseline > 0))
         return summary
 
-    def __repr__(self) -> str:
-        return "\n".join([self.summary().round(2).to_string(), *(f"- {n}" for n in self.notes)])
+    def _summary(self) -> list[str]:
+        return ["Replay" + (f", {self._name}" if self._name else ""), self._answer()]
+
+    def _table(self) -> TableContent:
+        return TableContent(self.summary().rename(index=_name_of_week), "Total", _COLUMNS)
+
+    def _figure_content(self) -> "FigureContent":
+        return replay_figure_content(self)
+
+    def _csv(self) -> str:
+        return frame_to_csv(self._rows.set_index("as_of"))
+
+    def _answer(self) -> str:
+        summary = self.summary()
+        ratios, dates = summary["relative"], counted(int(summary["dates"].max()), "past date")
+        sentences = [f"On {dates}, the nowcast {_against(ratios[0], 'the count so far')}."]
+        if 1 in ratios.index:
+            outcome = _against(ratios[1], "repeating last week's count")
+            sentences.append(f"The prediction for next week {outcome}.")
+        return " ".join(sentences)
+
+
+def replay_figure_content(result: Replay) -> "FigureContent":
+    """The replay's answer, charts, table and notes, for its figure and for the today app."""
+    from rtwidgets.charts.figure_content import FigureContent
+    from rtwidgets.charts.outlook import replay_charts
+
+    titles, unit = (_name_of_week(0), _name_of_week(1)), f"{result._counted} a week"
+    return FigureContent(
+        "Replay" + (f": {result._name}" if result._name else ""),
+        result._answer(),
+        replay_charts(result.to_frame(), titles, unit),
+        [for_page(note) for note in result.notes],
+        result._table(),
+    )
+
+
+def _name_of_week(week: int) -> str:
+    return f"Prediction {counted(week, 'week')} ahead" if week else "Nowcast of the last week"
+
+
+def _against(ratio: float, baseline: str) -> str:
+    if np.isnan(ratio):
+        return f"cannot be compared with {baseline}, which made no error"
+    outcome, size = ("better", "smaller") if ratio < 1 else ("worse", "larger")
+    return f"did {outcome} than {baseline}: its error was {abs(ratio - 1):.0%} {size}"
 
 
 def replay(
@@ -78,6 +139,8 @@ def replay(
 ) -> Replay:
     """Nowcast and predict from past dates, with what was known then, and score the results.
 
+    method
+        Estimates R for the predictions: a name such as "Cori", a class or an instance.
     dates
         The days to pretend are today. By default up to 30, spread over the reports.
     weeks
@@ -103,13 +166,15 @@ def replay(
                 for row in _scored(now, estimator, weeks, final):
                     rows.append(row)
             except InputError as error:
-                refusals[today] = str(error)
+                refusals[today] = plain_words(error)
         progress.report((position + 1) / len(days))
     if not rows:
         too_young = f"A count takes {settling} days to settle, and no week replayed is that old."
-        raise InputError(f"There is nothing to score. {next(iter(refusals.values()), too_young)}")
+        reason = next(iter(refusals.values()), too_young)
+        raise InputError(prefixed("There is nothing to score.", reason, "nothing_to_score"))
     frame = pd.DataFrame(rows)
-    return Replay(tuple(_notes(checked, frame["as_of"].nunique(), refusals)), frame)
+    notes = tuple(_notes(checked, frame["as_of"].nunique(), refusals))
+    return Replay(notes, frame, checked.name, checked.facts.counted)
 
 
 def _days_to_settle(now: Nowcast) -> int:
@@ -171,16 +236,28 @@ def _no_change(counts: Floats, rows_in_a_week: int, weeks_ahead: int) -> Floats:
     return np.maximum(totals[-1] + np.quantile(np.r_[changes, -changes, 0], _LEVELS), 0)
 
 
-def _notes(reports: Reports, dates: int, refusals: dict[int, str]) -> Iterator[str]:
-    yield (
-        "The nowcast's baseline is the count so far. The prediction's repeats the nowcast of the "
-        "last week, give or take as much as weeks have changed before."
+def _notes(reports: Reports, dates: int, refusals: dict[int, Note]) -> Iterator[Note]:
+    yield Note(
+        "scoring",
+        "Each date uses only what had been reported by then. The score is the weighted interval "
+        "score, a kind of mean error, so a ratio under 1 beats the baseline.",
+    )
+    yield Note(
+        "baselines",
+        "The nowcast's baseline is the count so far. The prediction's baseline repeats the "
+        "nowcast of the last week, give or take as much as weeks have changed before.",
     )
     if dates < _DATES_THAT_SHOW_SKILL:
-        yield f"With only {counted(dates, 'date')}, these scores are much a matter of luck."
+        yield Note(
+            "few_dates", f"With only {counted(dates, 'date')}, these scores depend much on luck."
+        )
     if refusals:
         day, reason = next(iter(refusals.items()))
-        yield (
+        yield Note(
+            "dates_left_out",
             f"{counted(len(refusals), 'date')} could not be replayed in full. On "
-            f"{reports.calendar.words(day)}: {reason}"
+            f"{reports.calendar.words(day)}:",
+            days=reports.calendar.index(np.array(list(refusals))),
+            in_python=reason,
+            on_page=reason.for_page,
         )

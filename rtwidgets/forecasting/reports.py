@@ -1,6 +1,5 @@
 """A user's frame of reports, validated and reduced to one region."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
@@ -10,13 +9,13 @@ import pandas as pd
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.errors import InputError, unknown
-from rtwidgets.core.weekly import SHORTEST_WEEK, WEEK
+from rtwidgets.core.facts import Facts, facts_of
+from rtwidgets.core.weekly import WEEK, are_weekly
 from rtwidgets.core.words import counted, listing
 
 Region = str | Literal[False] | None
 """A region's name; False for the sum of them all; None where there is only one."""
 _COLUMNS = ("date", "report_date", "cases")
-_ATTRS = ("dated_by", "counted", "source")
 _LARGEST_COUNT = 1e12
 # Fewer dates than this may lie whole weeks apart by chance.
 _FEWEST_DATES_TO_SHOW_A_RHYTHM = 3
@@ -25,11 +24,11 @@ _SHORTEST_MONTH = 28
 
 @dataclass(frozen=True)
 class Reports:
-    """One value for each row of the frame."""
+    """One region's reports. Each array has a value for each row of the user's frame."""
 
     name: str
     calendar: Calendar
-    attrs: Mapping[str, str]
+    facts: Facts
     """What the frame says of its counts, to be handed on to estimates and figures."""
     days: Ints
     report_days: Ints
@@ -73,8 +72,8 @@ def validated(frame: pd.DataFrame, region: Region = None) -> Reports:
         )
     if not counts.any():
         raise InputError("There are no cases: every count in the reports is zero.")
-    kept, attrs = ~too_early, {key: frame.attrs[key] for key in _ATTRS if frame.attrs.get(key)}
-    return Reports(name, calendar, attrs, days[kept], report_days[kept], counts[kept], step)
+    kept, facts = ~too_early, Facts(**facts_of(frame).as_attrs("dated_by", "counted", "source"))
+    return Reports(name, calendar, facts, days[kept], report_days[kept], counts[kept], step)
 
 
 def _check_columns(frame: object) -> None:
@@ -122,10 +121,7 @@ def _days(frame: pd.DataFrame, column: str, rows: Ints) -> tuple[Ints, Calendar]
         raise InputError(f"Row {rows[blank][0] + 1} has no {column}. Give it one, or drop it.")
     if isinstance(labels, pd.CategoricalIndex):
         labels = labels.astype(labels.categories.dtype)
-    try:
-        days, calendar = number_days(labels)
-    except InputError as error:
-        raise InputError(str(error).replace("The index", f"The column {column}")) from None
+    days, calendar = number_days(labels, f"The column {column}")
     return days[codes], calendar
 
 
@@ -144,16 +140,20 @@ def _counts(frame: pd.DataFrame, rows: Ints) -> Floats:
 
 
 def _step(days: Ints, calendar: Calendar) -> int:
+    """The days that each date covers: 1 or 7."""
     dates = np.unique(days)
     gaps = np.diff(dates)
-    if len(dates) < _FEWEST_DATES_TO_SHOW_A_RHYTHM or gaps.min() < SHORTEST_WEEK:
+    if len(dates) < _FEWEST_DATES_TO_SHOW_A_RHYTHM:
         return 1
     if gaps.min() >= _SHORTEST_MONTH:
         raise InputError(
             f"The dates are about {np.median(gaps):.0f} days apart. Give daily or weekly counts."
         )
+    if not are_weekly(dates):
+        return 1
     if not (gaps % WEEK).any():
         return WEEK
+    # A day without cases has no row, so a few sparse dates may only seem weekly.
     if np.median(gaps) == WEEK:
         odd = dates[1:][gaps % WEEK > 0][0]
         raise InputError(

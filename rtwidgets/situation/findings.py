@@ -10,6 +10,7 @@ from rtwidgets.core.cases import Counts, prepare
 from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.notes import prefixed
 from rtwidgets.core.sentences import last_believed
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.forecasting.nowcast.nowcast import Nowcast, nowcast_on
@@ -67,7 +68,7 @@ def from_cases(region: str, counts: Counts | Nowcast, method: Estimator, today: 
         prediction = predict(estimate, _DAYS_PREDICTED)
         ahead = prediction.notes
     except InputError as error:
-        prediction, ahead = None, (f"No prediction. {error}",)
+        prediction, ahead = None, (prefixed("No prediction.", plain_words(error)),)
     situation = RegionOutlook(prepare(now.so_far) if now else estimate.cases, now, prediction)
     caveats = list(dict.fromkeys([*estimate.notes, *ahead]))
     return Findings(region, estimate, situation, _latest(estimate, today), caveats)

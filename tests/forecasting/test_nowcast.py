@@ -5,7 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rtwidgets as rt
-from support import dated, has_note
+from rtwidgets.core.errors import plain_words
+from rtwidgets.core.facts import are_stated_new_cases, facts_of
+from support import codes, dated, note_of
 
 DAY = pd.Timedelta(days=1)
 DELAY = rt.Delay.gamma(5, 4)
@@ -66,7 +68,7 @@ def test_weeks_stay_weeks_and_corrections_may_lower_them(first_delay):
     assert list(now.to_frame().index) == list(reports["date"].unique())
     assert list(now.so_far.iloc[-3:]) == [1e5, 1.1e5, 0.8e5]
     np.testing.assert_allclose(now.cases, 1e5, rtol=0.01)
-    assert has_note(now, "may still fall")
+    assert "corrections" in codes(now)
     np.testing.assert_array_equal(now.total(end - 6 * DAY, end), now.draws().loc[end])
     with pytest.raises(rt.InputError, match="a week's first day"):
         now.total(end, end)
@@ -84,7 +86,7 @@ def test_a_weekly_release_may_move_by_a_day_or_two():
 def test_a_week_that_is_not_over_says_so():
     sundays = REPORTS["date"] + (6 - REPORTS["date"].dt.day_of_week) * DAY
     now = rt.nowcast(REPORTS.assign(date=sundays), as_of=TODAY + 2 * DAY)
-    assert has_note(now, "week to 18 April 2021 is not over")
+    assert list(note_of(now, "week_not_over").days) == [pd.Timestamp("2021-04-18")]
     assert abs(last_week(now, CASES)[0]) < 0.15
 
 
@@ -118,7 +120,7 @@ def test_it_is_centred_covers_and_is_sharp(name):
         cases, reports = make(seed)
         now = rt.nowcast(reports, as_of=cases.index[day + seed % 7])
         assert (now.draws().min(axis=1) >= now.so_far[now.draws().index]).all()
-        assert has_note(now, "gamma distribution") == (name == "young") or name == "small"
+        assert ("unseen_delays" in codes(now)) == (name == "young") or name == "small"
         results.append(last_week(now, cases))
     bias, coverage, width = np.mean(results, axis=0)
     assert abs(bias) < largest_bias
@@ -130,32 +132,30 @@ def test_a_young_outbreak_allows_for_delays_longer_than_itself():
     totals, shares = 2000 * np.exp(0.15 * np.arange(12)), rt.Delay.gamma(9, 5).pmf[:60]
     now = rt.nowcast(exact(totals, shares), as_of=START + 11 * DAY)
     assert now.so_far.iloc[0] < 0.75 * totals[0]
-    assert has_note(now, "mostly the earlier trend")
+    assert "barely_reported" in codes(now)
     assert now.cases.iloc[0] == pytest.approx(totals[0], rel=0.12)
     assert now.delay @ now.delay.index == pytest.approx(9, abs=1)
 
 
 @pytest.mark.parametrize(
-    ("first", "last", "words"),
-    [
-        (-8, -2, "no reports in 7 releases"),
-        (-3, 1, "carry on the trend"),
-        (-40, 1, "ends on 3 March"),
-    ],
+    ("first", "last", "code"),
+    [(-8, -2, "missed_releases"), (-3, 1, "unreported_dates"), (-40, 1, "nowcast_ends_early")],
 )
-def test_missed_releases_are_no_change_in_the_delay(first, last, words):
-    now = rt.nowcast(held(REPORTS, TODAY + first * DAY, TODAY + last * DAY), as_of=TODAY)
-    assert has_note(now, words)
+def test_missed_releases_are_no_change_in_the_delay(first, last, code):
+    missed = pd.date_range(TODAY + first * DAY, TODAY + last * DAY)
+    now = rt.nowcast(held(REPORTS, missed[0], missed[-1]), as_of=TODAY)
+    assert list(note_of(now, code).days) == list(missed[missed <= TODAY])
+    assert now.so_far.index[-1] == (missed[0] - DAY if code == "nowcast_ends_early" else TODAY)
     assert abs(last_week(now, CASES)[0]) < 0.1
     assert now.delay @ now.delay.index == pytest.approx(DELAY.mean, abs=0.5)
 
 
-@pytest.mark.parametrize(("last", "words"), [(0, "Next to nothing"), (-2, "or next to none")])
-def test_a_trickle_of_reports_is_a_missed_release_too(last, words):
+@pytest.mark.parametrize(("last", "code"), [(0, "unreported_dates"), (-2, "missed_releases")])
+def test_a_trickle_of_reports_is_a_missed_release_too(last, code):
     days = pd.date_range(TODAY + (last - 2) * DAY, periods=3)
     trickle = pd.DataFrame({"date": days - 9 * DAY, "report_date": days, "cases": 1})
     now = rt.nowcast(pd.concat([held(REPORTS, days[0], days[-1]), trickle]), as_of=TODAY)
-    assert has_note(now, words)
+    assert list(note_of(now, code).days) == list(days)
     assert abs(last_week(now, CASES)[0]) < 0.1
 
 
@@ -169,7 +169,7 @@ def test_the_german_christmas_break_is_neither_a_collapse_nor_a_surge(full_cache
 def test_a_backlog_counts_but_is_not_expected_again():
     backlog = pd.DataFrame({"date": CASES.index[60:90], "report_date": TODAY - DAY, "cases": 100})
     now = rt.nowcast(pd.concat([REPORTS, backlog]), 30, as_of=TODAY)
-    assert has_note(now, "backlog came in 1 release (the last: 12 April 2021)")
+    assert list(note_of(now, "backlog_released").days) == [TODAY - DAY]
     assert now.so_far.iloc[60] == CASES.iloc[60] + 100
     assert abs(last_week(now, CASES)[0]) < 0.1
 
@@ -177,14 +177,16 @@ def test_a_backlog_counts_but_is_not_expected_again():
 def test_the_first_version_of_a_file_is_no_long_delay():
     now = rt.nowcast(held(REPORTS, START, TODAY - 10 * DAY), as_of=TODAY)
     assert now.delay @ now.delay.index == pytest.approx(DELAY.mean, abs=0.7)
-    assert has_note(now, "too few releases")
+    assert "few_releases" in codes(now)
 
 
-@pytest.mark.parametrize(("cut", "rows"), [(3, 100), (24, 76)])
-def test_dates_that_the_file_leaves_out_are_not_zeros(cut, rows):
+@pytest.mark.parametrize(
+    ("cut", "rows", "code"), [(3, 100, "unreported_dates"), (24, 76, "nowcast_ends_early")]
+)
+def test_dates_that_the_file_leaves_out_are_not_zeros(cut, rows, code):
     cases, reports = outbreak(initial=500, delay=rt.Delay.gamma(9, 9))
     now = rt.nowcast(reports[reports["date"] <= TODAY - cut * DAY], as_of=TODAY)
-    assert has_note(now, "though cases were due")
+    assert list(note_of(now, code).days) == list(pd.date_range(end=TODAY, periods=cut))
     assert len(now.to_frame()) == rows
     assert abs(last_week(now, cases)[0]) < 0.1
 
@@ -192,7 +194,33 @@ def test_dates_that_the_file_leaves_out_are_not_zeros(cut, rows):
 def test_reports_after_the_longest_delay_count_and_are_noted():
     now = rt.nowcast(REPORTS, 5, as_of=TODAY)
     assert list(now.cases.iloc[:50]) == list(CASES.iloc[:50])
-    assert has_note(now, "more than 5 days late")
+    note = note_of(now, "beyond_max_delay")
+    assert "more than 5 days" in note.for_page
+    assert "max_delay" in note
+    assert "max_delay" not in note.for_page
+
+
+def test_a_page_is_told_in_its_own_words_that_weeks_need_a_longer_delay():
+    with pytest.raises(rt.InputError, match="max_delay of 7") as refusal:
+        rt.nowcast(exact([90] * 9, [0.5, 0.5], step=7), 3)
+    assert "max_delay" not in plain_words(refusal.value).for_page
+
+
+def test_its_series_keep_what_is_known_of_the_reports():
+    reports = REPORTS.copy()
+    reports.attrs = {"counted": "Deaths", "dated_by": "onset", "source": "A ministry"}
+    now = rt.nowcast(reports, as_of=TODAY)
+    assert now.so_far.attrs.items() >= reports.attrs.items()
+    assert now.cases.attrs.items() >= (reports.attrs | {"complete": True}).items()
+    assert "complete" not in now.so_far.attrs
+    assert "deaths" in repr(now)
+
+
+def test_its_series_are_stated_to_be_new_cases_but_their_running_totals_are_not():
+    now = rt.nowcast(REPORTS, as_of=TODAY)
+    for series in (now.so_far, now.cases):
+        assert are_stated_new_cases(facts_of(series), series.name, series.max())
+        assert not are_stated_new_cases(facts_of(series.cumsum()), series.name, series.sum())
 
 
 def test_draws_are_joint_and_totals_include_what_is_known():

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import rtwidgets as rt
 from rtwidgets.estimators import BUILT_IN
-from support import Ratio, dated, has_note
+from support import Ratio, codes, dated, note_of
 
 DAY = pd.Timedelta(days=1)
 STEADY = dated(np.random.default_rng(0).poisson(1000, 84), "2021-01-04")  # Monday to Sunday
@@ -69,14 +69,15 @@ def test_a_weekly_leap_is_half_believed_and_widens_the_interval():
     leaping = WEEKS * np.r_[np.ones(len(WEEKS) - 1), 20]
     (lower, middle, upper), usual = next_week(leaping), next_week(WEEKS)
     assert lower < usual[1] < middle < 2 * usual[1] < upper
-    assert has_note(rt.predict(rt.Renewal().fit(leaping)), "between the two")
+    assert "surprising_last_week" in codes(rt.predict(rt.Renewal().fit(leaping)))
 
 
 def test_final_zeros_are_noted_unless_the_outbreak_was_dying_out():
     stopped = pd.concat([STEADY, dated([0] * 3, "2021-03-29")])
-    assert has_note(rt.predict(rt.Cori().fit(stopped)), "last 3 days seem not")
+    note = note_of(rt.predict(rt.Cori().fit(stopped)), "unreported_days")
+    assert list(note.days) == list(stopped.index[-3:])
     over = rt.predict(rt.Cori().fit([*range(20, 0, -1), *[1, 0] * 7, *[0] * 60]))
-    assert not has_note(over, "seem not")
+    assert "unreported_days" not in codes(over)
     assert np.quantile(over.total(95, 101), [0.5, 0.9]).max() <= 2
 
 

@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,7 @@ from scipy import stats
 import rtwidgets as rt
 from rtwidgets.core import progress
 from rtwidgets.core.draws import weighted_interval_score
-from support import has_note
+from support import codes, note_of
 
 CASES = rt.simulate.renewal(np.exp(0.25 * np.sin(np.arange(160) / 20)), initial=100).cases
 REPORTS = rt.simulate.reports(CASES).query("report_date <= 160")
@@ -42,8 +44,8 @@ def test_each_date_sees_only_its_own_past_and_is_scored_on_settled_weeks():
     assert rows.loc[(80, 2), "final"] == pytest.approx(CASES.loc[88:94].sum(), rel=0.003)
     missing = rows.loc[(80, 0), "final"] - then.so_far.loc[74:].sum()
     assert rows.loc[(80, 0), "baseline"] == pytest.approx(missing)
-    assert has_note(replay, "1 date could not be replayed in full. On day 1")
-    assert has_note(replay, "only 2 dates")
+    assert list(note_of(replay, "dates_left_out").days) == [1]
+    assert "few_dates" in codes(replay)
 
 
 def test_weekly_reports_are_replayed_by_week():
@@ -51,6 +53,21 @@ def test_weekly_reports_are_replayed_by_week():
     reports = pd.concat([weeks, REPORTS["cases"]], axis=1).query("report_date <= 160")
     rows = rt.analysis.replay(reports, rt.Cori, dates=[70], weeks=1).to_frame()
     assert list(rows["final"]) == [CASES.loc[64:70].sum(), CASES.loc[71:77].sum()]
+
+
+@pytest.mark.parametrize("weeks", [0, 3])
+def test_it_takes_a_method_by_name_and_is_a_whole_result(weeks):
+    named = REPORTS.assign(region="<b>North")
+    replay = rt.analysis.replay(named, "Cori", dates=[70, 80], weeks=weeks)
+    rows = replay.to_frame()
+    assert rows.equals(rt.analysis.replay(named, rt.Cori(), dates=[70, 80], weeks=weeks).to_frame())
+    pd.testing.assert_frame_equal(
+        pd.read_csv(io.StringIO(replay.to_csv())), rows, check_dtype=False, check_exact=False
+    )
+    assert "&lt;b&gt;North" in replay._repr_html_()
+    assert f"{replay.summary()['score'].iloc[-1]:,.1f}" in repr(replay)
+    medians = rows.loc[rows["week"] == 0, "cases"]
+    np.testing.assert_array_equal(replay.figure().axes[0].lines[0].get_ydata()[:2], medians)
 
 
 def test_too_short_a_history_is_refused():

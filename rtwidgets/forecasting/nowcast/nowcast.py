@@ -4,7 +4,7 @@
 `expected_counts` and `uncertainty`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,8 @@ from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.cases import prepare
 from rtwidgets.core.days import DayLabel, Span
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.facts import Facts, carry, state, state_new_cases
+from rtwidgets.core.notes import Note
 from rtwidgets.core.outlook import Outlook
 from rtwidgets.core.parameters import number
 from rtwidgets.core.weekly import WEEK
@@ -59,7 +61,7 @@ class Nowcast(DrawnCounts):
     _so_far: Floats
     _completeness: Floats
     _delay: "pd.Series[float]"
-    _attrs: Mapping[str, str]
+    _facts: Facts
 
     @property
     def so_far(self) -> "pd.Series[float]":
@@ -69,9 +71,8 @@ class Nowcast(DrawnCounts):
     @property
     def cases(self) -> "pd.Series[float]":
         """The median of each final count."""
-        medians = self._series(self.to_frame()["cases"].to_numpy())
-        medians.attrs["complete"] = True  # so a fall at the end is not taken for late reports
-        return medians
+        # Complete, so that a fall at the end is not taken for late reports.
+        return state(self._series(self.to_frame()["cases"].to_numpy()), complete=True)
 
     @property
     def completeness(self) -> "pd.Series[float]":
@@ -101,8 +102,7 @@ class Nowcast(DrawnCounts):
 
     def _series(self, counts: Floats) -> "pd.Series[float]":
         series = pd.Series(counts, self._index, name=self._name or None, copy=True)
-        series.attrs.update(self._attrs.items())
-        return series
+        return state_new_cases(carry(self._facts, series))
 
 
 def nowcast(
@@ -131,6 +131,7 @@ def nowcast(
 
 
 def nowcast_on(today: int, reports: Reports, max_delay: int | None, seed: int = 0) -> Nowcast:
+    """Nowcast reports that are already validated, with what was known on the day `today`."""
     random, reports = generator(seed), reports.known_on(today)
     reports.calendar.check_span(reports.days.min(), today)
     triangle, unseen, since = _triangle(reports, today, max_delay)
@@ -149,14 +150,16 @@ def nowcast_on(today: int, reports: Reports, max_delay: int | None, seed: int = 
     rows = len(so_far) - unreported.dropped
     days = triangle.days[0] + triangle.step * np.arange(rows)
     notes = (
-        *_silence_notes(reports, triangle, unreported, int(days[-1]), today),
-        *_guesswork_notes(completeness[:rows], triangle.cycle),
-        *_method_notes(reports, triangle, unseen, replays=len(origins) - 1),
+        *_notes_on_newest_dates(reports, triangle, unreported, days, today),
+        *_notes_on_guesswork(
+            reports, triangle, unseen, days, completeness[:rows], len(origins) - 1
+        ),
+        *_notes_on_releases(reports, triangle),
     )
     return Nowcast(
         notes=notes,
         _name=reports.name,
-        _counted=reports.attrs.get("counted", "Cases"),
+        _counted=reports.facts.counted,
         _calendar=reports.calendar,
         _days=days,
         _step=triangle.step,
@@ -167,16 +170,25 @@ def nowcast_on(today: int, reports: Reports, max_delay: int | None, seed: int = 
         _so_far=so_far[:rows],
         _completeness=completeness[:rows],
         _delay=_current_delay(triangle, shares),
-        _attrs=reports.attrs,
+        _facts=reports.facts,
     )
 
 
 def _triangle(
     reports: Reports, today: int, max_delay: int | None
 ) -> tuple[Triangle, UnseenDelays | None, Floats]:
-    """As of the last release; any delays that it cannot show; and the counts of the dates since."""
+    """The triangle up to the last release, any delays that it cannot show, and later counts."""
     if max_delay is not None:
-        max_delay = number("max_delay", max_delay, reports.step, _LONGEST_DELAY_DAYS, int)
+        max_delay = number("max_delay", max_delay, 1, _LONGEST_DELAY_DAYS, int)
+        if max_delay < reports.step:
+            raise InputError(
+                Note(
+                    "max_delay_too_short",
+                    "The dates are weekly, so a count cannot be final in under 7 days.",
+                    in_python="Give a max_delay of 7 or more.",
+                    on_page="Allow 7 days or more.",
+                )
+            )
     triangle = triangle_of(reports, today, max_delay or _LONGEST_DEFAULT_DAYS[reports.step])
     periods, released = len(triangle.days), triangle.faults.last + 1
     missed = periods - released if triangle.faults.missed[released:].any() else 0
@@ -184,7 +196,7 @@ def _triangle(
     if not triangle.releases.at_risk.any():
         raise InputError(
             f"The reports up to {reports.calendar.words(today)} do not show how late cases come: "
-            "that takes at least two releases in a row. Check the column report_date."
+            "that takes at least two releases in a row. Check the dates of report."
         )
     unseen = fit_unseen_delays(triangle)
     if max_delay is None:
@@ -210,66 +222,101 @@ def _current_delay(triangle: Triangle, shares: ExpectedShares) -> "pd.Series[flo
     return by_days.groupby(level=0).sum()
 
 
-def _silence_notes(
-    reports: Reports, triangle: Triangle, unreported: UnreportedDates, last_day: int, today: int
-) -> Iterator[str]:
-    words, causes = reports.calendar.words, []
+def _notes_on_newest_dates(
+    reports: Reports, triangle: Triangle, unreported: UnreportedDates, days: Ints, today: int
+) -> Iterator[Note]:
+    calendar, words, sentences = reports.calendar, reports.calendar.words, []
     if unreported.missed:
         releases = reports.report_days[reports.counts != 0]
         is_later = releases > triangle.days[-1] + triangle.shortest_delay + triangle.step // 2
         little = "Next to nothing" if is_later.any() else "Nothing"
-        causes.append(f"{little} has been reported since {words(releases[~is_later].max())}.")
+        sentences.append(f"{little} has been reported since {words(releases[~is_later].max())}.")
     if unreported.absent:
-        causes.append(f"There is no date after {words(reports.days.max())}, though cases were due.")
-    if causes and unreported.is_bridged:
-        yield " ".join([*causes, "The dates since then only carry on the trend."])
-    elif causes:
-        yield " ".join([*causes, f"The nowcast therefore ends on {words(last_day)}."])
-    if last_day > today:
-        yield f"The week to {words(last_day)} is not over, so its count is partly a prediction."
-
-
-def _guesswork_notes(completeness: Floats, rows_in_a_week: int) -> Iterator[str]:
-    if (share := completeness[-rows_in_a_week:].mean()) < _SHARE_THAT_SHOWS_A_WEEK:
-        yield (
-            f"Only about {share:.0%} of the last week's cases are in, so its count is mostly the "
-            "earlier trend carried on. It may be far off if that trend has turned."
+        sentences.append(
+            f"The reports have no date after {words(reports.days.max())}, though cases were due."
+        )
+    offsets = np.arange(1 - unreported.absent, unreported.missed + 1)
+    dates = calendar.index(triangle.days[-1] + triangle.step * offsets)
+    if sentences and unreported.is_bridged:
+        sentences.append("The counts since then only continue the earlier trend.")
+        yield Note("unreported_dates", " ".join(sentences), days=dates)
+    elif sentences:
+        sentences.append(f"The nowcast therefore ends on {words(days[-1])}.")
+        yield Note("nowcast_ends_early", " ".join(sentences), days=dates)
+    if days[-1] > today:
+        yield Note(
+            "week_not_over",
+            f"The week to {words(days[-1])} is not over, so its count is partly a prediction.",
+            days=calendar.index(days[-1:]),
         )
 
 
-def _method_notes(
-    reports: Reports, triangle: Triangle, unseen: UnseenDelays | None, replays: int
-) -> Iterator[str]:
-    def releases(periods: Bools) -> str:
-        last = reports.calendar.words(triangle.days[periods][-1] + triangle.shortest_delay)
-        return f"{counted(int(periods.sum()), 'release')} (the last: {last})"
-
-    days, faults = triangle.delay_days, triangle.faults
+def _notes_on_guesswork(
+    reports: Reports,
+    triangle: Triangle,
+    unseen: UnseenDelays | None,
+    days: Ints,
+    completeness: Floats,
+    replays: int,
+) -> Iterator[Note]:
+    if (share := completeness[-triangle.cycle :].mean()) < _SHARE_THAT_SHOWS_A_WEEK:
+        yield Note(
+            "barely_reported",
+            f"Only about {share:.0%} of the last week's cases have been reported, so that week's "
+            "count mostly continues the earlier trend. It may be far off if the trend has turned.",
+            days=reports.calendar.index(days[-triangle.cycle :]),
+        )
     if unseen:
-        yield (
-            f"The reports are too young to show delays beyond {days[unseen.longest_seen]} days. "
-            "Those follow a gamma distribution fitted to the shorter ones, so every count is "
-            "uncertain."
+        longest = counted(int(triangle.delay_days[unseen.longest_seen]), "day")
+        yield Note(
+            "unseen_delays",
+            f"The reports began too recently to show delays of more than {longest}. Longer delays "
+            "are estimated from the shorter ones, so every count is uncertain.",
         )
     if replays < _REPLAYS_THAT_SHOW_ERRORS:
-        yield "There are too few releases to check the method on, so its errors are mostly assumed."
-    if triangle.faults.missed.any():
-        yield (
-            f"There were no reports in {releases(faults.missed)}, or next to none. Such a gap, "
-            "and the catching up after it, are not taken for a change in the delay."
+        yield Note(
+            "few_releases",
+            "There are too few past releases of data to measure the nowcast's errors, so the "
+            "width of its intervals is mostly assumed.",
         )
-    if triangle.faults.backlogs.any():
-        yield (
-            f"A backlog came in {releases(faults.backlogs)}. Its cases count, but are not taken "
-            "for a change in the delay."
+
+
+def _notes_on_releases(reports: Reports, triangle: Triangle) -> Iterator[Note]:
+    calendar, faults = reports.calendar, triangle.faults
+    release_days = triangle.days + triangle.shortest_delay
+
+    def releases(periods: Bools) -> str:
+        last = calendar.words(release_days[periods][-1])
+        if periods.sum() == 1:
+            return f"the release of {last}"
+        return f"{periods.sum()} releases, most recently on {last}"
+
+    if faults.missed.any():
+        yield Note(
+            "missed_releases",
+            f"There were few or no reports in {releases(faults.missed)}. The nowcast does not "
+            "take a gap, or the catching up after it, for a change in the usual delay.",
+            days=calendar.index(release_days[faults.missed]),
+        )
+    if faults.backlogs.any():
+        yield Note(
+            "backlog_released",
+            f"A backlog came in {releases(faults.backlogs)}. The nowcast counts those cases, but "
+            "does not take them for a change in the usual delay.",
+            days=calendar.index(release_days[faults.backlogs]),
         )
     if (removed := -triangle.new[triangle.new < 0].sum()) > 0:
-        yield f"Corrections took back {removed:,.0f} of the cases, so a count may still fall."
+        yield Note(
+            "corrections",
+            f"Corrections have removed {removed:,.0f} of the cases, so a count may still fall.",
+        )
     # Dates from before the first release only seem late.
-    watched = np.arange(len(triangle.days)) >= triangle.faults.first
-    total, timely = triangle.so_far[watched].sum(), triangle.new[watched].sum()
+    total, timely = triangle.so_far[faults.first :].sum(), triangle.new[faults.first :].sum()
     if total > 0 and (late := 1 - timely / total) >= _SHARE_WORTH_A_NOTE:
-        yield (
-            f"{late:.0%} of cases came more than {days[-1]} days late. They count once reported, "
-            "but are not foreseen: raise max_delay to allow for them."
+        yield Note(
+            "beyond_max_delay",
+            f"{late:.0%} of cases came more than {counted(int(triangle.delay_days[-1]), 'day')} "
+            "late. The nowcast counts such cases only once they are reported.",
+            in_python="Raise max_delay to allow for them.",
+            on_page="The final counts may therefore be higher.",
         )

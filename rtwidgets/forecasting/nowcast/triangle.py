@@ -13,15 +13,13 @@ import numpy as np
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.quality.releases import ReleaseFaults, are_left_out, diagnose_releases
-from rtwidgets.core.weekly import WEEK
+from rtwidgets.core.weekly import SHORTEST_WEEK, WEEK
 from rtwidgets.forecasting.reports import Reports
 
 # Older reports have next to no weight in any estimate.
 _PERIODS_REMEMBERED = 300
 # A trend is carried over dates without any reports for no longer than this.
 _MOST_DAYS_BRIDGED = 21
-# Report dates this far apart are weekly releases, which holidays may move.
-_DAYS_BETWEEN_WEEKLY_RELEASES = 5
 
 
 @dataclass(frozen=True)
@@ -176,7 +174,7 @@ def _period_ends(reports: Reports, today: int) -> tuple[Ints, int]:
     if reports.step == 1:
         return reports.report_days, today
     dates = np.unique(reports.report_days)
-    if len(dates) > 1 and np.median(np.diff(dates)) < _DAYS_BETWEEN_WEEKLY_RELEASES:
+    if len(dates) > 1 and np.median(np.diff(dates)) <= SHORTEST_WEEK:
         # Reports come all week, so count weeks back from today, which makes the last one whole.
         return today - (today - reports.report_days) // WEEK * WEEK, today
     weekday = int(np.bincount(dates % WEEK).argmax())

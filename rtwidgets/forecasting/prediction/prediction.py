@@ -18,12 +18,12 @@ from rtwidgets.core.days import DayLabel, Span
 from rtwidgets.core.draws import DRAWS, heavy_tails, quantiles
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate, tail_probabilities
+from rtwidgets.core.notes import Note
 from rtwidgets.core.outlook import Outlook
 from rtwidgets.core.parameters import number
 from rtwidgets.core.provisional import provisional_draws
 from rtwidgets.core.sentences import assumptions
 from rtwidgets.core.weekly import SHORTEST_WEEK, WEEK
-from rtwidgets.core.words import counted
 from rtwidgets.forecasting.drawn_counts import DrawnCounts, number_day
 from rtwidgets.forecasting.prediction.noise import EVEN, noise_of
 from rtwidgets.forecasting.prediction.recent import Recent, recent_of
@@ -214,29 +214,48 @@ def _past_rows(cases: Cases, step: int) -> Floats:
     return counts[len(counts) % step :].reshape(-1, step).sum(axis=1).round(6)
 
 
-def _notes(estimate: Estimate, recent: Recent, days: int, is_nowcast: bool) -> Iterator[str]:
-    yield (
-        "The prediction carries on the recent trend, fading. It knows nothing of new measures, "
-        "variants, seasons or holidays."
+def _notes(estimate: Estimate, recent: Recent, days: int, is_nowcast: bool) -> Iterator[Note]:
+    cases, title = estimate.cases, estimate.title
+    reported = len(cases) - recent.silent_days
+    yield Note(
+        "trend_continues",
+        "The prediction continues the recent trend, and lets it fade. It knows nothing of new "
+        "measures, variants, seasons or holidays.",
     )
     if is_nowcast:
-        yield "The prediction starts from a nowcast, whose uncertainty it includes."
+        yield Note(
+            "from_nowcast", "The prediction starts from a nowcast, and includes its uncertainty."
+        )
     if np.isnan(recent.growth):
-        yield f"{estimate.title} gives no recent growth to rely on, so the counts set the trend."
+        yield Note(
+            "no_recent_growth",
+            f"{title} has no reliable estimate of recent growth, so the prediction follows the "
+            "counts alone.",
+        )
     counts = recent.weeks[0] + _CASES_BY_CHANCE, recent.smoothed_week + _CASES_BY_CHANCE
     if max(counts) > _FACTOR_WORTH_A_NOTE * min(counts):
-        yield (
-            f"The last week has {recent.weeks[0]:,.0f} cases, where {estimate.title} expects "
-            f"{recent.smoothed_week:,.0f}. The prediction starts from between the two."
+        yield Note(
+            "surprising_last_week",
+            f"The last week has {recent.weeks[0]:,.0f} cases, where {title} expects "
+            f"{recent.smoothed_week:,.0f}. The prediction starts between these two numbers.",
+            days=cases.index[reported - WEEK : reported],
         )
     if recent.silent_days:
-        yield (
-            f"The last {counted(recent.silent_days, 'day')} seem not to have been reported. Any "
-            "catching up would come on top of the prediction."
+        silent = f"{recent.silent_days} days seem" if recent.silent_days > 1 else "day seems"
+        yield Note(
+            "unreported_days",
+            f"The last {silent} not to have been reported. Cases that are reported late would "
+            "come on top of the prediction.",
+            days=cases.index[reported:],
         )
     if len(recent.weeks) < _WEEKS_THAT_SHOW_SURPRISES:
-        yield "There are under three weeks of counts, so the width of the intervals is assumed."
-    if estimate.cases.imported.any():
-        yield "Imported cases are left out."
+        yield Note(
+            "few_weeks",
+            "There are under three weeks of counts, so the width of the intervals is assumed.",
+        )
+    if cases.imported.any():
+        yield Note("imported_left_out", "The prediction leaves out imported cases.")
     if days > _DAYS_TESTED:
-        yield f"The intervals have not been tested beyond {_DAYS_TESTED} days."
+        yield Note(
+            "untested_horizon", f"The intervals have not been tested beyond {_DAYS_TESTED} days."
+        )
