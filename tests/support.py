@@ -102,6 +102,31 @@ def drawn(widget, chart="rtw-r-chart"):
     return lines[-1].y[np.isfinite(lines[-1].y)]
 
 
+def texts_of(figure):
+    from matplotlib.text import Text
+
+    return [each for each in figure.findobj(Text) if each.get_text().strip() and each.get_visible()]
+
+
+def words_of(figure):
+    return " ".join(" ".join(each.get_text().split()) for each in texts_of(figure))
+
+
+def assert_nothing_is_cut_or_overprinted(figure):
+    figure.canvas.draw()
+    boxes = {each.get_window_extent().bounds: each.get_text() for each in texts_of(figure)}
+    width, height = figure.bbox.size
+    for (x, y, across, up), text in boxes.items():
+        assert 0 <= x <= x + across <= width, text
+        assert 0 <= y <= y + up <= height, text
+        for (left, low, wide, tall), other in boxes.items():
+            is_apart = (
+                min(x + across, left + wide) - max(x, left) < 2
+                or min(y + up, low + tall) - max(y, low) < 2
+            )
+            assert is_apart or (x, y) == (left, low), (text, other)
+
+
 def reliable_r(estimate):
     frame = estimate.to_frame()
     return frame["r"][frame["reliable"]].to_numpy()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,13 @@ from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import summarise_draws
 from rtwidgets.core.parameters import number
+from rtwidgets.core.pens import BLUE
+from rtwidgets.core.result import Result
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.simulate.inputs import generator
+
+if TYPE_CHECKING:
+    from rtwidgets.charts.figure_content import FigureContent
 
 _BATCH = 5000  # candidates at once: under 1% may obey the signs, but more would leave the cache
 _LOWEST_ACCEPTANCE = 5e-5  # below this, the default draws would take 40 million candidates
@@ -21,7 +27,9 @@ _TRIES_BEFORE_GIVING_UP = 1_000_000  # enough to measure so low a rate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Autoregression:
+class Autoregression(Result):
+    """How each series responds to an unexpected rise in the policy."""
+
     acceptance: float
     """The share of draws that obeyed the signs."""
     observations: int
@@ -29,6 +37,7 @@ class Autoregression:
     _responses: Floats
     """Shape (draws, days, series)."""
     _rule: pd.DataFrame
+    notes = ()
 
     def to_frame(self, level: float = 0.68) -> pd.DataFrame:
         """Each series' response to the shock, by day: its median, lower and upper."""
@@ -51,8 +60,28 @@ class Autoregression:
         """The policy's reaction, on the same day, to one more unit of each other series."""
         return summarise_draws(self._rule.to_numpy(), level, self._rule.columns)
 
-    def __repr__(self) -> str:
-        return f"<SVAR on {self.observations} days: {len(self._rule):,} draws>"
+    def _summary(self) -> list[str]:
+        [policy] = self._names.drop(self._rule.columns)
+        return [
+            f"Responses to an unexpected rise in {policy}",
+            f"A structural VAR on {self.observations:,} days. {self.acceptance:.1%} of the draws "
+            f"obeyed the signs, and {len(self._rule):,} are kept.",
+        ]
+
+    def _table(self) -> TableContent:
+        headings = {"median": "The policy reacts by", "lower": "68%: from", "upper": "to"}
+        columns = {name: (heading, "{:.3g}") for name, heading in headings.items()}
+        return TableContent(self.policy_rule(), "To one more unit of", columns)
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.policy import response_chart
+
+        frame, label = self.to_frame(), "Days since the shock"
+        charts = {
+            str(name): response_chart(pd.DataFrame(frame[name]), str(name), label, BLUE)
+            for name in self._names
+        }
+        return self._captioned(charts, "Each chart is the difference from no shock.")
 
 
 def svar(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,15 +13,26 @@ from rtwidgets.analysis.regions import r_by_region
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate, tail_probabilities
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import number
-from rtwidgets.core.words import listing
+from rtwidgets.core.pens import BLUE, Pen
+from rtwidgets.core.result import Result
+from rtwidgets.core.words import listing, signed
+
+if TYPE_CHECKING:
+    from rtwidgets.charts.figure_content import FigureContent
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EventStudy:
+class EventStudy(Result):
+    """R, or another daily measure, around each region's date of an event."""
+
     by_region: pd.DataFrame
     """Rows are days since the event; columns are the regions that were kept."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+    _event: str
+    _is_of_r: bool
+    """A frame may hold any measure."""
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """By day since the event: the mean over regions as r, and its normal interval."""
@@ -29,8 +40,28 @@ class EventStudy:
         margin = ndtri(tail_probabilities(level)[1]) * self.by_region.sem(axis=1)
         return pd.DataFrame({"r": mean, "lower": mean - margin, "upper": mean + margin})
 
-    def __repr__(self) -> str:
-        return "\n".join([f"Event study of {self.by_region.shape[1]} regions", *self.notes])
+    @property
+    def _quantity(self) -> str:
+        return "R" if self._is_of_r else "value"
+
+    def _summary(self) -> list[str]:
+        mean = self.to_frame()["r"]
+        days = dict.fromkeys((mean.index[0], 0, mean.index[-1]))
+        *earlier, last = (signed(f"{mean[day]:.2f} on day {day}") for day in days)
+        return [
+            f"Event study of {self._event} in {self.by_region.shape[1]} regions",
+            f"The mean {self._quantity} was {', '.join(earlier)} and {last}.",
+        ]
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.chart import Key
+        from rtwidgets.charts.interventions import around_day_zero
+
+        quantity, label = f"Mean {self._quantity}", f"Days since {self._event}"
+        key, rule = Key(quantity, Pen(BLUE), bands=((0.95, 0.2),)), 1 if self._is_of_r else 0
+        return self._captioned(
+            {"r": around_day_zero(self.to_frame(), key, rule, label, quantity, 280)}
+        )
 
 
 def event_study(
@@ -72,9 +103,9 @@ def event_study(
             "Add regions, or narrow the window."
         )
     if never := list(dates.index.difference(starts.index)):
-        notes.append(f"Never introduced in {listing(never, quoted=False)}.")
+        notes.append(Note("never_introduced", f"Never introduced in {listing(never, False)}."))
     if partial := list(frame.columns.difference(whole.columns)):
-        notes.append(
-            f"Left out, lacking some days of the window: {listing(partial, quoted=False)}."
-        )
-    return EventStudy(whole, tuple(notes))
+        words = f"Left out, lacking some days of the window: {listing(partial, quoted=False)}."
+        notes.append(Note("incomplete_regions", words))
+    event = str(dates.name or "the event").replace("_", " ")
+    return EventStudy(whole, tuple(notes), event, not isinstance(fits, pd.DataFrame))

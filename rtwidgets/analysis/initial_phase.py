@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,27 +10,50 @@ import pandas as pd
 from rtwidgets.analysis.matching import day_numbers, matched
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import number
-from rtwidgets.core.words import listing
+from rtwidgets.core.pens import BLUE
+from rtwidgets.core.result import Result
+from rtwidgets.core.table_content import TableContent
+from rtwidgets.core.words import counted, listing
+
+if TYPE_CHECKING:
+    from rtwidgets.charts.figure_content import FigureContent
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class InitialPhase:
-    """Rows are days since the measure, and columns are regions."""
+class InitialPhase(Result):
+    """R and cases before a measure. Rows are days since the measure, and columns are regions."""
 
     r: pd.DataFrame
     """R on the days before the measure, dated as its method dates it."""
     cases: pd.DataFrame
     """The cases of a few days later, over those of the first such day."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def to_frame(self) -> pd.DataFrame:
         """For each region: its mean `r`, and `growth`, the daily slope of its log cases."""
         slopes = np.polyfit(self.cases.index, np.log(self.cases), 1)[0]
-        return pd.DataFrame({"r": self.r.mean(), "growth": slopes})
+        return pd.DataFrame({"r": self.r.mean(), "growth": slopes}).rename_axis("region")
 
-    def __repr__(self) -> str:
-        return "\n".join([self.to_frame().round(3).to_string(), *self.notes])
+    def _summary(self) -> list[str]:
+        days, regions = self.r.shape
+        return [
+            f"Initial phase in {counted(regions, 'region')}",
+            f"R averaged {self.r.mean().mean():.2f} in the {days} days before the measure.",
+        ]
+
+    def _table(self) -> TableContent:
+        columns = {"r": ("Mean R", "{:.2f}"), "growth": ("Daily growth of cases", "{:+.1%}")}
+        return TableContent(self.to_frame(), "Region", columns)
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.interventions import scatter_chart
+
+        r, growth = self.to_frame().to_numpy().T
+        label, quantity = "Mean R before the measure", "Daily growth of cases, %"
+        chart = scatter_chart(r, 100 * growth, label, quantity, BLUE, 280, dot_area=50)
+        return self._captioned({"growth": chart}, "Each dot is a region.", table=self._table())
 
 
 def initial_phase(
@@ -61,6 +84,7 @@ def initial_phase(
             f"No region has an R and a positive count on each of the {days} days. Try fewer days."
         )
     if lacking := [region for region in dates.index if region not in r]:
-        notes.append(f"Left out, lacking a date, an R or a count: {listing(lacking, False)}.")
+        words = f"Left out, lacking a date, an R or a count: {listing(lacking, False)}."
+        notes.append(Note("incomplete_regions", words))
     r_by_day, cases_by_day = (pd.DataFrame(each).rename_axis("day") for each in (r, cases))
     return InitialPhase(r_by_day, cases_by_day, tuple(notes))

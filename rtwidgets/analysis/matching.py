@@ -8,6 +8,7 @@ import pandas as pd
 
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 
 Dates = TypeVar("Dates", pd.DataFrame, "pd.Series[Any]")
@@ -15,7 +16,7 @@ _MOST_NAMES_COMPARED = 20  # each is compared with every region, and only one hi
 _LEAST_SIMILARITY = 0.8  # close enough for a slip in spelling
 
 
-def matched(dates: Dates, regions: list[str]) -> tuple[Dates, list[str]]:
+def matched(dates: Dates, regions: list[str]) -> tuple[Dates, list[Note]]:
     """The rows whose region has an estimate, and a note on those that have none."""
     if not isinstance(dates, pd.Series | pd.DataFrame):
         raise InputError("The dates must be a Series or DataFrame with a row for each region.")
@@ -37,7 +38,8 @@ def matched(dates: Dates, regions: list[str]) -> tuple[Dates, list[str]]:
             f"None of the regions with dates ({listing(strangers) or 'none'}) is among those with "
             f"an estimate ({listing(regions)}).{hint}"
         )
-    return dates[known], [f"Left out, having dates but no estimate: {listing(strangers)}.{hint}"]
+    words = f"Left out, having dates but no estimate: {listing(strangers)}.{hint}"
+    return dates[known], [Note("unknown_regions", words)]
 
 
 def day_numbers(dates: "pd.Series[Any]", like: "pd.Index[Any]") -> "pd.Series[float]":

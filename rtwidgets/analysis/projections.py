@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,16 @@ from rtwidgets.analysis import lagged
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Bools, Floats
 from rtwidgets.core.estimate import tail_probabilities
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import number
+from rtwidgets.core.pens import BLUE
+from rtwidgets.core.result import Result
+
+if TYPE_CHECKING:
+    from rtwidgets.charts.figure_content import FigureContent
 
 _LIMITS = ["lower", "upper", "outer_lower", "outer_upper"]
+_LEVEL_DRAWN = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +91,9 @@ class _Regime:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Projections:
+class Projections(Result):
+    """Every response to a shock that the restrictions allow, in each of two regimes."""
+
     _names: "pd.Index[Any]"
     _regimes: dict[str, _Regime]
 
@@ -92,6 +101,14 @@ class Projections:
     def empty(self) -> tuple[str, ...]:
         """The regimes, of "high" and "low", in which no shock obeys the restrictions."""
         return tuple(name for name, regime in self._regimes.items() if regime.is_empty)
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:  # type: ignore[override]
+        """Which regimes have no response."""
+        return tuple(
+            Note("empty_set", f"In the {name} regime, no shock obeys the restrictions.")
+            for name in self.empty
+        )
 
     def to_frame(self, level: float | None = None) -> pd.DataFrame:
         """By regime and day, each series' lower and upper response, with no sampling error.
@@ -116,11 +133,28 @@ class Projections:
                 frames[name] = regime.ranges(columns, running, level)
         return pd.concat(frames, names=["regime", "day"])
 
-    def __repr__(self) -> str:
-        empty = (
-            f"; no shock obeys the restrictions in: {', '.join(self.empty)}" if self.empty else ""
+    def _summary(self) -> list[str]:
+        days = len(self._regimes["high"].regressions.slopes) - 1
+        return [
+            "Local projections",
+            f"The responses of {len(self._names)} series over {days} days, in the high regime and "
+            "in the low regime.",
+        ]
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.policy import regimes_chart
+
+        frame, label = self.to_frame(_LEVEL_DRAWN), "Days since the shock"
+        regimes = {name: f"{name} regime" for name in self._regimes}
+        charts = {
+            str(name): regimes_chart(pd.DataFrame(frame[name]), str(name), label, BLUE, regimes)
+            for name in self._names
+        }
+        reading = (
+            "The dark band holds every response that the restrictions allow, and the pale band "
+            f"adds the {_LEVEL_DRAWN:.0%} sampling error."
         )
-        return f"<Local projections of {len(self._names)} series{empty}>"
+        return self._captioned(charts, reading)
 
 
 def local_projection(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import Executor, as_completed
 from contextlib import closing
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,19 +14,33 @@ from rtwidgets.core.cases import Counts, split_regions
 from rtwidgets.core.errors import InputError, plain_words, unknown
 from rtwidgets.core.estimate import Estimate, lightened
 from rtwidgets.core.estimator import Estimator
-from rtwidgets.core.words import listing
+from rtwidgets.core.notes import Note, prefixed
+from rtwidgets.core.result import Result
+from rtwidgets.core.sentences import assumptions, last_believed
+from rtwidgets.core.table_content import TableContent
+from rtwidgets.core.words import counted, listing
 from rtwidgets.core.workers import pool_or_threads
 from rtwidgets.estimators import Method, as_estimator
 
+if TYPE_CHECKING:
+    from rtwidgets.charts.figure_content import FigureContent
+
 Outcome = Estimate | str
 """An estimate, or why there is none."""
+_LATEST_COLUMNS = {
+    "r": ("Latest reliable R", "{:.2f}"),
+    "lower": ("95%: from", "{:.2f}"),
+    "upper": ("to", "{:.2f}"),
+    "as_of": ("As of", "Day {:.0f}"),
+}
 
 
-class Fits(Mapping[str, Estimate]):
+class Fits(Result, Mapping[str, Estimate]):
     """Each region's estimate. `failures` says why the other regions have none."""
 
     def __init__(self, estimates: Mapping[str, Estimate], failures: Mapping[str, str]) -> None:
         self._estimates, self._failures = dict(estimates), dict(failures)
+        self.notes = tuple(_note_on_failures(failures))
 
     @property
     def failures(self) -> Mapping[str, str]:
@@ -46,13 +61,41 @@ class Fits(Mapping[str, Estimate]):
     def __len__(self) -> int:
         return len(self._estimates)
 
-    def __repr__(self) -> str:
-        failed = f"; none for {listing(self._failures)}" if self._failures else ""
-        return f"<Estimates for {len(self)} regions{failed}>"
-
     def to_frame(self, reliable_only: bool = False) -> pd.DataFrame:
         """R by date of infection, with a column for each region."""
         return r_by_region(self, reliable_only)
+
+    def _summary(self) -> list[str]:
+        heading = f"Estimates of R for {counted(len(self), 'region')}"
+        if not self:
+            return [heading]
+        # Regions may differ in their holidays, and each estimate states its own.
+        shared = {assumptions(estimate) for estimate in self.values()}
+        method = next(iter(self.values())).title
+        return [heading, f"By {method}, dated by infection.", *(shared if len(shared) == 1 else ())]
+
+    def _table(self) -> TableContent | None:
+        rows = {}
+        for region, estimate in self.items():
+            aligned = estimate.aligned()
+            last = last_believed(aligned)
+            latest = aligned.to_frame().rename_axis("as_of").reset_index()
+            rows[region] = {} if last is None else latest.iloc[last].to_dict()
+        frame = pd.DataFrame(list(rows.values()), list(rows), list(_LATEST_COLUMNS))
+        return TableContent(frame, "Region", _LATEST_COLUMNS) if rows else None
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.colour_maps import heat_map
+
+        chart = heat_map(self.to_frame(reliable_only=True))
+        return self._captioned({"heat": chart}, "Regions are in the order of their outbreaks.")
+
+
+def _note_on_failures(failures: Mapping[str, str]) -> Iterator[Note]:
+    """One note for all, since two hundred regions can fail for the same reason."""
+    for region, reason in list(failures.items())[:1]:
+        opening = f"No estimate for {listing(failures, quoted=False)}. For {region}:"
+        yield prefixed(opening, reason, "no_estimate")
 
 
 def fit_regions(

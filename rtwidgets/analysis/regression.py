@@ -14,10 +14,16 @@ from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.notes import Note
+from rtwidgets.core.pens import BLUE
+from rtwidgets.core.result import Result
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.core.words import listing
 
 if TYPE_CHECKING:
     from statsmodels.regression.linear_model import RegressionResults
+
+    from rtwidgets.charts.figure_content import FigureContent
 
 _REGIONS_PER_DAY = 5  # on a day of the outbreak that fewer have reached, its effect is mostly noise
 _MOBILITY_LAGS = (7, 14)  # days, since cases are reported a week or two after infection
@@ -27,13 +33,22 @@ _COLLINEAR = 1e-8  # a sum of squares that is only rounding
 _LEAST_TIED_WEIGHT = 1e-4  # a measure with less in the collinear direction plays no part in it
 _STAGES = 4  # of progress: the estimates, the design, the check of it, and the fit
 _COVARIANCES = {"robust": "HC2", "clustered": "cluster"}
+EFFECT_COLUMNS = {
+    "percent": ("Change in R", "{:+.0f}%"),
+    "percent_lower": ("95%: from", "{:+.0f}%"),
+    "percent_upper": ("to", "{:+.0f}%"),
+    "coefficient": ("Coefficient on log R", "{:.3f}"),
+    "se": ("Standard error", "{:.3f}"),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Regression:
+class Regression(Result):
+    """The change in R while each measure was in force."""
+
     observations: int
     r_squared: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _measures: "pd.Index[Any]"
     _fitted: "RegressionResults"
 
@@ -54,11 +69,21 @@ class Regression:
         }
         return pd.DataFrame(columns, self._measures)
 
-    def __repr__(self) -> str:
-        table = self.to_frame()[["coefficient", "se", "percent"]].round(3).to_string()
-        return "\n".join(
-            [table, f"N = {self.observations}, R² = {self.r_squared:.3f}", *self.notes]
-        )
+    def _summary(self) -> list[str]:
+        return [
+            "Regression of log R on the measures in force",
+            f"{self.observations:,} region-days; R² = {self.r_squared:.2f}.",
+        ]
+
+    def _table(self) -> TableContent:
+        return TableContent(self.to_frame().rename(index=str), "Measure", EFFECT_COLUMNS)
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.interventions import effects_chart
+
+        names = list(map(str, self._measures))
+        chart = effects_chart(names, [("While in force", BLUE, self.to_frame())])
+        return self._captioned({"effects": chart}, table=self._table())
 
 
 def panel_regression(
@@ -96,7 +121,8 @@ def panel_regression(
     controls += [] if tests is None else [_control("tests", tests, rows, 0)]
     complete = np.isfinite(np.array([rows["log_r"], *controls])).all(axis=0)
     if not complete.all():
-        notes.append(f"{(~complete).sum()} days without mobility or tests were left out.")
+        words = f"{(~complete).sum()} days without mobility or tests were left out."
+        notes.append(Note("missing_controls", words))
     rows, measures = rows.loc[complete], measures[complete]
     regions = rows["region"].nunique()
     if regions < 2:
@@ -126,18 +152,18 @@ def panel_regression(
         cov_type=_COVARIANCES[errors], cov_kwds=options, use_t=errors == "clustered"
     )
     if errors == "robust":
-        notes.append(
-            "Robust errors take the days as independent. R is smooth, so they are too small."
-        )
+        words = "Robust errors take the days as independent. R is smooth, so they are too small."
+        notes.append(Note("errors_too_small", words, in_python='Pass errors="clustered".'))
     elif regions < _FEW_CLUSTERS:
-        notes.append(f"With {regions} regions, clustered errors are themselves uncertain.")
+        words = f"With {regions} regions, clustered errors are themselves uncertain."
+        notes.append(Note("few_regions", words))
     r_squared = 1 - fitted.ssr / (len(rows) * rows["log_r"].var(ddof=0))
     return Regression(
         len(rows), float(r_squared), tuple(notes), dates.columns.rename("measure"), fitted
     )
 
 
-def _rows(r: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _rows(r: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """One for each region and day. `age` counts the days since the region's first estimate."""
     values, days = r.to_numpy(dtype=float), number_days(r.index)[0]
     column, row = np.nonzero(np.isfinite(values).T)
@@ -146,7 +172,8 @@ def _rows(r: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     sharing = rows.groupby("age")["age"].transform("size")
     rows = rows[sharing >= min(_REGIONS_PER_DAY, rows["region"].nunique())]
     if zeros := int((rows["r"] <= 0).sum()):
-        notes.append(f"{zeros} days on which R is 0 or less have no logarithm, and were left out.")
+        words = f"{zeros} days on which R is 0 or less have no logarithm, and were left out."
+        notes.append(Note("r_not_positive", words))
     return rows[rows["r"] > 0].assign(log_r=lambda kept: np.log(kept["r"]))
 
 

@@ -8,17 +8,27 @@ import pandas as pd
 
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimate import tail_probabilities
+from rtwidgets.core.notes import Note
+from rtwidgets.core.pens import BLUE
+from rtwidgets.core.result import Result
+from rtwidgets.core.table_content import TableContent
+from rtwidgets.core.words import signed
 
 if TYPE_CHECKING:
     from statsmodels.regression.linear_model import RegressionResults
+
+    from rtwidgets.charts.figure_content import FigureContent
 
 _QUARTERS_A_YEAR = 4
 _FEWEST_QUARTERS = 12  # three years' growth rates, of which only three do not overlap
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SentimentRegression:
+class SentimentRegression(Result):
+    """A year's growth in real GDP, as a straight line in the quarter before's sentiment."""
+
     _fit: "RegressionResults"
+    notes: tuple[Note, ...] = ()
 
     @property
     def percent_per_unit(self) -> float:
@@ -35,11 +45,28 @@ class SentimentRegression:
         limits = self._fit.conf_int(2 * tail_probabilities(level)[0])
         return pd.DataFrame(
             {"coefficient": self._fit.params, "lower": limits[0], "upper": limits[1]}
-        )
+        ).rename_axis("term")
 
-    def __repr__(self) -> str:
-        heading = f"Growth on sentiment: {self._fit.nobs:.0f} quarters, R² {self.r_squared:.2f}"
-        return f"{heading}\n{self.to_frame().to_string(float_format='{:.3g}'.format)}"
+    def _summary(self) -> list[str]:
+        slope = signed(f"{self.percent_per_unit:+.2f}")
+        return [
+            "Growth of GDP on sentiment",
+            f"One more unit of sentiment goes with {slope} percentage points of growth "
+            f"({self._fit.nobs:.0f} quarters; R² = {self.r_squared:.2f}).",
+        ]
+
+    def _table(self) -> TableContent:
+        headings = {"coefficient": "Coefficient", "lower": "95%: from", "upper": "to"}
+        columns = {name: (heading, "{:.2f}") for name, heading in headings.items()}
+        return TableContent(self.to_frame(), "Term", columns)
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.interventions import scatter_chart
+
+        sentiment, growth = self._fit.model.exog[:, 1], self._fit.model.endog
+        label, quantity = "Sentiment in the quarter before", "A year's growth in real GDP, %"
+        chart = scatter_chart(sentiment, growth, label, quantity, BLUE, 300, dot_area=30)
+        return self._captioned({"growth": chart}, "Each dot is a quarter.", table=self._table())
 
 
 def gdp_on_sentiment(
@@ -70,7 +97,8 @@ def gdp_on_sentiment(
         raise InputError("sentiment is the same in every quarter, so it has no slope.")
     model = OLS(table["growth"], table[["constant", "sentiment"]])
     if errors == "ordinary":
-        return SentimentRegression(model.fit())
+        words = "Ordinary errors are too small, since neighbouring growth rates overlap."
+        return SentimentRegression(model.fit(), (Note("errors_too_small", words),))
     overlap = {"maxlags": _QUARTERS_A_YEAR, "use_correction": True}
     return SentimentRegression(model.fit(cov_type="HAC", cov_kwds=overlap, use_t=True))
 

@@ -11,27 +11,54 @@ from rtwidgets.analysis.regions import r_by_region
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.facts import state
-from rtwidgets.core.words import listing
+from rtwidgets.core.pens import BLUE
+from rtwidgets.core.result import Result
+from rtwidgets.core.words import listing, signed
 
 if TYPE_CHECKING:
     from pandas.core.resample import DatetimeIndexResampler
+
+    from rtwidgets.charts.figure_content import FigureContent
 
 _FEWEST_DEATHS = 50  # in all, as in the paper: before that their growth is mostly chance
 _FEWEST_POINTS = 5  # a correlation of fewer means nothing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Validation:
+class Validation(Result):
+    """R beside another measure of the epidemic, week by week."""
+
     points: pd.DataFrame
     """By week and region: `r` and the other measure, each less its region's mean."""
+    notes = ()
 
     @property
     def correlation(self) -> float:
         """Pearson's, over all the points."""
         return float(np.corrcoef(self.points.to_numpy().T)[0, 1])
 
-    def __repr__(self) -> str:
-        return f"<Correlation of {self.correlation:.3f} over {len(self.points)} weeks>"
+    def to_frame(self) -> pd.DataFrame:
+        """The `points`."""
+        return self.points.copy()
+
+    @property
+    def _other(self) -> str:
+        return str(self.points.columns[1]).replace("_", " ")
+
+    def _summary(self) -> list[str]:
+        correlation = signed(f"{self.correlation:.3f}")
+        return [
+            f"R against {self._other}",
+            f"The correlation is {correlation}, over {len(self.points):,} region-weeks.",
+        ]
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.interventions import validation_chart
+
+        r, other = self.points.to_numpy().T
+        chart = validation_chart(r, other, self._other.capitalize(), BLUE)
+        reading = "Each dot is a week in a region. Both axes measure from that region's own mean."
+        return self._captioned({"points": chart}, reading)
 
 
 def mobility_index(mobility: pd.DataFrame, *, percent: bool = False) -> pd.DataFrame:

@@ -15,6 +15,7 @@ _LONGEST_NAME = 20
 _MARKERS: tuple[Literal["circle", "diamond"], ...] = ("circle", "diamond")
 _AXES_HEIGHT = 70  # what the legend and the labelled axis take from a chart's pixels
 _WIDEST_LOG_RANGE = 1e4
+_BINS = 30
 
 
 def shortened(name: str) -> str:
@@ -63,6 +64,14 @@ def band_chart(
         still_keys=explained,
         is_small=True,
     )
+
+
+def histogram_chart(draws: Floats, label: str, colour: str) -> Chart:
+    low, high = extent(draws)
+    counts, edges = np.histogram(draws, _BINS, (low, high))
+    percent = 100 * counts / len(draws)
+    bars, axis = shapes.histogram(edges, percent, colour), number_axis(low, high, label)
+    return Chart(axis, [bars], (0, percent.max()), "% of draws", height=140, is_small=True)
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,23 @@
 """What every result can do."""
 
 import os
+from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from rtwidgets.core.csv import frame_to_csv, with_names_as_text
+from rtwidgets.core.csv import frame_to_csv, with_names_as_text, with_one_row_of_headings
 from rtwidgets.core.files import write_whole
-from rtwidgets.core.notes import Note
+from rtwidgets.core.notes import Note, for_page
 from rtwidgets.core.table_content import TableContent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from rtwidgets.charts.chart import Chart
     from rtwidgets.charts.figure_content import FigureContent
     from rtwidgets.widgets.single.result_plot import ResultPlot
 
@@ -73,8 +75,18 @@ class Result:
     def _figure_content(self) -> "FigureContent":
         raise NotImplementedError
 
+    def _captioned(
+        self, charts: "Mapping[str, Chart]", *remarks: str, table: TableContent | None = None
+    ) -> "FigureContent":
+        """These charts under the summary's heading and answer. The rest goes into the caption."""
+        from rtwidgets.charts.figure_content import FigureContent
+
+        heading, answer, *assumed = self._summary()
+        caption = [*assumed, *map(for_page, self.notes), *remarks]
+        return FigureContent(heading, answer, charts, caption, table)
+
     def _csv(self) -> str:
-        return frame_to_csv(with_names_as_text(self.to_frame()))
+        return frame_to_csv(with_names_as_text(with_one_row_of_headings(self.to_frame())))
 
 
 def plot_of(content: "FigureContent") -> "ResultPlot":

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rtwidgets.core.words import signed
 
-_MOST_ROWS_IN_BRIEF = 12
+_MOST_ROWS_IN_BRIEF = 20
 
 
 @dataclass(frozen=True, eq=False)

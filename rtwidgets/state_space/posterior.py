@@ -1,9 +1,11 @@
 """Draws from a posterior, with their diagnostics and the marginal likelihood."""
 
 from concurrent.futures import Executor
+from functools import cached_property
 from math import ceil
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,12 +14,20 @@ from rtwidgets.core import progress as listener
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import tail_probabilities
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import number
+from rtwidgets.core.pens import BLUE
+from rtwidgets.core.result import Result
+from rtwidgets.core.table_content import TableContent
+from rtwidgets.core.words import counted
 from rtwidgets.core.workers import pool_or_threads
 from rtwidgets.state_space.chains import Chains, read_chains
 from rtwidgets.state_space.mode import climb
 from rtwidgets.state_space.model import Model
 from rtwidgets.state_space.target import Target, bounded
+
+if TYPE_CHECKING:
+    from rtwidgets.charts.figure_content import FigureContent
 
 _HIGHEST_R_HAT = 1.05  # the customary limit for chains that agree
 _FEWEST_EFFECTIVE = 100  # draws, which fix a mean to a tenth of its posterior's sd
@@ -25,10 +35,17 @@ _FEWEST_DRAWS = 4  # ArviZ's diagnostics need as many in each chain
 _TAIL_FREEDOM = 7  # importance sampling needs heavier tails than the posterior's
 _BATCH = 50  # runs of the filter in one task, between reports of progress
 _PRIOR_DRAWS = 20_000  # these find the share that a constraint allows to within 0.01
+_COLUMNS = {
+    "mean": ("Mean", "{:.4g}"),
+    "lower": ("90%: from", "{:.4g}"),
+    "upper": ("to", "{:.4g}"),
+    "r_hat": ("R-hat", "{:.2f}"),
+    "ess": ("Effective draws", "{:.0f}"),
+}
 
 
-class Posterior:
-    """What `sample` and `read_posterior` return. The warm-up is left out of everything."""
+class Posterior(Result):
+    """The draws from `sample` or `read_posterior`. The warm-up is left out of everything."""
 
     def __init__(self, chains: Chains, target: Target | None = None) -> None:
         self._points, self._target = chains.points[:, chains.header.warmup :], target
@@ -56,21 +73,19 @@ class Posterior:
         """The share of steps that moved."""
         return float((np.diff(self._points[..., 0]) != 0).mean())
 
-    @property
-    def notes(self) -> tuple[str, ...]:
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:  # type: ignore[override]
         """Reasons not to trust the draws yet."""
         table, notes = self.to_frame(), []
         # The comparisons are negated so that NaN, from a chain that never moved, counts as bad.
         if len(self._points) == 1:
-            notes.append("With one chain there is no R-hat.")
+            notes.append(Note("one_chain", "With one chain there is no R-hat."))
         elif apart := int((~(table["r_hat"] <= _HIGHEST_R_HAT)).sum()):
-            notes.append(
-                f"The chains disagree on {apart} of {len(table)} parameters: run for longer."
-            )
+            words = f"The chains disagree on {apart} of {len(table)} parameters: run for longer."
+            notes.append(Note("chains_disagree", words))
         if few := int((~(table["ess"] >= _FEWEST_EFFECTIVE)).sum()):
-            notes.append(
-                f"Under {_FEWEST_EFFECTIVE} effective draws for {few} of {len(table)} parameters."
-            )
+            words = f"Under {_FEWEST_EFFECTIVE} effective draws for {few} of {len(table)}"
+            notes.append(Note("few_effective_draws", f"{words} parameters."))
         return tuple(notes)
 
     def to_frame(self, level: float = 0.9) -> pd.DataFrame:
@@ -120,12 +135,20 @@ class Posterior:
         estimate = log_weights.max() + np.log(weights.mean() / mass)
         return float(estimate), float(stats.sem(weights) / weights.mean())
 
-    def __repr__(self) -> str:
+    def _summary(self) -> list[str]:
         chains, draws, _ = self._points.shape
-        heading = f"{chains} × {draws:,} draws, {self.acceptance:.0%} accepted"
-        return "\n".join(
-            [heading, self.to_frame().to_string(float_format="{:.4g}".format), *self.notes]
-        )
+        size = f"{counted(chains, 'chain')} of {draws:,} draws"
+        return ["Posterior", f"{size}, in which {self.acceptance:.0%} of the steps were accepted."]
+
+    def _table(self) -> TableContent:
+        return TableContent(self.to_frame(), "Parameter", _COLUMNS)
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.plots import histogram_chart
+
+        values = self._values().items()
+        charts = {name: histogram_chart(draws.ravel(), name, BLUE) for name, draws in values}
+        return self._captioned(charts, table=self._table())
 
     def _spread_out(self) -> tuple[Target, Floats]:
         """The density, and all the draws, which must be enough to have a covariance."""

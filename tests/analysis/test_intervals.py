@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 import rtwidgets as rt
+from support import codes, note_of
 
 COLUMNS = ["EL", "ER", "SL", "SR"]
 FLU = rt.datasets.load("flu2009_pairs")
@@ -87,7 +88,7 @@ def test_the_fits_agree_with_coarsedatatools_within_one_percent(shared):
 def test_the_published_pairs_give_their_papers_figures(shared, full_cache):
     du = rt.fit_interval(rt.read_pairs(shared / "reference/intervals/du2020_pairs.csv"))
     assert du.to_frame().loc["mean"].tolist() == pytest.approx([3.96, 3.53, 4.39], abs=0.02)
-    assert "12.6%" in du.notes[0]
+    assert "12.6%" in note_of(du, "negative_intervals")
     pairs = rt.datasets.load("covid19_pairs")
     nishiura = rt.fit_interval(pairs, "lognormal", observed_until="2020-02-11")
     assert [nishiura.mean, nishiura.median] == pytest.approx([4.7, 4.0], abs=0.1)
@@ -115,7 +116,7 @@ def test_truncation_during_growth_is_corrected():
 
 
 def test_pairs_that_look_truncated_are_flagged_and_others_are_not():
-    assert "observed_until" in " ".join(rt.fit_interval(seen_during_growth(100, 0)).notes)
+    assert "truncation" in codes(rt.fit_interval(seen_during_growth(100, 0)))
     first = np.random.default_rng(0).normal(50, 15, 100)
     finished = by_day(first, first + np.random.default_rng(1).gamma(4, 1, 100))
     assert rt.fit_interval(finished).notes == ()
@@ -124,7 +125,7 @@ def test_pairs_that_look_truncated_are_flagged_and_others_are_not():
 def test_later_pairs_are_left_out_by_name_and_the_curve_follows_the_fits():
     pairs = seen_during_growth(150, 0)
     early = rt.fit_interval(pairs, "gamma", observed_until=50)
-    assert f"Left out {(pairs['SR'] > 50).sum()} pairs (rows" in early.notes[-1]
+    assert f"Left out {(pairs['SR'] > 50).sum()} pairs (rows" in note_of(early, "late_pairs")
     assert early.mean == rt.fit_interval(pairs[pairs["SR"] <= 50], "gamma", observed_until=50).mean
     last = rt.analysis.cut_short(pairs, "gamma").loc[60]
     assert (
@@ -141,7 +142,7 @@ def test_negative_intervals_are_kept_and_a_gamma_stands_in(family):
     assert fit.mean == pytest.approx((pairs["SL"] - pairs["EL"]).mean(), abs=0.1)
     assert fit.family == (family or "normal")
     assert ("shift" in fit.parameters) == bool(family)
-    assert "stands in" in fit.notes[0]
+    assert "negative_intervals" in codes(fit)
     assert (fit.generation.pmf[0], fit.generation.mean) == (0, pytest.approx(fit.mean, rel=1e-3))
 
 
@@ -171,10 +172,8 @@ def test_a_mean_that_the_pairs_cannot_bound_is_refused_or_flagged():
     pairs = by_day(np.zeros(12), [1, 2, 2, 3, 3, 3, 4, 4, 4, 4, 4, 4])
     with pytest.raises(rt.InputError, match="cannot bound the mean"):
         rt.fit_interval(pairs, "gamma", observed_until=5)
-    assert "hardly bound" in " ".join(rt.fit_interval(FLU, "gamma", observed_until=6).notes)
-    assert (
-        "far from the others" in rt.fit_interval(by_day(np.zeros(9), [*range(2, 10), 370])).notes[0]
-    )
+    assert "unbounded_mean" in codes(rt.fit_interval(FLU, "gamma", observed_until=6))
+    assert "outliers" in codes(rt.fit_interval(by_day(np.zeros(9), [*range(2, 10), 370])))
 
 
 @settings(max_examples=25)

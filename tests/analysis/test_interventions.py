@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import rtwidgets as rt
 from rtwidgets.core import progress
+from support import note_of
 
 PANEL = rt.simulate.panel()
 R, DATES = PANEL.true_r, PANEL.interventions
@@ -69,9 +70,9 @@ def test_the_event_study_by_hand():
     study = rt.event_study(r, dates, before=1, after=2)
     assert list(study.to_frame()["r"]) == [4.5, 6, 7.5, 9]
     assert study.to_frame().loc[0, "upper"] == pytest.approx(6 + 1.96 * 4, abs=0.001)
-    assert ["'Aa'" in study.notes[0], " D." in study.notes[1], " C." in study.notes[2]] == [
-        True
-    ] * 3
+    assert "'Aa'" in note_of(study, "unknown_regions")
+    assert note_of(study, "never_introduced").endswith(" D.")
+    assert note_of(study, "incomplete_regions").endswith(" C.")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import rtwidgets as rt
-from support import Ratio, dated, noisy_wave
+from support import Ratio, dated, noisy_wave, note_of
 
 CASES = rt.simulate.panel(5, days=60).cases
 
@@ -66,7 +66,7 @@ def test_failures_spare_the_other_regions():
 
     fits = rt.fit_regions(Fussy(), CASES.assign(Words="many"))
     assert (len(fits), list(fits.failures)) == (4, ["Region 2", "Words"])
-    assert "none for 'Region 2', 'Words'" in repr(fits)
+    assert "Region 2, Words" in note_of(fits, "no_estimate")
     with pytest.raises(KeyError, match="oh dear"):
         fits["Region 2"]
 

@@ -9,7 +9,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import rtwidgets as rt
 from rtwidgets.analysis.kalman_studies import _fit_to_growth
-from support import dated, noisy_wave
+from support import dated, noisy_wave, note_of
 
 
 @settings(max_examples=15)
@@ -43,7 +43,7 @@ def test_the_initial_phase_of_steady_growth():
     assert list(phase.cases.index) == list(range(-5, 5))
     np.testing.assert_allclose(phase.cases["fast"], np.exp(0.2 * np.arange(10)))
     np.testing.assert_allclose(phase.to_frame(), [[np.exp(3 * g), g] for g in (0.05, 0.2)])
-    assert "never, late" in repr(phase)
+    assert "never, late" in note_of(phase, "incomplete_regions")
     with pytest.raises(rt.InputError, match="No region has"):
         rt.analysis.initial_phase(fits, dates, days=30)
     with pytest.raises(rt.InputError, match="one measure"):

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rtwidgets as rt
+from support import codes, note_of
 
 GENERATION = rt.GenerationTime.gamma(5.4, 1.5)
 COUNTS = rt.simulate.variants({0: 1.0, 79: 0.7}, generation=GENERATION, share=0.05)
@@ -55,7 +56,7 @@ def test_alphas_advantage_is_as_published(shared, name, published):
     advantage = rt.variant_advantage(counts, GENERATION)
     assert advantage.reference == "wild"
     assert advantage.to_frame()["advantage"]["alpha"] == pytest.approx(published, abs=0.03)
-    assert "not constant: over time" in advantage.notes[0]
+    assert "changing_advantage" in codes(advantage)
 
 
 def test_the_interval_covers_overdispersed_counts_where_chance_alone_does_not():
@@ -82,7 +83,7 @@ def test_regions_and_windows_show_where_it_differs():
     advantage = rt.variant_advantage(cases, GENERATION)
     by_region = advantage.by_region()["advantage"]["New"]
     assert by_region.tolist() == pytest.approx([1.2, 1.6, np.nan], rel=0.05, nan_ok=True)
-    assert any("by region" in note for note in advantage.notes)
+    assert "by region" in note_of(advantage, "changing_advantage")
     new = rt.simulate.renewal({0: 1.5, 40: 1.5, 41: 1, 90: 1}, GENERATION, initial=100).cases
     old = rt.simulate.renewal(1.0, GENERATION, days=90, initial=500, seed=1).cases
     windows = rt.variant_advantage({"old": old, "new": new}, GENERATION).over_time(21)["advantage"]

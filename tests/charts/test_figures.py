@@ -6,36 +6,19 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 import rtwidgets as rt
 from rtwidgets.charts.options import events_text, valid_events
-from support import dated, noisy_wave, reliable_r, saved
+from support import (
+    assert_nothing_is_cut_or_overprinted,
+    dated,
+    noisy_wave,
+    reliable_r,
+    saved,
+    words_of,
+)
 
 SARS = rt.datasets.info("sars2003").adapt(rt.Renewal()).fit(rt.datasets.load("sars2003"))
-
-
-def texts(figure):
-    return [each for each in figure.findobj(Text) if each.get_text().strip() and each.get_visible()]
-
-
-def words(figure):
-    return " ".join(" ".join(each.get_text().split()) for each in texts(figure))
-
-
-def assert_nothing_is_cut_or_overprinted(figure):
-    figure.canvas.draw()
-    boxes = {each.get_window_extent().bounds: each.get_text() for each in texts(figure)}
-    width, height = figure.bbox.size
-    for (x, y, across, up), text in boxes.items():
-        assert 0 <= x <= x + across <= width, text
-        assert 0 <= y <= y + up <= height, text
-        for (left, low, wide, tall), other in boxes.items():
-            is_apart = (
-                min(x + across, left + wide) - max(x, left) < 2
-                or min(y + up, low + tall) - max(y, low) < 2
-            )
-            assert is_apart or (x, y) == (left, low), (text, other)
 
 
 def test_a_figure_has_the_estimate_and_says_all_that_a_reader_needs():
@@ -58,7 +41,7 @@ def test_a_figure_has_the_estimate_and_says_all_that_a_reader_needs():
         "PLoS Comput Biol",
         "Schools close",
     ):
-        assert needed in words(figure)
+        assert needed in words_of(figure)
     assert_nothing_is_cut_or_overprinted(figure)
 
 
@@ -84,7 +67,7 @@ def test_one_chart_goes_into_a_users_axes_where_dates_mean_what_they_say():
         is own
     )
     assert (left.get_yscale(), right.get_ylabel()) == ("log", "Cases a day")
-    assert "80% interval" in words(own)
+    assert "80% interval" in words_of(own)
     first = matplotlib.dates.num2date(left.get_xlim()[0] + 0.5).date()
     assert first == noisy_wave().index[0].date()
     with pytest.raises(rt.InputError, match="Choose from 'r', 'cases'"):
@@ -96,7 +79,7 @@ def test_names_stay_text():
     fits = [rt.Cori().fit(noisy_wave(seed=at).rename(name)) for at, name in enumerate(names)]
     figure = fits[0].figure(fits[1], events={names[0]: "2020-04-01"})
     figure.canvas.draw()
-    assert all(f"Cori ({name})" in words(figure) for name in names)
+    assert all(f"Cori ({name})" in words_of(figure) for name in names)
 
 
 def test_events_are_taken_in_every_natural_form_and_refused_in_words():
@@ -151,7 +134,7 @@ def test_every_view_has_a_tidy_figure_and_its_code_ends_by_saving_it(name, tmp_p
     names = {}
     exec("\n".join(steps), names)
     again = eval(last.partition(".savefig")[0], names)
-    assert words(again) == words(app.figure())
+    assert words_of(again) == words_of(app.figure())
     names["again"] = again
     eval("again.savefig" + last.partition(".savefig")[2], names)
     assert len(list(tmp_path.glob("R-*.png"))) == 1

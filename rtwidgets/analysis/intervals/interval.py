@@ -14,32 +14,34 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import tail_probabilities
 from rtwidgets.core.families import FAMILIES, POSITIVE_FAMILIES
 from rtwidgets.core.lags import AnyLags, Delay, FittedLags, GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import number
+from rtwidgets.core.result import Result
 from rtwidgets.core.words import signed
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from rtwidgets.charts.figure_content import FigureContent
 
 _SAMPLES_FOR_LIMITS = (2584, 1597)
 _LEAST_ROOM = 0.05  # days, between a mean and the shortest lag
 # A stray sample with a longer tail would run past the longest lag, and slow every fit.
 _LARGEST_SAMPLED_MEAN, _LARGEST_SAMPLED_SD = 150, 40
 _MASS_THAT_IS_UNBOUNDED = 0.005
-_HARDLY_BOUND = (
+_HARDLY_BOUND = Note(
+    "unbounded_mean",
     "The pairs hardly bound the mean from above, so the estimate is little more than a guess, and "
-    "the upper limits may be too low."
+    "the upper limits may be too low.",
 )
 _DECIMALS = 2  # a quarter of an hour, so that code and links stay short
 
 
-class Interval(FittedLags):
+class Interval(Result, FittedLags):
     """The distribution of the time between two events, in days."""
 
     family: str
     """One of "gamma", "lognormal", "weibull" and "normal"."""
 
-    def __init__(self, sample: PairSample, family: str, notes: Sequence[str]) -> None:
+    def __init__(self, sample: PairSample, family: str, notes: Sequence[Note]) -> None:
         self.family, self._sample, self._earlier_notes = family, sample, notes
         self._fit = sample.fit(family)
         if self._fit.is_unbounded:
@@ -88,7 +90,7 @@ class Interval(FittedLags):
         return self._as(Delay)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:  # type: ignore[override]
         """What was done with the pairs, and what to beware of."""
         doubts = [] if is_bounded(self) else [_HARDLY_BOUND]
         return (*doubts, *self._sample.notes(self.family), *self._earlier_notes)
@@ -109,7 +111,7 @@ class Interval(FittedLags):
 
     def comparison(self) -> pd.DataFrame:
         """Each family's `aic`, `mean`, `sd` and `median`, the best first."""
-        rows = {name: _summary(self._sample, name) for name in self._compared}
+        rows = {name: _family_row(self._sample, name) for name in self._compared}
         table = pd.DataFrame(rows, ["aic", "mean", "sd", "median"]).T
         return table.rename_axis("family").sort_values("aic")
 
@@ -127,21 +129,14 @@ class Interval(FittedLags):
         columns = {"pairs": _shares_of_pairs(windows, days, fits[self.family]), **fits}
         return pd.DataFrame(columns, pd.Index(days.astype(int), name="days"))
 
-    def figure(self, *, ax: "Axes | None" = None) -> "Figure":
-        """The pairs as bars under the fitted curves, as a matplotlib figure."""
-        from rtwidgets.charts.figure_content import FigureContent
+    def _summary(self) -> list[str]:
+        return ["Days between the events", answer_of(self), assumptions_of(self)]
+
+    def _figure_content(self) -> "FigureContent":
         from rtwidgets.charts.intervals import pairs_chart
 
         source = self._sample.source and f"Source: {self._sample.source}."
-        caption = [assumptions_of(self), *self.notes, source]
-        charts = {"pairs": pairs_chart(self.by_day(), self.family)}
-        return FigureContent("Days between the events", answer_of(self), charts, caption).figure(
-            ax=ax
-        )
-
-    def __repr__(self) -> str:
-        lines = [f"Interval: {answer_of(self)}", assumptions_of(self)]
-        return "\n".join([*lines, *(f"- {note}" for note in self.notes)])
+        return self._captioned({"pairs": pairs_chart(self.by_day(), self.family)}, source)
 
     @property
     def _compared(self) -> list[str]:
@@ -197,7 +192,7 @@ def assumptions_of(interval: Interval) -> str:
     return f"A {shifted}{title} fitted to {len(sample.pairs):,} pairs, {truncation}{growth}."
 
 
-def _summary(sample: PairSample, family: str) -> list[float]:
+def _family_row(sample: PairSample, family: str) -> list[float]:
     fit = sample.fit(family)
     moments = fit.best.mean - fit.shift, fit.best.sd, fit.best.quantile(0.5) - fit.shift
     return [sample.aic(family), *(np.nan if fit.is_unbounded else float(x) for x in moments)]

@@ -9,6 +9,7 @@ import numpy as np
 from rtwidgets.analysis.intervals.likelihood import PairLikelihood
 from rtwidgets.analysis.intervals.posterior import FamilyFit
 from rtwidgets.core.families import FAMILIES, POSITIVE_FAMILIES
+from rtwidgets.core.notes import Note
 from rtwidgets.core.pairs import Pairs, pairs_in_words
 
 # The usual rule: a model within this of the lowest AIC is about as well supported.
@@ -60,42 +61,48 @@ class PairSample:
     def aic(self, family: str) -> float:
         return 2 * (2 + self.is_shifted(family)) - 2 * self.fit(family).log_likelihood
 
-    def notes(self, family: str) -> Iterator[str]:
+    def notes(self, family: str) -> Iterator[Note]:
         yield from self._on_negatives(family)
         yield from self._on_outliers()
         yield from self._on_truncation(family)
         others = [name for name in self.families if not self.is_shifted(name)]
         best = min(others, key=self.aic)
         if (worse_by := self.aic(family) - self.aic(best)) > _AIC_THAT_MATTERS:
-            yield f"A {FAMILIES[best].title} fits better: its AIC is lower by {worse_by:.0f}."
+            words = f"A {FAMILIES[best].title} fits better: its AIC is lower by {worse_by:.0f}."
+            yield Note("better_family", words)
         if len(self.pairs) < _FEW_PAIRS:
-            yield f"With {len(self.pairs)} pairs, the tail rests on the family more than the data."
+            yield Note(
+                "few_pairs",
+                f"With {len(self.pairs)} pairs, the tail rests on the family more than the data.",
+            )
 
-    def _on_negatives(self, family: str) -> Iterator[str]:
+    def _on_negatives(self, family: str) -> Iterator[Note]:
         if self.has_negatives:
             negative, shift = self.pairs.negative, self.fit(family).shift
             how = f"a {FAMILIES[family].title} distribution"
             how += f" shifted back by {shift:.0f} days" if self.is_shifted(family) else ""
-            yield (
+            yield Note(
+                "negative_intervals",
                 f"The interval is negative in {pairs_in_words(self.pairs.take(negative))}, or "
                 f"{negative.mean():.1%}. They are kept, and described by {how}. A generation time "
                 "cannot be negative, so a gamma with the same mean and sd stands in for it; the "
                 "true one has that mean, but probably a smaller sd. In an incubation period or a "
-                "delay, such pairs are errors: correct them."
+                "delay, such pairs are errors: correct them.",
             )
 
-    def _on_outliers(self) -> Iterator[str]:
+    def _on_outliers(self) -> Iterator[Note]:
         intervals = self.pairs.intervals
         low, high = np.quantile(intervals, [0.25, 0.75])
         reach = _FAR_OUT * max(high - low, 2)
         if (far := (intervals < low - reach) | (intervals > high + reach)).any():
             extreme = intervals[far][np.argmax(np.abs(intervals[far]))]
-            yield (
+            yield Note(
+                "outliers",
                 f"The interval is far from the others in {pairs_in_words(self.pairs.take(far))}, "
-                f"reaching {extreme:.0f} days. That sways the fit: check for a mistyped date."
+                f"reaching {extreme:.0f} days. That sways the fit: check for a mistyped date.",
             )
 
-    def _on_truncation(self, family: str) -> Iterator[str]:
+    def _on_truncation(self, family: str) -> Iterator[Note]:
         windows, fit = self.pairs.windows, self.fit(family)
         # Pairs that all start at 0 have lost their calendar, and with it any sign of truncation.
         if self.observed_until is not None or np.ptp(windows[:, 0]) == 0:
@@ -103,8 +110,11 @@ class PairSample:
         long = fit.best.quantile(_LONG_QUANTILE) - fit.shift
         near = np.mean(windows[:, :2].mean(axis=1) > windows[:, 3].max() - long)
         if near >= _SHARE_NEAR_THE_END:
-            yield (
+            yield Note(
+                "truncation",
                 f"In {near:.0%} of the pairs, the first event is within {long:.0f} days of the "
                 "last event of all. If observation ended then, long intervals are missing and the "
-                "mean is too short: say when it ended (observed_until)."
+                "mean is too short.",
+                in_python="Pass observed_until to say when observation ended.",
+                on_page="Say when observation ended.",
             )

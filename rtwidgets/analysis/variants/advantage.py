@@ -15,7 +15,9 @@ from rtwidgets.core.cases import Counts
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimate import Estimate, tail_probabilities
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import number
+from rtwidgets.core.result import Result
 from rtwidgets.core.sampled_lags import variance_from
 from rtwidgets.core.sentences import lag_words
 from rtwidgets.core.spans import with_spans
@@ -28,6 +30,8 @@ from rtwidgets.simulate.inputs import generation_of_each
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from rtwidgets.charts.figure_content import FigureContent
 
 _COLUMNS = ["advantage", "lower", "upper"]
 _SCALES = (0.5, 0.625, 0.75, 0.875, 1, 1.125, 1.25, 1.375, 1.5)
@@ -68,7 +72,7 @@ def variant_advantage(
     return Advantage(counts, generations, bool(overdispersion))
 
 
-class Advantage:
+class Advantage(Result):
     """The advantage of each variant over the reference: 1.5 means an R that is 50% higher."""
 
     reference: str
@@ -153,14 +157,19 @@ class Advantage:
         }
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:  # type: ignore[override]
         """What was done to the counts, and what to beware of."""
         return (*self._on_changes(), *self._on_counts())
 
     def figure(self, chart: str | None = None, *, ax: "Axes | None" = None) -> "Figure":
         """A matplotlib figure of the "shares", and of the advantage by "time" and "region"."""
+        return self._figure_content().figure(chart, ax)
+
+    def _summary(self) -> list[str]:
+        return ["Advantage of variants", answer_of(self), assumptions_of(self)]
+
+    def _figure_content(self) -> "FigureContent":
         from rtwidgets.charts import variants
-        from rtwidgets.charts.figure_content import FigureContent
 
         names, overall = list(self.generations), self.to_frame()
         charts = {
@@ -169,12 +178,7 @@ class Advantage:
         }
         if len(self._counts.regions) > 1:
             charts["region"] = variants.region_chart(self.by_region(), overall, names)
-        caption = [assumptions_of(self), *self.notes]
-        return FigureContent("Variants", answer_of(self), charts, caption).figure(chart, ax)
-
-    def __repr__(self) -> str:
-        lines = [f"Advantage: {answer_of(self)}", assumptions_of(self)]
-        return "\n".join([*lines, *(f"- {note}" for note in self.notes)])
+        return self._captioned(charts)
 
     @cached_property
     def _variance_from_samples(self) -> Floats | float:
@@ -206,48 +210,61 @@ class Advantage:
         rows = pd.MultiIndex.from_product([self._others, index], names=["variant", index.name])
         return pd.DataFrame(values, rows, _COLUMNS)
 
-    def _on_changes(self) -> Iterator[str]:
+    def _on_changes(self) -> Iterator[Note]:
         for where, table in (("over time", self.over_time()), ("by region", self.by_region())):
             for name, rows in table.groupby("variant", sort=False):
                 if rows["lower"].max() > rows["upper"].min():
                     low, high = rows["advantage"].to_numpy()[
                         [rows["upper"].argmin(), rows["lower"].argmax()]
                     ]
-                    yield (
+                    yield Note(
+                        "changing_advantage",
                         f"The advantage of {name} is not constant: {where} it goes from "
                         f"{low:.2f} to {high:.2f}, and those intervals do not overlap. The one "
-                        "figure is an average."
+                        "figure is an average.",
                     )
 
-    def _on_counts(self) -> Iterator[str]:
+    def _on_counts(self) -> Iterator[Note]:
         if unknown := [
             n for n, ok in zip(self._others, self._split.is_known, strict=True) if not ok
         ]:
-            yield f"{listing(unknown)} had too few cases beside {self.reference!r} for an estimate."
+            yield Note(
+                "too_few_cases",
+                f"{listing(unknown)} had too few cases beside {self.reference!r} for an estimate.",
+            )
         if self._counts.is_sampled:
-            yield (
+            yield Note(
+                "sequenced_samples",
                 "The variants' counts are taken to be sequenced samples: a random choice from "
-                "the total, dated as its cases are."
+                "the total, dated as its cases are.",
             )
         if self._counts.spans.max() > 1:
-            yield "Totals for a week were shared among its days along a smooth curve."
+            yield Note(
+                "weekly", "Totals for a week were shared among its days along a smooth curve."
+            )
         if np.any(self._variance_from_samples):
-            yield "The intervals include the uncertainty of the generation time."
+            yield Note(
+                "uncertain_generation",
+                "The intervals include the uncertainty of the generation time.",
+            )
         if not self._overdispersion:
-            yield "The intervals allow for chance alone, so on real counts they are far too narrow."
-        yield (
+            yield Note(
+                "chance_alone",
+                "The intervals allow for chance alone, so on real counts they are far too narrow.",
+            )
+        yield Note(
+            "other_explanations",
             "A variant can also gain by evading immunity, by a shorter generation time, or by "
-            "being brought in from elsewhere. Counts cannot tell those from transmissibility."
+            "being brought in from elsewhere. Counts cannot tell those from transmissibility.",
         )
 
 
 def answer_of(advantage: Advantage) -> str:
-    first, *others = (
-        f"{name} is {row['advantage']:.2f} times (95%: {row['lower']:.2f} to {row['upper']:.2f})"
+    return " ".join(
+        f"The R of {name} is {row['advantage']:.2f} times (95%: {row['lower']:.2f} to "
+        f"{row['upper']:.2f}) that of {advantage.reference}."
         for name, row in advantage.to_frame().dropna().iterrows()
     )
-    more = "".join(f" That of {each.replace('95%: ', '')}." for each in others)
-    return f"The R of {first} that of {advantage.reference}.{more}"
 
 
 def assumptions_of(advantage: Advantage) -> str:

@@ -145,7 +145,7 @@ def _scaled_up(typed: Floats, total: Floats) -> Floats:
     sampled = typed.sum(axis=0)
     if np.nansum(sampled) > np.nansum(total[np.isfinite(sampled)]) * (1 + 1e-9):
         raise InputError(
-            "The variants add up to more than the total. With total, give the number of sequenced "
-            "samples of each variant; without it, give each variant's cases."
+            "The variants add up to more than the total. With a total, give the number of "
+            "sequenced samples of each variant. Without a total, give each variant's cases."
         )
     return _filled(total) * _filled(typed / np.where(sampled > 0, sampled, np.nan))

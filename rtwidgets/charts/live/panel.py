@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from html import escape
 from math import ceil, floor, log10
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from rtwidgets.charts import ticks
 from rtwidgets.charts.chart import INK, Chart, Handles, Key
+from rtwidgets.charts.colour_maps import LEGEND
 from rtwidgets.charts.live.png import png
 from rtwidgets.charts.shapes import Shape
 from rtwidgets.core.pens import GREY, sample_of
@@ -161,10 +163,26 @@ class Panel:
 
 def panel_for(chart: Chart) -> Panel:
     """A panel with just the room that this one chart needs."""
+    if chart.image is not None:
+        return heat_map_panel()
     has_names = chart.rows is not None and any(chart.rows.values())
     margin = NAMED_ROWS if has_names else LABELLED if chart.x.label else MARGIN
-    has_image, has_events = chart.image is not None, bool(chart.events)
-    return Panel(len(chart.shapes), len(chart.keys) + 1, margin, image=has_image, events=has_events)
+    return Panel(len(chart.shapes), len(chart.keys) + 1, margin, events=bool(chart.events))
+
+
+def heat_map_panel() -> Panel:
+    """The dates stand above it, since it can be taller than the screen."""
+    panel = Panel(0, 0, {**NAMED_ROWS, "bottom": 4}, image=True)
+    panel.x_axis.side, panel.y_axis.grid_lines = "top", "none"
+    return panel
+
+
+def colour_legend() -> ipw.HTML:
+    swatches = (
+        f'<nobr><span style="color:{colour}">■</span> {escape(text)}</nobr>'
+        for text, colour in LEGEND.items()
+    )
+    return ipw.HTML(f"R: {' &nbsp;'.join(swatches)}")
 
 
 def show_charts(panels: Mapping[str, Panel], charts: Mapping[str, Chart]) -> None:

@@ -4,7 +4,7 @@ import ipywidgets as ipw
 
 from rtwidgets.charts.chart import Chart
 from rtwidgets.charts.figure_content import FigureContent
-from rtwidgets.charts.live.panel import panel_for, show_charts
+from rtwidgets.charts.live.panel import colour_legend, panel_for, show_charts
 from rtwidgets.widgets.elements.browser import Hover, SortableTable
 from rtwidgets.widgets.elements.layout import Text, grid, styled
 from rtwidgets.widgets.shell.figure_widget import FigureWidget
@@ -20,10 +20,12 @@ class ResultPlot(FigureWidget):
         headline.say(content.answer)
         charts = {name: each for name, each in content.charts.items() if isinstance(each, Chart)}
         panels = {name: panel_for(chart) for name, chart in charts.items()}
-        figures = {
-            name: styled(panel.figure, f"rtw-{name}-chart") for name, panel in panels.items()
-        }
+        figures = {name: panel.figure for name, panel in panels.items()}
+        for name in figures.keys() & {"r", "cases"}:  # as on the pages; others may be users' names
+            styled(figures[name], f"rtw-{name}-chart")
         stacked: list[ipw.DOMWidget] = [figures[k] for k in charts if not charts[k].is_small]
+        if any(chart.image is not None for chart in charts.values()):
+            stacked.insert(0, colour_legend())
         if content.read_out:
             stacked.append(hover := Hover())
             hover.follow(next(iter(charts.values())).x.span, content.read_out)

@@ -1,7 +1,6 @@
 """The world map of R, with the slider and the player that choose its day."""
 
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
 import ipywidgets as ipw
@@ -9,8 +8,8 @@ import numpy as np
 import pandas as pd
 import traitlets
 
-from rtwidgets.charts.colour_maps import LEGEND
 from rtwidgets.charts.figure_content import MapChart
+from rtwidgets.charts.live.panel import colour_legend
 from rtwidgets.charts.live.world_map import WorldMap
 from rtwidgets.core.days import number_days
 from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES
@@ -20,14 +19,6 @@ from rtwidgets.widgets.elements.layout import set_visible, styled
 # A whole series plays in about forty seconds, however long it is.
 _PLAY_STEPS = 160
 _PLAY_MILLISECONDS = 250
-
-
-def colour_legend() -> ipw.HTML:
-    swatches = (
-        f'<nobr><span style="color:{colour}">■</span> {escape(text)}</nobr>'
-        for text, colour in LEGEND.items()
-    )
-    return ipw.HTML(f"R: {' &nbsp;'.join(swatches)}")
 
 
 class MapView(ipw.VBox):

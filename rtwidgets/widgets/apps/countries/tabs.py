@@ -11,15 +11,13 @@ from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, number_axis
 from rtwidgets.charts.colour_maps import heat_map
 from rtwidgets.charts.figure_content import TableContent
-from rtwidgets.charts.live.panel import LABELLED, NAMED_ROWS, Panel
+from rtwidgets.charts.live.panel import LABELLED, NAMED_ROWS, Panel, colour_legend, heat_map_panel
 from rtwidgets.charts.plots import Intervals, interval_chart
 from rtwidgets.codegen.terms import call
-from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.labels import method_labels
 from rtwidgets.core.words import counted
-from rtwidgets.widgets.apps.countries.map_view import colour_legend
 from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import Text, styled
 from rtwidgets.widgets.regions.fitting import RegionFits
@@ -47,19 +45,15 @@ class HeatTab(Tab[RegionFits, NoOptions]):
     title = "Heat map"
 
     def __init__(self) -> None:
-        panel = Panel(0, 0, {**NAMED_ROWS, "bottom": 4}, image=True)
-        panel.x_axis.side, panel.y_axis.grid_lines = "top", "none"
+        panel = heat_map_panel()
         super().__init__({"heat": panel}, children=[colour_legend(), _scrolling(panel)])
 
     def compute(self, fitted: RegionFits, options: NoOptions) -> View:
         r = fitted.reliable_r.value
-        first_days = r.notna().to_numpy().argmax(axis=0) + len(r) * r.isna().all().to_numpy()
-        r = r.iloc[:, np.argsort(first_days, kind="stable")]
-        days, calendar = number_days(r.index)
         return View(
             f"R in {r.shape[1]} regions, in the order in which their outbreaks began.",
             fitted.reliable_r,
-            {"heat": heat_map([*r.columns], r.to_numpy().T, days, calendar.dated)},
+            {"heat": heat_map(r)},
             notes=fitted.failure_notes,
         )
 
