@@ -158,7 +158,7 @@ def public_classes() -> list[Any]:
 def reference() -> str:
     lines = [
         HEADING,
-        "## Every result\n",
+        "## [Every result](results.md)\n",
         "- Each `Result` has these members:",
         *members(Result, {}),
         "",
