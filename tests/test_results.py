@@ -16,19 +16,32 @@ from matplotlib.figure import Figure
 import rtwidgets as rt
 from local_level import LocalLevel, simulated
 from rtwidgets.core.result import Result
-from support import assert_nothing_is_cut_or_overprinted, descendants, page_text, words_of
+from support import (
+    assert_nothing_is_cut_or_overprinted,
+    descendants,
+    late_reports,
+    noisy_wave,
+    page_text,
+    words_of,
+)
 
 MARKUP, FORMULA = "<img src=x>$a^$", "=1+1"
 COVID = rt.GenerationTime.preset("covid19")
 PANEL = rt.simulate.panel(6)
 HOSTILE = {"Region 1": MARKUP, "Region 2": FORMULA}
 LOCKDOWNS = PANEL.interventions["lockdown"].rename(HOSTILE).rename(MARKUP)
+REPORTS = late_reports().assign(region=MARKUP)
 
 
 @cache
 def fits():
     cases = PANEL.cases.rename(columns=HOSTILE).assign(**{f"{MARKUP} 2": np.nan})
     return rt.fit_regions("Kalman", cases, progress=False)
+
+
+@cache
+def estimate():
+    return rt.Renewal().fit(noisy_wave().rename(MARKUP))
 
 
 def daily_series():
@@ -52,6 +65,9 @@ def sentiment_regression():
 
 
 MAKERS = {
+    rt.Nowcast: lambda: rt.nowcast(REPORTS),
+    rt.Prediction: lambda: rt.predict(estimate()),
+    rt.analysis.Replay: lambda: rt.analysis.replay(REPORTS, "Cori"),
     rt.Fits: fits,
     rt.Interval: interval,
     rt.Advantage: lambda: rt.variant_advantage(
