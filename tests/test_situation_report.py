@@ -14,7 +14,7 @@ from PIL import Image
 import rtwidgets as rt
 from rtwidgets.cli import main
 from rtwidgets.core import progress
-from support import dated, late_reports, noisy_wave, saved
+from support import codes, dated, late_reports, noisy_wave, saved
 
 DAYS = np.arange(60)
 HOSTILE = '<img src="http://x.invalid/a" onerror=alert(1)> $a$ </script>'
@@ -160,3 +160,35 @@ def test_the_apps_save_one_whose_code_draws_the_same(make, button, pictures, tmp
     exec(page.command, {})
     [remade] = tmp_path.iterdir()
     assert Page(remade.read_text(encoding="utf-8")).pictures == page.pictures
+
+
+@pytest.mark.parametrize("keywords", [{}, {"method": "cori"}, {"method": rt.Cori}])
+def test_a_data_set_brings_its_own_disease(keywords):
+    report = rt.report(rt.datasets.load("measles1861"), **keywords)
+    assert "14.9 ± 3.9 days (Measles)" in Page(report.html).text
+    assert "default_disease" not in codes(report)
+
+
+def test_covids_generation_time_on_another_diseases_data_set_is_warned_of():
+    report = rt.report(rt.datasets.load("measles1861"), method=rt.Renewal())
+    assert "default_disease" in codes(report)
+    assert "wrong for any other disease" in Page(report.html).text
+
+
+def test_only_counts_that_were_reported_are_called_so():
+    cases = CASES[["Gone", "Flat"]].copy()
+    cases.iloc[-3:, 1] = np.nan
+    report = rt.report(cases)
+    rows = Page(report.html).rows
+    assert rows["Gone"][3] == "– not reported"
+    assert rows["Flat"][3] == "120 reported for 4 of the 7 days"
+    assert report.to_frame()["last_week"].fillna(-1).to_dict() == {"Gone": -1, "Flat": 120}
+
+
+def test_a_reader_of_the_page_is_given_no_python():
+    cases = pd.DataFrame({"a": dated(np.arange(1, 61) * 100), "b": noisy_wave(60).cumsum()})
+    report = rt.report(cases)
+    assert {"maybe_cumulative", "no_estimate"} <= codes(report)
+    assert "cases.diff()" in repr(report)
+    assert "cases.diff()" not in report.html
+    assert "running totals or new cases" in report.html

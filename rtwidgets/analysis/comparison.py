@@ -10,14 +10,12 @@ import pandas as pd
 from rtwidgets.analysis.matching import day_numbers, matched
 from rtwidgets.analysis.regions import fit_regions, r_by_region
 from rtwidgets.core.arrays import Bools, Floats
-from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.estimate import Estimate, cleaning_of
 from rtwidgets.core.parameters import number
-from rtwidgets.core.quality import patterns
-from rtwidgets.core.quality.diagnosis import faults_of
 from rtwidgets.core.sentences import last_believed
 from rtwidgets.core.words import counted
+from rtwidgets.estimators import Method, as_estimator
 from rtwidgets.estimators.kalman import Kalman
 
 # As in appendix A.7 of Arroyo-Marioli et al., so that the prior is wider than the regions' spread.
@@ -31,8 +29,6 @@ _LARGEST_SIGNAL_TO_NOISE = 1e3
 OUTBREAK_CASES = 100
 # An R that is some generations older than its delay makes it says little about today.
 _STALE_DAYS = 21
-# A region that has missed two weekly reports has stopped.
-_DAYS_WITHOUT_REPORTS = 14
 # Batches longer ago than this do not bear on the latest R.
 _RECENT_DAYS = 90
 
@@ -92,7 +88,7 @@ def summary(
         r, last = aligned.point, last_believed(aligned)
         defined = np.flatnonzero(_under_way(aligned))
         below_one = defined[r[defined] < 1]
-        stopped = _stopped_reporting(cases, today)
+        stopped = _has_stopped(fit, today)
         age = np.inf if last is None else today - cases.days[last]
         rows[region] = {
             "latest_r": np.nan if last is None else r[last],
@@ -114,29 +110,28 @@ def summary(
 def is_current(aligned: Estimate, today: int) -> bool:
     """Whether its last R says anything about today."""
     last = last_believed(aligned)
-    if last is None or _stopped_reporting(aligned.cases, today):
+    if last is None or _has_stopped(aligned, today):
         return False
     return bool(today - aligned.cases.days[last] <= _STALE_DAYS + aligned.delay)
 
 
-def _stopped_reporting(cases: Cases, today: int) -> bool:
-    reports = np.flatnonzero(cases.observed & ~faults_of(cases).silence)
-    return bool(not len(reports) or today - cases.days[reports[-1]] >= _DAYS_WITHOUT_REPORTS)
+def _has_stopped(fit: Estimate, today: int) -> bool:
+    return cleaning_of(fit).diagnosis.has_stopped(today - fit.cases.first_day)
 
 
 def _warnings(fit: Estimate, age: float, stopped: bool) -> Iterator[str]:
-    counts = fit.cases.reported
+    counts, diagnosis = fit.cases.reported, cleaning_of(fit).diagnosis
     if stopped:
         yield "stopped reporting"
     if age == np.inf:
         yield "too few cases"
     elif age > _STALE_DAYS:
         yield f"latest R is {age} days old"
-    if patterns.batched_days(counts)[-_RECENT_DAYS:].any():
+    if diagnosis.mostly_skipped[-_RECENT_DAYS:].any():
         yield "reports in batches"
     if corrections := int((counts < 0).sum()):
         yield counted(corrections, "downward revision")
-    if faults_of(fit.cases).backlogs.any() or faults_of(fit.cases).leap.any():
+    if diagnosis.backlogs.any() or diagnosis.leap.any():
         yield "a backlog reported in one day"
 
 
@@ -157,10 +152,12 @@ def agreement(
 
 
 def calibrate_kalman(
-    cases: pd.DataFrame, kalman: Kalman | None = None, executor: Executor | None = None
+    cases: pd.DataFrame, kalman: Method | None = None, executor: Executor | None = None
 ) -> Kalman:
     """A Kalman estimator whose priors are learnt from many regions, as in appendix A.7."""
-    kalman = kalman or Kalman()
+    kalman = as_estimator(kalman or Kalman)
+    if not isinstance(kalman, Kalman):
+        raise InputError(f"Only Kalman has these priors to calibrate, not {kalman.title}.")
     fits = fit_regions(kalman.replace(inference="mle", smoothed=True), cases, executor)
     variances = np.array(
         [

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import cycle, islice
 
 import numpy as np
@@ -11,10 +12,11 @@ from rtwidgets.charts.chart import Chart, Key, band_key, days_axis
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import Calendar, Span
-from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.estimate import Estimate, reasons_by_day
 from rtwidgets.core.estimator import pen_of
 from rtwidgets.core.labels import estimate_labels
 from rtwidgets.core.pens import GREY, REGION_PENS, Pen, distinct_pens
+from rtwidgets.core.reasons import reason_in_words
 from rtwidgets.core.sentences import pace
 
 # A spike may leave the frame, so that it does not flatten the rest. The frame reaches some way
@@ -44,6 +46,10 @@ class Curve:
     reliable: Bools
     estimate: Estimate | None = None
     """For the doubling time under the pointer."""
+
+    @cached_property
+    def reasons(self) -> dict[str, Bools]:
+        return reasons_by_day(self.estimate) if self.estimate else {}
 
 
 def curves_of(estimates: Sequence[Estimate], chart_options: ChartOptions) -> list[Curve]:
@@ -179,7 +185,14 @@ def read_out(curve: Curve, day: int, name: str) -> str:
         return f"{name}: no estimate"
     lower, upper = (bound[row] for bound in curve.outer)
     interval = "" if np.isnan(lower) else f" ({max(lower, 0):.2f} to {upper:.2f})"
-    return f"{name}: {curve.r[row]:.2f}{interval}{'' if curve.reliable[row] else ', unreliable'}"
+    doubt = "" if curve.reliable[row] else f", unreliable{_why_unreliable(curve, row)}"
+    return f"{name}: {curve.r[row]:.2f}{interval}{doubt}"
+
+
+def _why_unreliable(curve: Curve, row: int) -> str:
+    """The first reason only, since the readout must stay short enough to leave the chart seen."""
+    reasons = [name for name, days in curve.reasons.items() if days[row]]
+    return f" because {reason_in_words(reasons[0])}" if reasons else ""
 
 
 def read_out_growth(curve: Curve, day: int) -> list[str]:
@@ -190,8 +203,7 @@ def read_out_growth(curve: Curve, day: int) -> list[str]:
     rates = estimate.growth_rate([curve.r[row], curve.outer[0][row], curve.outer[1][row]])
     rate, lower, upper = (f"{100 * each:+.1f}".replace("-", "−") for each in rates)
     interval = "" if np.isnan(rates[1]) else f" ({lower} to {upper})"
-    doubling = pace(*rates).removeprefix("At that rate, ").removesuffix(".")
-    return [f"Growth: {rate}% a day{interval}", doubling.capitalize()]
+    return [f"Growth: {rate}% a day{interval}", pace(*rates).capitalize()]
 
 
 def _width(curve: Curve) -> float:

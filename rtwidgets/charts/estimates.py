@@ -14,7 +14,8 @@ from rtwidgets.core.days import DayLabel, Span, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.labels import estimate_labels
-from rtwidgets.core.sentences import answer, assumptions
+from rtwidgets.core.notes import Note, prefixed
+from rtwidgets.core.sentences import UNKNOWN_ASSUMPTIONS, answer, what_is_assumed
 
 
 def headline(estimates: Sequence[Estimate], span: Span | None) -> str:
@@ -51,12 +52,11 @@ def all_assumptions(estimates: Sequence[Estimate]) -> str:
     """Methods that assume the same share a sentence."""
     groups: dict[str, list[str]] = {}
     for estimate, label in zip(estimates, estimate_labels(estimates), strict=True):
-        sentence = assumptions(estimate)
-        groups.setdefault(sentence.removeprefix(f"{estimate.title} assumes"), []).append(label)
+        groups.setdefault(what_is_assumed(estimate), []).append(label)
     sentences = []
     for assumed, (*others, last) in groups.items():
         subject = f"{', '.join(others)} and {last} assume" if others else f"{last} assumes"
-        sentences.append(subject + assumed if assumed.startswith(" ") else assumed)
+        sentences.append(f"{subject} {assumed}." if assumed else UNKNOWN_ASSUMPTIONS)
     return " ".join(sentences)
 
 
@@ -64,14 +64,14 @@ def all_sources(estimates: Sequence[Estimate]) -> str:
     return "; ".join(dict.fromkeys(filter(None, (each.cases.source for each in estimates))))
 
 
-def all_notes(estimates: Sequence[Estimate]) -> list[str]:
+def all_notes(estimates: Sequence[Estimate]) -> list[Note]:
     """Every note once, naming the methods that gave it unless all did."""
-    givers: dict[str, list[str]] = {}
+    givers: dict[Note, list[str]] = {}
     for estimate, label in zip(estimates, estimate_labels(estimates), strict=True):
         for note in estimate.notes:
             givers.setdefault(note, []).append(label)
     return [
-        note if len(labels) == len(estimates) else f"{', '.join(labels)}: {note}"
+        note if len(labels) == len(estimates) else prefixed(f"{', '.join(labels)}:", note)
         for note, labels in givers.items()
     ]
 

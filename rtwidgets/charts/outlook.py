@@ -70,7 +70,7 @@ def _closer(chart: Chart, span: Span, chart_options: ChartOptions) -> Chart:
 def _traces(outlook: Outlook) -> Iterator[traces.Trace]:
     for name, frame, colour in (
         ("Nowcast", outlook.nowcast, GREEN),
-        ("Prediction", outlook.prediction, PURPLE),
+        (outlook.prediction_name, outlook.prediction, PURPLE),
     ):
         if frame is not None and len(frame):
             yield traces.counts_fan(name, frame, _days_covered(frame.index, outlook), Pen(colour))

@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Sequence
 
-import rtwidgets
 from rtwidgets.cli.interrupts import ctrl_c_deferred
 from rtwidgets.core.errors import InputError
 
@@ -32,13 +31,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     # These take a second to import, and at the top of the file Ctrl-C would print a traceback.
+    from importlib.metadata import version
+
     from rtwidgets.cli import download, estimate, notebooks, report, serve
 
     parser = argparse.ArgumentParser(
         prog="rtwidgets",
         description="Estimate an epidemic's reproduction number. With no command, serve the apps.",
     )
-    parser.add_argument("--version", action="version", version=rtwidgets.__version__)
+    parser.add_argument("--version", action="version", version=version("rtwidgets"))
     serve.configure(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     estimate.configure(commands.add_parser("estimate", help="estimate R from a file of cases"))

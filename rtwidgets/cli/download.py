@@ -10,21 +10,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from rtwidgets import datasets
+    from rtwidgets.datasets import DownloadError, info, names
     from rtwidgets.datasets.cache import cache_folder, fetch
     from rtwidgets.datasets.dataset import remote_files
 
-    chosen = [datasets.info(name) for name in options.names or datasets.names()]
+    chosen = [info(name) for name in options.names or names()]
     print(f"Cache: {cache_folder()}")
     failures = 0
-    for info in chosen:
-        if not (remote_files(info) or options.names):
+    for dataset in chosen:
+        if not (remote_files(dataset) or options.names):
             continue
-        print(f"{info.name}: {info.source}. Licence: {info.licence}.", flush=True)
-        for file in remote_files(info):
+        print(f"{dataset.name}: {dataset.source}. Licence: {dataset.licence}.", flush=True)
+        for file in remote_files(dataset):
             try:
                 fetch(file)
-            except datasets.DownloadError as error:
+            except DownloadError as error:
                 print(f"rtwidgets: {error}", file=sys.stderr)
                 failures += 1
     print(f"Files still missing: {failures}." if failures else "Everything is in the cache.")

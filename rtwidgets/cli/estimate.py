@@ -12,8 +12,10 @@ from rtwidgets.cli.file_flags import (
 )
 from rtwidgets.cli.method_flags import add_method_flags, chosen_method, stated_assumptions
 from rtwidgets.core.cases import split_regions
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.export import to_csv
+from rtwidgets.core.facts import facts_of
+from rtwidgets.core.notes import prefixed
 from rtwidgets.readers.cases import read_cases
 
 SOME_REGIONS_FAILED = 3
@@ -32,7 +34,7 @@ def run(options: argparse.Namespace) -> int:
     estimator = chosen_method(options)
     with answering_in_flags():
         cases = read_cases(source_of(options), **reading_of(options))
-    for note in (*cases.attrs["notes"], *stated_assumptions(estimator, options)):
+    for note in (*facts_of(cases).notes, *stated_assumptions(estimator, options)):
         print(note, file=sys.stderr)
 
     regions, estimates = split_regions(cases), []
@@ -43,7 +45,7 @@ def run(options: argparse.Namespace) -> int:
         except InputError as error:
             if len(regions) == 1:
                 raise
-            notes = (f"No estimate. {error}",)
+            notes = (prefixed("No estimate.", plain_words(error)),)
         for note in notes:
             print(f"{region}: {note}" if len(regions) > 1 else note, file=sys.stderr)
     if not estimates:

@@ -14,7 +14,7 @@ from rtwidgets.core.lags import Delay, GenerationTime, Lags
 from rtwidgets.core.parameters import Parameter, ParameterValue
 from rtwidgets.core.sentences import assumptions
 from rtwidgets.core.words import listing
-from rtwidgets.estimators import BUILT_IN
+from rtwidgets.estimators import BUILT_IN, method_named
 from rtwidgets.readers.files.address import without_address
 from rtwidgets.readers.generation import read_lags
 from rtwidgets.readers.pairs import read_pairs
@@ -80,8 +80,10 @@ def _parameters() -> dict[str, list[type[Estimator]]]:
 
 def _method_name(text: str) -> str:
     """The name in the menu for any spelling of it, the class's included."""
-    letters = re.sub("[^a-z]", "", text.lower())
-    return next((n for n, m in _METHODS.items() if m.__name__.lower() == letters), text.lower())
+    try:
+        return method_named(text).title.lower()
+    except InputError:
+        return text  # for argparse to refuse, with the choices
 
 
 def _value(parameter: Parameter, given: ParameterValue) -> ParameterValue:

@@ -13,6 +13,8 @@ from rtwidgets.core import weekly
 from rtwidgets.core.arrays import Bools, Floats, Ints, frozen
 from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.facts import Facts, are_stated_new_cases, facts_of
+from rtwidgets.core.notes import Note
 from rtwidgets.core.quality import patterns
 from rtwidgets.core.spans import narrow, stated_spans
 from rtwidgets.core.words import counted, listing
@@ -35,7 +37,7 @@ class Cases:
     """New imported cases; zero where none were given."""
     weekly: Bools
     """Days whose count is a share of a total for a week, or for any other span of days."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     """What was noticed in the counts. Every estimate repeats them."""
     _spans: Ints
     _first_day: int
@@ -48,6 +50,8 @@ class Cases:
     """Who published the counts, from `attrs["source"]`. Figures give it in their captions."""
     counted: str = "Cases"
     """What is counted, from `attrs["counted"]`."""
+    complete: bool = False
+    """Whether the last counts are known to be complete, from `attrs["complete"]`."""
 
     @classmethod
     def of(cls, cases: "Counts", imported: "Counts | None" = None) -> "Cases":
@@ -138,6 +142,7 @@ def prepare(cases: Counts, imported: Counts | None = None) -> Cases:
     _check_usable(days, values, imports, calendar)
 
     known = ~np.isnan(values)
+    facts = facts_of(local)
     stated = stated_spans(local, days[known], values[known])
     spans = weekly.row_spans(days[known]) if stated.spans is None else stated.spans
     first = int(min(days[0], days[known][0] - spans[0] + 1))
@@ -157,16 +162,29 @@ def prepare(cases: Counts, imported: Counts | None = None) -> Cases:
         reported=frozen(weekly.spread(values[known], ends, spans, length)),
         imported=frozen(daily_imports),
         weekly=frozen(from_weeks),
-        notes=tuple(_screen(values[known], spans, stated.altered)),
+        notes=(
+            *_notes_on_spans(spans, stated.altered),
+            *_notes_on_counts(values[known], local.name, facts),
+        ),
         _spans=frozen(row_spans),
         _first_day=first,
         _calendar=calendar,
-        by_onset=local.attrs.get("dated_by") == "onset",
+        by_onset=facts.by_onset,
         _given=frozen(given),
-        source=str(local.attrs.get("source", "")),
-        counted=str(local.attrs.get("counted") or "Cases"),
+        source=facts.source,
+        counted=facts.counted,
+        complete=facts.complete,
         _given_imported=frozen(given_imports),
     )
+
+
+def notes_on_days(
+    cases: Cases, code: str, days: Bools, words: str, *, in_python: str = "", on_page: str = ""
+) -> Iterator[Note]:
+    """Yield a note if any of the days is true. They are described in place of "{days}"."""
+    if days.any():
+        words = words.replace("{days}", cases.describe_days(days))
+        yield Note(code, words, days=cases.index[days], in_python=in_python, on_page=on_page)
 
 
 def has_imported_column(cases: object) -> bool:
@@ -185,7 +203,7 @@ def split_regions(
     for name, counts in regions.items():
         if isinstance(counts, pd.DataFrame):
             counts.columns.name = name
-        narrow(counts, name)
+        narrow(cast(Any, counts), name)
     return regions
 
 
@@ -290,34 +308,46 @@ def _check_usable(days: Ints, values: Floats, imports: Floats, calendar: Calenda
         raise InputError("The series is too short: R cannot be estimated from a single count.")
 
 
-def _screen(known: Floats, spans: Ints, altered: int) -> Iterator[str]:
-    """Notes on counts that are not plain daily cases; an error for running totals."""
+def _notes_on_spans(spans: Ints, altered: int) -> Iterator[Note]:
     long = spans[spans > 1]
     if len(long) and np.median(long) == weekly.WEEK:
-        yield f"{len(long)} rows are weekly totals, so changes within a week cannot be seen."
+        yield Note(
+            "weekly_totals",
+            f"{len(long)} rows are weekly totals, so changes within a week cannot be seen.",
+        )
     elif len(long):
-        yield (
+        yield Note(
+            "totals_of_several_days",
             f"Totals over several days, up to {long.max()}: {counted(len(long), 'count')}. Changes "
-            "within those days cannot be seen."
+            "within those days cannot be seen.",
         )
     if altered:
-        yield (
+        yield Note(
+            "spans_lapsed",
             f"Changed since being read as totals over several days: {counted(altered, 'count')}. "
-            "That is no longer assumed. If they still are, say so with rt.with_spans."
+            "They are no longer taken to cover several days.",
+            in_python="If they still do, say so with rt.with_spans.",
         )
+
+
+def _notes_on_counts(known: Floats, name: object, facts: Facts) -> Iterator[Note]:
+    """Also refuses running totals, unless the counts were stated to be new cases."""
     if (known != np.round(known)).any():
-        yield (
+        yield Note(
+            "not_whole_numbers",
             "Some counts are not whole numbers, and were used as they are. If they are rates or "
-            "averages, the intervals do not reflect the true number of cases."
+            "averages, the intervals do not reflect the true number of cases.",
         )
-    cumulative = patterns.cumulative_look(known)
-    if cumulative == "yes":
-        raise InputError(
-            "These counts look cumulative: they climb in uneven steps and almost never fall, which "
-            "new cases of this size would. Pass new cases instead, as in cases.diff()."
-        )
-    if cumulative == "maybe":
-        yield (
-            "The counts almost never fall. They were taken as new cases; if they are cumulative, "
-            "this estimate is wrong: pass cases.diff() instead."
-        )
+    look = patterns.cumulative_look(known)
+    if look == "no" or are_stated_new_cases(facts, name, known.max()):
+        return
+    advice = {
+        "in_python": "If they are running totals, pass cases.diff() instead. If they are new "
+        "cases, set cases.attrs['cumulative'] = False.",
+        "on_page": "Check whether the file holds running totals or new cases.",
+    }
+    if look == "yes":
+        finding = "These counts look cumulative: they climb in uneven steps and almost never fall."
+        raise InputError(Note("cumulative", finding, days=None, **advice))
+    finding = "The counts almost never fall. If they are cumulative, this estimate is wrong."
+    yield Note("maybe_cumulative", finding, days=None, **advice)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 
+_MOST_HINTS = 2
 Name = TypeVar("Name")
 Result = TypeVar("Result")
 
@@ -22,8 +23,11 @@ class InputError(ValueError):
 def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
     """The error for a name that is not among the choices."""
     choices = list(choices)
-    close = get_close_matches(str(name), [str(choice) for choice in choices], n=1)
-    hint = f" Did you mean {close[0]!r}?" if close else ""
+    texts = [str(choice) for choice in choices]
+    # A name that was cut short says more than one that is spelt alike, as "smallpox" is to "mpox".
+    longer = [text for text in texts if str(name) and text.lower().startswith(str(name).lower())]
+    close = sorted(longer, key=len)[:_MOST_HINTS] or get_close_matches(str(name), texts, n=1)
+    hint = f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
     return InputError(f"There is no {what} {name!r}.{hint} Choose from {listing(choices)}.")
 
 

@@ -2,10 +2,9 @@
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
 from numbers import Real
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -16,9 +15,14 @@ from rtwidgets.core.cases import Cases
 from rtwidgets.core.details import Details
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.growth import doubling_times, growth_rate
-from rtwidgets.core.lags import Delay
+from rtwidgets.core.lags import Delay, FittedLags
+from rtwidgets.core.notes import Note, as_notes
+from rtwidgets.core.quality.diagnosis import Diagnosis, diagnose
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES, HIGHEST_PLAUSIBLE_R, REASONS
+from rtwidgets.core.result import Result
 from rtwidgets.core.sentences import answer, assumptions, heading
-from rtwidgets.core.uncertainty import Distribution, Normal, compacted
+from rtwidgets.core.uncertainty import Distribution, Normal, Widened, compacted
+from rtwidgets.core.weekly import WEEK
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,17 +33,13 @@ if TYPE_CHECKING:
     from rtwidgets.widgets.single.plot import EstimatePlot
 
 Kind = Literal["instantaneous", "case"]
-# Below ten cases the Poisson error alone exceeds 30%.
-FEWEST_RELIABLE_CASES = 10
-# Higher than measles in a susceptible population: a reporting artefact, whatever the method.
-_HIGHEST_PLAUSIBLE_R = 20
 # Unless a method says otherwise, it is taken to smooth over a week centred on its day.
 _HALF_A_WEEK = 3
 # Made once, since an index of text takes pandas as long as the rest of a frame.
 _FRAME_COLUMNS = pd.Index(["r", "lower", "upper", "prob_above_one", "reliable"])
 
 
-class Estimate:
+class Estimate(Result):
     """R over time, with its uncertainty. Immutable.
 
     Only an estimator's author calls the constructor. Each array has one value for each day of
@@ -50,8 +50,9 @@ class Estimate:
     sd, distribution
         Normal errors, or any object with vectorised `ppf` and `sf` such as a frozen scipy
         distribution. With neither, there are no intervals.
-    reliable
-        By default, days with at least ten cases in the past week.
+    reasons, reliable
+        The days that are unreliable for each reason, as in `{"warm_up": day < 7}`; or only the
+        days that are reliable. With neither, a day needs ten cases in the past week.
     lag
         Days by which a value trails the counts that it describes, as a trailing window's does.
     shift
@@ -63,8 +64,11 @@ class Estimate:
         that rest on a faulty report. By default, it follows from `lag` and `modelled_delay`.
     allowed_for
         Days whose counts the method left out or corrected, so that a fault in them does no harm.
+    smoothed_counts, set_aside
+        The counts as the method would have them without faults, noise or weekdays; and the days on
+        which those should replace the counts. Predictions and scenarios start from them.
     details
-        The method's other results, by day of report.
+        The method's other results, by day of report. They are only for showing.
     estimator
         Only for a method that has a `fit` of its own. `Estimator.fit` fills it in.
 
@@ -77,8 +81,6 @@ class Estimate:
     """The method that made it."""
     kind: Kind
     """Whether it is an "instantaneous" or a "case" reproduction number."""
-    notes: tuple[str, ...]
-    """What was done to the data, and what to beware of."""
     _is_finished = False
 
     def __init__(
@@ -98,17 +100,17 @@ class Estimate:
         allowed_for: ArrayLike | None = None,
         details: Mapping[str, Any] = MappingProxyType({}),
         estimator: "Estimator | None" = None,
+        reasons: Mapping[str, ArrayLike] | None = None,
+        smoothed_counts: ArrayLike | None = None,
+        set_aside: ArrayLike | None = None,
     ) -> None:
         point = _per_day("r", r, cases)
         if sd is not None:
             distribution = Normal(point, _per_day("sd", sd, cases), floor=0)
-        if reliable is None:
-            reliable = trailing_sum(cases.counts, 7) >= FEWEST_RELIABLE_CASES
-        plausible = (point >= 0) & (point <= _HIGHEST_PLAUSIBLE_R)
         self.cases, self.estimator, self.kind = cases, estimator, kind
-        self.notes = (*cases.notes, *notes)
+        self.notes = as_notes((*cases.notes, *notes))
         self._r, self._distribution = point, distribution
-        self._reliable = frozen((_per_day("reliable", reliable, cases) > 0) & plausible)
+        self._reasons = _given_reasons(cases, point, reliable, reasons)
         self._details = {
             k: frozen(v) if isinstance(v, np.ndarray) else v for k, v in details.items()
         }
@@ -116,10 +118,12 @@ class Estimate:
         self._delay, self._days_moved_back = shift + round(modelled_delay), shift
         if looks_ahead is None:
             looks_ahead = max(modelled_delay - lag + _HALF_A_WEEK, 0)
-        if allowed_for is None:
-            allowed_for = np.zeros(len(cases))
         self._looks_ahead = round(looks_ahead)
-        self._allowed_for = _per_day("allowed_for", allowed_for, cases) > 0
+        self._allowed_for = _days("allowed_for", allowed_for, cases)
+        self._set_aside = _days("set_aside", set_aside, cases)
+        self._smoothed_counts = _per_day("smoothed_counts", smoothed_counts, cases)
+        self._diagnosis: Diagnosis | None = None
+        self._nowcast_draws: Floats | None = None
         self._evaluated: dict[tuple[str, float], Floats] = {}
         self._is_finished = True
 
@@ -153,8 +157,17 @@ class Estimate:
 
     @property
     def reliable(self) -> Bools:
-        """Whether each day's value is to be believed."""
-        return moved_back(self._reliable, self._days_moved_back, fill=False)
+        """Whether each day's value is to be believed: true where `reasons` has none."""
+        unreliable = np.logical_or.reduce([np.isnan(self._r), *self._reasons.values()])
+        return moved_back(~unreliable, self._days_moved_back, fill=False)
+
+    @property
+    def reasons(self) -> pd.DataFrame:
+        """Why each day is unreliable: a row for each day, and a column of Booleans for each reason.
+
+        The columns, such as `warm_up` and `backlog`, are the same for every built-in method.
+        """
+        return pd.DataFrame(reasons_by_day(self), self.cases.index)
 
     @property
     def prob_above_one(self) -> Floats:
@@ -209,13 +222,14 @@ class Estimate:
             )
         return growth_rate(r, relation)
 
-    def aligned(self, delay: Delay | float | None = None) -> Self:
+    def aligned(self, delay: Delay | FittedLags | float | None = None) -> Self:
         """The estimate dated by the day on which the infections happened.
 
         Windows are centred, and a case reproduction number moves on by one generation. `delay`
         is the time from infection to report; it replaces any that the method assumed, so give
         every method the same one to compare them.
         """
+        delay = delay.delay if isinstance(delay, FittedLags) else delay
         days = delay.mean if isinstance(delay, Delay) else self._delay if delay is None else delay
         if not isinstance(days, Real) or not 0 <= days < np.inf:
             raise InputError(f"delay must be a Delay or a number of days from 0, not {delay!r}.")
@@ -271,18 +285,13 @@ class Estimate:
             chart, ax
         )
 
-    def __repr__(self) -> str:
-        lines = [heading(self), answer(self), assumptions(self)]
-        return "\n".join([*lines, *(f"- {note}" for note in self.notes)])
+    def _summary(self) -> list[str]:
+        return [heading(self), answer(self), assumptions(self)]
 
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        lines = [
-            f"<strong>{escape(heading(self))}</strong>",
-            escape(answer(self)),
-            escape(assumptions(self)),
-        ]
-        return f"<p>{'<br>'.join(lines)}</p>" + (f"<ul>{notes}</ul>" if notes else "")
+    def _csv(self) -> str:
+        from rtwidgets.core.export import to_csv  # which imports this module
+
+        return to_csv([self])
 
     def _with(self, **changes: object) -> Self:
         changed = copy.copy(self)
@@ -303,8 +312,42 @@ class Estimate:
         return self._dated(self._evaluated[function, at])
 
 
-def attributed(estimate: Estimate, estimator: "Estimator") -> Estimate:
-    return estimate._with(estimator=estimator)
+class Cleaning(NamedTuple):
+    """What a fit found wrong with its counts, and what it made of them. Arrays are by day."""
+
+    diagnosis: Diagnosis
+    smoothed_counts: Floats
+    """NaN where the method gives none."""
+    set_aside: Bools
+
+
+def cleaning_of(estimate: Estimate) -> Cleaning:
+    diagnosis = estimate._diagnosis or diagnose(estimate.cases)  # a method may have its own `fit`
+    return Cleaning(diagnosis, estimate._smoothed_counts, estimate._set_aside)
+
+
+def reasons_by_day(estimate: Estimate) -> dict[str, Bools]:
+    """The columns of `reasons` as plain arrays, with the most telling reasons first."""
+    shift = estimate._days_moved_back
+    dated = {name: moved_back(days, shift, fill=False) for name, days in estimate._reasons.items()}
+    none = dict.fromkeys(REASONS, np.zeros(len(estimate.cases), bool))
+    return none | dated | {"no_estimate": np.isnan(estimate.point)}
+
+
+def revised(
+    estimate: Estimate,
+    *,
+    notes: Iterable[Note] = (),
+    reasons: Mapping[str, Bools] = MappingProxyType({}),
+    added_sd: Floats | None = None,
+    **fields: object,
+) -> Estimate:
+    """A copy with further notes, reasons and uncertainty, all dated as in `as_computed`."""
+    own = estimate._reasons
+    joined = own | {name: days | own.get(name, False) for name, days in reasons.items()}
+    if added_sd is not None and estimate._distribution is not None:
+        fields |= {"_distribution": Widened(estimate._distribution, added_sd), "_evaluated": {}}
+    return estimate._with(notes=(*estimate.notes, *notes), _reasons=joined, **fields)
 
 
 def as_computed(estimate: Estimate) -> Estimate:
@@ -334,7 +377,29 @@ def summarise_draws(
     return pd.DataFrame(quantiles.T, index, ["median", "lower", "upper"])
 
 
-def _per_day(name: str, values: ArrayLike, cases: Cases) -> Floats:
+def _given_reasons(
+    cases: Cases, point: Floats, reliable: ArrayLike | None, reasons: Mapping[str, ArrayLike] | None
+) -> dict[str, Bools]:
+    """The reasons that hold on any day, out of what a method passed to the constructor."""
+    given = {str(name): _days(name, days, cases) for name, days in (reasons or {}).items()}
+    if reliable is not None:
+        given["method"] = ~_days("reliable", reliable, cases)
+    elif reasons is None:
+        given["few_cases"] = trailing_sum(cases.counts, WEEK) < FEWEST_RELIABLE_CASES
+    is_implausible = (point < 0) | (point > HIGHEST_PLAUSIBLE_R)
+    given["implausible"] = is_implausible | given.get("implausible", False)
+    return {name: days for name, days in given.items() if days.any()}
+
+
+def _days(name: str, values: ArrayLike | None, cases: Cases) -> Bools:
+    if isinstance(values, np.ndarray) and values.dtype == bool and values.shape == (len(cases),):
+        return values.copy()
+    return np.zeros(len(cases), bool) if values is None else _per_day(name, values, cases) > 0
+
+
+def _per_day(name: str, values: ArrayLike | None, cases: Cases) -> Floats:
+    if values is None:
+        return np.full(len(cases), np.nan)
     array = np.asarray(values, dtype=float)
     if array.shape != (len(cases),):
         raise InputError(

@@ -16,9 +16,10 @@ from zlib import crc32
 import numpy as np
 
 from rtwidgets.core import progress
-from rtwidgets.core.cases import Cases, Counts
+from rtwidgets.core.cases import Cases, Counts, prepare
 from rtwidgets.core.errors import InputError, known, unknown
-from rtwidgets.core.estimate import Estimate, as_computed, attributed
+from rtwidgets.core.estimate import Estimate, as_computed, revised
+from rtwidgets.core.fault_marks import with_faults_marked
 from rtwidgets.core.holidays import Holidays
 from rtwidgets.core.lags import MAX_LAG, Delay, FittedLags, GenerationTime, Lags
 from rtwidgets.core.parameters import (
@@ -31,8 +32,7 @@ from rtwidgets.core.parameters import (
 )
 from rtwidgets.core.pens import SPARE_PENS, Pen
 from rtwidgets.core.provisional import ProvisionalCases, fit_provisional
-from rtwidgets.core.quality.diagnosis import prepare_as_marked
-from rtwidgets.core.safeguards import safeguarded
+from rtwidgets.core.quality.diagnosis import diagnose
 from rtwidgets.core.sampled_lags import widened_by
 from rtwidgets.core.views import View
 
@@ -98,7 +98,9 @@ class Estimator:
         that of a generation time or delay from `rt.fit_interval`.
 
         Days that rest on a backlog, a silence or a fall in the last reports are marked unreliable.
-        Set `cases.attrs["complete"] = True` to have such a fall believed.
+        Set `cases.attrs["complete"] = True` to have such a fall believed. Counts that look like
+        running totals are refused, unless a reader or `cases.attrs["cumulative"] = False` says that
+        they are new cases.
         """
         uncertain = _uncertain_lags(self)
         with progress.part(0, 2 if uncertain else 1):
@@ -114,7 +116,7 @@ class Estimator:
             return widened_by(estimate, uncertain, refit)
 
     def _fit_once(self, cases: Counts, imported: Counts | None) -> Estimate:
-        prepared = prepare_as_marked(cases, imported)
+        prepared = prepare(cases, imported)
         if prepared.imported.any() and not self.takes_imported:
             raise InputError(
                 f"{self.title} cannot tell imported cases from local ones. "
@@ -125,8 +127,11 @@ class Estimator:
             raise TypeError(f"{type(self).__name__}.estimate must return an rt.Estimate.")
         if np.isnan(as_computed(result).point).all():
             raise InputError(f"{self.title} gives no estimate on any day: the cases are too few.")
-        knows_completeness = any(_values_in_role(self, "completeness"))
-        return safeguarded(attributed(result, self), self.growth_relation(), knows_completeness)
+        stated = [each for each in _values_in_role(self, "completeness") if isinstance(each, tuple)]
+        diagnosis = diagnose(prepared, next(filter(None, stated), ()))
+        return with_faults_marked(
+            revised(result, estimator=self), diagnosis, self.growth_relation()
+        )
 
     def estimate(self, cases: Cases) -> Estimate:
         """Run the method on validated cases. Subclasses implement this; users call `fit`."""
@@ -216,7 +221,7 @@ def _values_in_role(method: Estimator, role: Role) -> list[ParameterValue]:
 
 
 def _uncertain_lags(method: Estimator) -> dict[str, Lags]:
-    """Those that `estimate` does not allow for itself."""
+    """Return the parameters whose uncertainty `estimate` ignores. `fit` refits to add it."""
     return {
         name: value
         for name, value in values_of(method).items()

@@ -2,8 +2,9 @@
 
 import datetime as dt
 import re
+from collections import Counter
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Self
 
 import numpy as np
@@ -62,7 +63,7 @@ class Holidays(str):
         years = range(as_date(days[0]).year, as_date(days[-1]).year + 1)
         found = [as_day(date) for date in self.dates]
         for code in self.codes:
-            found += _public_holidays(code, years)
+            found += [day for year in years for day in _public_holidays(code, year)]
         return np.isin(days, found)
 
 
@@ -88,12 +89,10 @@ def _standard(entry: object, name: str) -> str:
 def _known_code(country: str, region: str | None, name: str) -> str:
     import holidays  # only those who name a country pay for it
 
-    try:
-        regions = holidays.country_holidays(country).subdivisions
-    except NotImplementedError:
-        raise InputError(
-            f"{name}: there is no calendar for {country!r}. Give {EXPECTED}."
-        ) from None
+    # Not left to `country_holidays`, which takes any name in its package, such as MAY, for a code.
+    if country not in _countries():
+        raise InputError(f"{name}: there is no calendar for {country!r}. Give {EXPECTED}.")
+    regions = holidays.country_holidays(country).subdivisions
     if region is None:
         return country
     for each in regions:
@@ -103,9 +102,26 @@ def _known_code(country: str, region: str | None, name: str) -> str:
     raise InputError(f"{name}: {country} has no calendar for {region!r}. {offered}")
 
 
-@lru_cache(maxsize=256)
-def _public_holidays(code: str, years: range) -> tuple[int, ...]:
+@cache
+def _countries() -> frozenset[str]:
+    from holidays.registry import COUNTRIES
+
+    return frozenset(code for _, *codes in COUNTRIES.values() for code in codes)
+
+
+@lru_cache(maxsize=1024)
+def _public_holidays(code: str, year: int) -> frozenset[int]:
+    """A country's are those that the whole of it keeps, or at least half of its regions.
+
+    The package lists only the former, which in Switzerland leaves out even Easter.
+    """
     import holidays
 
     country, _, region = code.partition("-")
-    return tuple(map(as_day, holidays.country_holidays(country, region or None, years)))
+    own = holidays.country_holidays(country, region or None, year)
+    regions = () if region else own.subdivisions
+    kept = Counter(
+        day for each in regions for day in holidays.country_holidays(country, each, year)
+    )
+    common = [day for day, count in kept.items() if 2 * count >= len(regions)]
+    return frozenset(map(as_day, [*own, *common]))

@@ -21,3 +21,4 @@ class Outlook:
     """What was reported in the end, where today is a day in the past."""
     cases_name: str = ""
     """For the legend, where the cases are not plain counts."""
+    prediction_name: str = "Prediction"

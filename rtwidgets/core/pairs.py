@@ -8,6 +8,7 @@ import pandas as pd
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import as_day
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.facts import facts_of
 from rtwidgets.core.lags import MAX_LAG
 from rtwidgets.core.words import counted, rows_in_words
 
@@ -62,5 +63,5 @@ def pairs_in_words(pairs: Pairs) -> str:
 
 def origin_of(pairs: pd.DataFrame) -> int | None:
     """The day from which the times count, if the pairs had dates."""
-    origin = pairs.attrs.get("origin")
+    origin = facts_of(pairs).origin
     return as_day(pd.Timestamp(origin).date()) if origin else None

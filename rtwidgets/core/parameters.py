@@ -168,6 +168,8 @@ class Parameter:
         """The value as a plain Python object, or an `InputError`."""
         if self.kind is Holidays:
             return Holidays.of(value, self.name)
+        if self.kind is Delay and value is None:
+            return Delay.preset("none")
         if isinstance(value, np.generic):
             value = value.item()
         elif not isinstance(value, Real | str | Lags) and isinstance(value, FittedLags):

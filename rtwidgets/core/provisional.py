@@ -16,8 +16,9 @@ from rtwidgets.core.arrays import Bools, Floats, frozen, moved_back, ratio
 from rtwidgets.core.days import number_days
 from rtwidgets.core.draws import DRAWS, quantiles
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import Estimate, as_computed
-from rtwidgets.core.uncertainty import Widened
+from rtwidgets.core.estimate import Estimate, as_computed, revised
+from rtwidgets.core.facts import carry, facts_of, state
+from rtwidgets.core.notes import Note, as_notes
 
 # Each costs a fit. Spread evenly from low to high, so few are enough.
 _REFITS = 6
@@ -27,7 +28,6 @@ _RANKING_HALF_LIFE_DAYS = 4
 _LEAST_SHARE_REPORTED = 0.25
 # ...and so is an R that the draws move by more than this share of itself.
 _LARGEST_RELATIVE_SD = 0.15
-_DRAWS_DETAIL = "nowcast_draws"
 
 
 @runtime_checkable
@@ -60,7 +60,7 @@ def fit_provisional(
     point, others = as_computed(estimate).point, []
     for position, draw in enumerate(_spread_out(draws), 1):
         counts = pd.Series(np.r_[central.to_numpy()[: -len(draw)], draw], central.index, float)
-        counts.attrs = central.attrs
+        state(carry(facts_of(central), counts), cumulative=False)
         with progress.part(position, _REFITS + 1):
             others.append(_point_or_nan(fit, counts, point.shape))
     squares = (np.reshape(others, (-1, len(point))) - point) ** 2
@@ -70,24 +70,30 @@ def fit_provisional(
     guessed = _barely_reported(estimate, provisional.completeness)
     guessed |= (sd > _LARGEST_RELATIVE_SD * np.maximum(point, 1)) | (2 * refits < len(others))
     guessed &= as_computed(estimate).reliable
-    notes = ["The latest counts are a nowcast."]
-    if estimate._distribution is not None:
-        notes[0] += " The intervals include its uncertainty."
+    has_intervals = estimate._distribution is not None
+    uncertainty = " The intervals include its uncertainty." if has_intervals else ""
+    notes = [Note("nowcast", f"The latest counts are a nowcast.{uncertainty}", days=draws.index)]
     if guessed.any():
-        days = estimate.cases.describe_days(moved_back(guessed, estimate._days_moved_back, False))
-        notes.append(f"R is marked unreliable on {days}, where the nowcast is mostly guesswork.")
-    return estimate._with(
-        notes=(*estimate.notes, *notes, *provisional.notes),
-        _distribution=estimate._distribution and Widened(estimate._distribution, sd),
-        _reliable=frozen(estimate._reliable & ~guessed),
-        _details={**estimate._details, _DRAWS_DETAIL: frozen(draws.to_numpy(float).T)},
-        _evaluated={},
+        days = moved_back(guessed, estimate._days_moved_back, fill=False)
+        words = (
+            f"R is marked unreliable on {estimate.cases.describe_days(days)}, where the nowcast is "
+            "mostly guesswork."
+        )
+        notes.append(Note("nowcast_guesswork", words, days=estimate.cases.index[days]))
+    by_draw = frozen(draws.to_numpy(float).T)
+    return revised(
+        estimate,
+        notes=(*notes, *as_notes(provisional.notes)),
+        reasons={"nowcast": guessed},
+        added_sd=sd,
+        _nowcast_draws=by_draw,
+        _details={**estimate._details, "nowcast_draws": by_draw},
     )
 
 
 def provisional_draws(estimate: Estimate) -> Floats | None:
     """Draws of the last counts that it was fitted to, with the shape (draws, rows), if any."""
-    draws = estimate._details.get(_DRAWS_DETAIL)
+    draws = estimate._nowcast_draws
     return None if draws is None else draws[np.arange(DRAWS) % len(draws)]
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Floats
-from rtwidgets.core.estimate import Estimate, as_computed
+from rtwidgets.core.estimate import Estimate, as_computed, revised
 from rtwidgets.core.lags import AnyLags, Lags
-from rtwidgets.core.uncertainty import Widened
+from rtwidgets.core.notes import Note
 
 _LEAST_SPREAD = 1e-6  # days; less than this is rounding
 
@@ -65,8 +65,5 @@ def widened_by(
         with progress.part(position, len(uncertain)):
             variance += variance_from(lags, point)
     nouns = " and the ".join(dict.fromkeys(lags.noun for lags in uncertain.values()))
-    return estimate._with(
-        notes=(*estimate.notes, f"The intervals include the uncertainty of the {nouns}."),
-        _distribution=Widened(estimate._distribution, np.sqrt(variance)),
-        _evaluated={},
-    )
+    note = Note("uncertain_lags", f"The intervals include the uncertainty of the {nouns}.")
+    return revised(estimate, notes=[note], added_sd=np.sqrt(variance))

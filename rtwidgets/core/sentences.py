@@ -20,6 +20,7 @@ _FEWEST_RELIABLE_IN_A_ROW = 3
 _SLOWEST_RATE = np.log(2) / 365
 # Shorter times get a decimal.
 _WHOLE_DAYS_FROM = 10
+UNKNOWN_ASSUMPTIONS = "The method and its assumptions are not known."
 
 
 def heading(estimate: "Estimate") -> str:
@@ -68,7 +69,7 @@ def answer(estimate: "Estimate", span: Span | None = None) -> str:
     sentence = f"R was {point[last]:.2f}{interval} on {when}{verdict}."
     if not estimate.has_growth:
         return sentence
-    return f"{sentence} {pace(*estimate.growth_rate([point[last], lower, upper]))}"
+    return f"{sentence} At that rate, {pace(*estimate.growth_rate([point[last], lower, upper]))}."
 
 
 def _verdict(above_one: float) -> str:
@@ -83,9 +84,9 @@ def _verdict(above_one: float) -> str:
 def pace(rate: float, lower: float, upper: float) -> str:
     """The doubling or halving time for a growth rate and its limits, which may be NaN."""
     if abs(rate) < _SLOWEST_RATE:
-        return "At that rate, cases take over a year to double or halve."
+        return "cases take over a year to double or halve"
     verb, limits = "double" if rate > 0 else "halve", _limits_in_days(rate, lower, upper)
-    return f"At that rate, cases {verb} every {_days(abs(rate))} days{limits and f' ({limits})'}."
+    return f"cases {verb} every {_days(abs(rate))} days{limits and f' ({limits})'}"
 
 
 def doubling_words(rate: float, lower: float, upper: float) -> tuple[str, str]:
@@ -112,16 +113,23 @@ def _days(rate: float) -> str:
 
 def assumptions(subject: "Estimate | Estimator") -> str:
     """One line of plain text: the method, its generation time, its delay, and the like."""
+    if assumed := what_is_assumed(subject):
+        return f"{subject.title} assumes {assumed}."
+    return UNKNOWN_ASSUMPTIONS
+
+
+def what_is_assumed(subject: "Estimate | Estimator") -> str:
+    """The list in that line. Empty for an estimate that does not say which method made it."""
     from rtwidgets.core.estimate import Estimate  # which imports this module
 
     method = subject.estimator if isinstance(subject, Estimate) else subject
     if method is None:
-        return "The method and its assumptions are not known."
+        return ""
     delay = _own_delay(method)
     if isinstance(subject, Estimate) and subject.delay != round(_mean(delay)):
         delay = subject.delay  # after `aligned`, or where it follows from the model
     parts = [_generation(method.growth_relation()), _delay(delay), *_other_assumptions(method)]
-    return f"{method.title} assumes {', '.join(parts[:-1])} and {parts[-1]}."
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
 def _generation(relation: GenerationTime | float | None) -> str:

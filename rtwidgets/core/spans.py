@@ -1,4 +1,4 @@
-"""How many days each count covers, carried in a frame's or a series' `attrs`.
+"""How many days each count covers, as one of the facts that a table carries.
 
 pandas copies `attrs` onto whatever is made from a frame, be it a slice or a product. So the record
 has each long count's day and value, and holds only for counts that are still those.
@@ -10,7 +10,7 @@ Format 1 is "1:", the usual span, ":", and in base 64 the zlib of an array of `_
 import base64
 import zlib
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,13 +19,12 @@ from numpy.typing import ArrayLike, NDArray
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import MAX_DAYS, number_days
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.facts import Labelled, facts_of, state, state_new_cases
 from rtwidgets.core.weekly import WEEK
 
-KEY = "spans"
 _ENTRY = np.dtype(
     [("name", "<u4"), ("column", "<i4"), ("day", "<i4"), ("span", "<i4"), ("count", "<f8")]
 )
-Labelled = TypeVar("Labelled", "pd.Series[Any]", pd.DataFrame)
 Entries = NDArray[np.void]
 # Under one region's name, this many counts must agree to show that a series is another's.
 _FEWEST_AGAINST_NAME = 5
@@ -38,7 +37,7 @@ class _Record(NamedTuple):
     """The span of a count that has no entry."""
 
 
-class Stated(NamedTuple):
+class StatedSpans(NamedTuple):
     spans: Ints | None
     """For each count; None if nothing is stated for this series."""
     altered: int = 0
@@ -73,7 +72,7 @@ def with_spans(cases: Labelled, days: ArrayLike | None = None) -> Labelled:
         lengths = given.astype(np.int64)
     stated = cases.copy()
     attach(stated, numbers[order], values, lengths, usual=1)
-    return stated
+    return state_new_cases(stated)
 
 
 def _row_spans(days: ArrayLike, index: "pd.Index[Any]") -> Floats:
@@ -110,9 +109,7 @@ def _first_spans(values: Floats, gaps: Ints, later: Bools) -> Ints:
     return np.where(weekly, WEEK, at_that_rate).astype(np.int64)
 
 
-def attach(
-    cases: "pd.Series[Any] | pd.DataFrame", days: Ints, values: Floats, spans: Ints, usual: int
-) -> None:
+def attach(cases: Labelled, days: Ints, values: Floats, spans: Ints, usual: int) -> None:
     """`values` and `spans` have a row for each of `days`, and a column for each of `cases`."""
     names = [cases.name] if isinstance(cases, pd.Series) else cases.columns.get_level_values(0)
     columns, rows = np.nonzero(spans.T > 1)
@@ -126,22 +123,22 @@ def attach(
         spans[rows, columns],
         values[rows, columns],
     )
-    cases.attrs[KEY] = _encode(entries[np.argsort(entries["name"], kind="stable")], usual)
+    state(cases, spans=_encode(entries[np.argsort(entries["name"], kind="stable")], usual))
 
 
-def narrow(cases: "pd.Series[Any] | pd.DataFrame", name: object) -> None:
+def narrow(cases: Labelled, name: object) -> None:
     """Keep only one region's part of the record, so that each is cheap to send to a worker."""
-    if KEY in cases.attrs:
-        record = _decode(str(cases.attrs[KEY]))
+    if encoded := facts_of(cases).spans:
+        record = _decode(encoded)
         if (own := record.by_name.get(_key(name))) is not None:
-            cases.attrs[KEY] = _encode(own, record.usual)
+            state(cases, spans=_encode(own, record.usual))
 
 
-def stated_spans(series: "pd.Series[Any]", days: Ints, counts: Floats) -> Stated:
+def stated_spans(series: "pd.Series[Any]", days: Ints, counts: Floats) -> StatedSpans:
     """For a series' reported counts, in order of day."""
-    if KEY not in series.attrs:
-        return Stated(None)
-    record = _decode(str(series.attrs[KEY]))
+    if not (encoded := facts_of(series).spans):
+        return StatedSpans(None)
+    record = _decode(encoded)
     own = record.by_name.get(_key(series.name))
     if own is None:
         return _match(record.entries, days, counts, record.usual, fewest=1)
@@ -152,14 +149,17 @@ def stated_spans(series: "pd.Series[Any]", days: Ints, counts: Floats) -> Stated
     return found if renamed.spans is None else renamed
 
 
-def _match(entries: Entries, days: Ints, counts: Floats, usual: int, fewest: int) -> Stated:
-    """The spans of the recorded column that these counts are, if at least `fewest` agree."""
+def _match(entries: Entries, days: Ints, counts: Floats, usual: int, fewest: int) -> StatedSpans:
+    """Find the stored column that the counts came from, by their values, and return its spans.
+
+    At least `fewest` of the values must agree.
+    """
     room = np.diff(days, prepend=days[0] - MAX_DAYS)
     rows = np.minimum(np.searchsorted(days, entries["day"]), len(days) - 1)
     fits = (days[rows] == entries["day"]) & (room[rows] >= entries["span"]) & (entries["span"] > 1)
     entries, rows = entries[fits], rows[fits]
     if not len(entries):
-        return Stated(None)
+        return StatedSpans(None)
     same = counts[rows] == entries["count"]
     columns = entries["column"]
     # A zero is still zero after most changes, and the same in many regions.
@@ -167,11 +167,11 @@ def _match(entries: Entries, days: Ints, counts: Floats, usual: int, fewest: int
     differing = np.bincount(columns, ~same)
     best = max(np.unique(columns), key=lambda column: agreeing[column] - differing[column])
     if agreeing[best] < fewest or (differing[best] and agreeing[best] <= differing[best]):
-        return Stated(None, int(differing[best]))
+        return StatedSpans(None, int(differing[best]))
     spans = np.minimum(room, usual)
     kept = same & (columns == best)
     spans[rows[kept]] = entries["span"][kept]
-    return Stated(spans, int(differing[best]))
+    return StatedSpans(spans, int(differing[best]))
 
 
 def _key(name: object) -> int:
@@ -191,4 +191,4 @@ def _decode(text: str) -> _Record:
         by_name = dict(zip(names.tolist(), np.split(entries, starts[1:]), strict=True))
         return _Record(entries, by_name, int(usual))
     except (ValueError, zlib.error) as error:
-        raise InputError(f"attrs[{KEY!r}] must be set by rt.with_spans.") from error
+        raise InputError("attrs['spans'] must be set by rt.with_spans.") from error

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from rtwidgets.core.errors import unknown
+from rtwidgets.core.facts import facts_of, state, state_new_cases
+from rtwidgets.core.notes import Note
 from rtwidgets.datasets.cache import DownloadError, fetch
 from rtwidgets.datasets.catalogue import CATALOGUE
 from rtwidgets.datasets.dataset import Dataset
@@ -34,9 +36,18 @@ def load(name: str) -> pd.DataFrame:
     entry = info(name)
     frame = entry._read(*map(fetch, entry._files))
     frame = frame.astype(float) if entry.counted else frame
-    corrections = int((frame < 0).sum().sum()) if entry.counted else 0
-    notes = (f"{corrections} negative corrections were kept as published.",) if corrections else ()
-    notes = frame.attrs.get("notes", ()) if entry.reported or entry.holds else notes
-    frame.attrs.update(dataset=name, source=entry.source, licence=entry.licence, notes=notes)
-    frame.attrs["counted"] = entry.counted or entry.reported
-    return frame
+    notes = facts_of(frame).notes if entry.reported or entry.holds else ()
+    if entry.counted:
+        state_new_cases(frame)
+        if corrections := int((frame < 0).sum().sum()):
+            words = f"{corrections} negative corrections were kept as published."
+            notes = (Note("negative_counts", words),)
+    counted = entry.counted or entry.reported
+    return state(
+        frame,
+        dataset=name,
+        source=entry.source,
+        licence=entry.licence,
+        notes=notes,
+        counted=counted,
+    )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from rtwidgets.core.facts import state
 from rtwidgets.core.spans import with_spans
 from rtwidgets.readers.cases import read_cases
 from rtwidgets.readers.pairs import read_pairs
@@ -123,5 +124,5 @@ def stringency(path: Path, lookup: Path) -> pd.DataFrame:
 def nishiura(path: Path) -> pd.DataFrame:
     """Certain and probable pairs alike. The table counts its days from 1 December 2019."""
     pairs = read_pairs(path)
-    pairs.attrs["origin"] = "2019-12-01"
+    state(pairs, origin="2019-12-01")
     return pairs

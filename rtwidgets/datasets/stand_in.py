@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from rtwidgets import simulate
+from rtwidgets.core.facts import state
 from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.core.pairs import COLUMNS
 from rtwidgets.estimators.sird import SIRD
+from rtwidgets.simulate import renewal, reports, variants
 
 _DAYS = 240
 # R on the given days, joined by straight lines.
@@ -41,7 +42,7 @@ def simulated_regions() -> pd.DataFrame:
     """Poisson renewal epidemics with the COVID-19 generation time, the same at every call."""
     return pd.DataFrame(
         {
-            name: simulate.renewal(curve, days=_DAYS, initial=5, imports=0.2, seed=seed).cases
+            name: renewal(curve, days=_DAYS, initial=5, imports=0.2, seed=seed).cases
             for seed, (name, curve) in enumerate(_R_CURVES.items())
         }
     )
@@ -51,12 +52,10 @@ def simulated_reports() -> pd.DataFrame:
     """Such epidemics' cases, as far as they had been reported on the last day."""
     frames = []
     for seed, (name, (initial, curve)) in enumerate(_REPORTED_CURVES.items()):
-        epidemic = simulate.renewal(
-            curve, days=len(_REPORT_DATES), initial=initial, imports=0.2, seed=seed
-        )
+        epidemic = renewal(curve, days=len(_REPORT_DATES), initial=initial, imports=0.2, seed=seed)
         cases = epidemic.cases.set_axis(_REPORT_DATES)
-        reports = simulate.reports(cases, _REPORTING_DELAY, weekdays=_WEEKDAYS, seed=seed)
-        frames.append(reports[reports["report_date"] <= _REPORT_DATES[-1]].assign(region=name))
+        late = reports(cases, _REPORTING_DELAY, weekdays=_WEEKDAYS, seed=seed)
+        frames.append(late[late["report_date"] <= _REPORT_DATES[-1]].assign(region=name))
     return pd.concat(frames, ignore_index=True).astype({"cases": float})
 
 
@@ -68,14 +67,14 @@ def simulated_pairs() -> pd.DataFrame:
     second = first + random.gamma((mean / sd) ** 2, sd**2 / mean, count)
     onsets = np.floor(np.c_[first, second][second < days])
     pairs = pd.DataFrame(onsets.repeat(2, axis=1) + np.array([0, 1, 0, 1]), columns=COLUMNS)
-    pairs.attrs["origin"] = f"{_REPORT_DATES[0]:%Y-%m-%d}"
+    state(pairs, origin=f"{_REPORT_DATES[0]:%Y-%m-%d}")
     return pairs
 
 
 def simulated_variants() -> pd.DataFrame:
     """In four regions, a variant whose R is 1.5 times the old one's takes over."""
     regions = {
-        name: simulate.variants(
+        name: variants(
             {0: 1.0, 40: 0.85, 70: 0.8, 85: 0.62, 120: 0.62},
             initial=initial,
             share=share,

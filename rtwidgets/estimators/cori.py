@@ -9,10 +9,11 @@ from scipy import special
 
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Floats, Ints, trailing_sum
-from rtwidgets.core.cases import Cases
+from rtwidgets.core.cases import Cases, notes_on_days
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import AMBER, Pen
 from rtwidgets.core.uncertainty import Distribution, Formula, Gamma, gamma_quantiles
@@ -85,23 +86,24 @@ class Cori(Estimator):
             build = partial(self._mixture, cases, shape, prior_rate)
             mixture = build()
             posterior, mean = Formula(build, mixture), shape * (1 / mixture.rates).mean(axis=1)
-            notes.append(self._note_on_mixture())
+            notes.append(Note("uncertain_lags", self._mixture_in_words()))
         else:
             rate = prior_rate + sums.pressure
             posterior, mean = Gamma(shape, rate), shape / rate
 
         prior_dominates = sums.pressure < _PRESSURE_OVER_PRIOR * prior_rate
-        if (defined & prior_dominates).any():
-            notes.append(
-                f"On {cases.describe_days(defined & prior_dominates)} there were so few recent "
-                f"cases that the estimate leans on the prior mean of {self.prior_mean:g}. "
-                "They are marked unreliable."
-            )
+        notes += notes_on_days(
+            cases,
+            "prior",
+            defined & prior_dominates,
+            "On {days} there were so few recent cases that the estimate leans on the prior mean of "
+            f"{self.prior_mean:g}. Those days are marked unreliable.",
+        )
         return Estimate(
             cases,
             np.where(defined, mean, np.nan),
             distribution=posterior,
-            reliable=sums.reliable & ~prior_dominates,
+            reasons={**sums.reasons, "prior": prior_dominates},
             notes=notes,
             lag=self.window // 2,
             looks_ahead=0,
@@ -112,7 +114,7 @@ class Cori(Estimator):
         """The infection pressure, over the cases."""
         return pressure.view(estimate)
 
-    def _note_on_mixture(self) -> str:
+    def _mixture_in_words(self) -> str:
         if (samples := self.generation.samples) is None:
             return (
                 f"The estimate averages over {_PAIRS} gamma generation times, with means around "

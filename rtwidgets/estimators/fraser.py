@@ -6,14 +6,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rtwidgets.core.arrays import Bools, Floats, ratio
-from rtwidgets.core.cases import Cases
+from rtwidgets.core.cases import Cases, notes_on_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate, Kind
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.fault_marks import days_felt
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import RED, Pen
-from rtwidgets.core.safeguards import days_felt
 from rtwidgets.core.uncertainty import Normal
 from rtwidgets.core.views import View
 from rtwidgets.estimators import pressure
@@ -95,31 +96,36 @@ class Fraser(Estimator):
         r: Floats
         se: Floats
         r, se = sums.cases * per_pressure, np.sqrt(sums.cases) * per_pressure
-        reliable, lag, looks_ahead = sums.reliable, float(self.window // 2), 0
+        reasons, lag, looks_ahead = sums.reasons, float(self.window // 2), 0
         if self.kind == "case":
-            r, se, reliable = self._case_r(cases, r, per_pressure, reliable)
+            r, se, reasons = self._case_r(cases, r, per_pressure, reasons)
             lag, looks_ahead = lag - self.generation.mean, days_felt(self.generation)
         if np.isnan(r[self.shift :]).all():
             raise InputError(
-                f"The cases are too few: Fraser needs windows with {self.min_window_cases:g} cases "
-                f"and an infection pressure of {self.min_pressure:g}"
-                f"{', for a whole generation' if self.kind == 'case' else ''}. "
-                "Lengthen the window, or lower min_window_cases and min_pressure."
+                Note(
+                    "few_cases",
+                    f"The cases are too few: Fraser needs windows with {self.min_window_cases:g} "
+                    f"cases and an infection pressure of {self.min_pressure:g}"
+                    f"{', for a whole generation' if self.kind == 'case' else ''}.",
+                    in_python="Lengthen the window, or lower min_window_cases and min_pressure.",
+                    on_page="Lengthen the window, or lower those two settings.",
+                )
             )
         notes = list(pressure.data_notes(cases, pressure.LEFT_OUT_OF_SUMS))
-        if self.drop_last:
-            notes.append(f"The last {self.drop_last} days were ignored as incomplete.")
+        dropped = day >= len(cases) - self.drop_last
+        words = f"The last {self.drop_last} days were ignored as incomplete."
+        notes += notes_on_days(cases, "last_days_ignored", dropped, words)
         return Estimate(
             cases,
             r,
             distribution=Normal(r, se),
-            reliable=reliable,
+            reasons=reasons,
             notes=notes,
             kind=self.kind,
             lag=lag,
             shift=self.shift,
             looks_ahead=looks_ahead,
-            allowed_for=day >= len(cases) - self.drop_last,
+            allowed_for=dropped,
             details={"pressure": sums.daily_pressure, "se": se},
         )
 
@@ -128,8 +134,8 @@ class Fraser(Estimator):
         return pressure.view(estimate)
 
     def _case_r(
-        self, cases: Cases, r: Floats, per_pressure: Floats, reliable: Bools
-    ) -> tuple[Floats, Floats, Bools]:
+        self, cases: Cases, r: Floats, per_pressure: Floats, reasons: dict[str, Bools]
+    ) -> tuple[Floats, Floats, dict[str, Bools]]:
         """Equation 6: the instantaneous R of the following days, weighted by the profile."""
         profile = self.generation.pmf
 
@@ -149,8 +155,10 @@ class Fraser(Estimator):
         variance = (coefficients**2 * sliding_window_view(counts, len(profile) + margin)).sum(
             axis=1
         )
-        return (
-            ratio(ahead(r).sum(axis=1), share),
-            ratio(np.sqrt(variance), share),
-            ahead(reliable * 1.0).sum(axis=1) >= pressure.SHARE_OF_GENERATION_NEEDED,
-        )
+        # A day inherits the reasons of the days ahead, if too much of its weight falls on those.
+        is_reliable = ~np.logical_or.reduce(list(reasons.values()))
+        is_doubted = ahead(is_reliable * 1.0).sum(axis=1) < pressure.SHARE_OF_GENERATION_NEEDED
+        inherited = {
+            name: is_doubted & ahead(days * 1.0).any(axis=1) for name, days in reasons.items()
+        }
+        return ratio(ahead(r).sum(axis=1), share), ratio(np.sqrt(variance), share), inherited

@@ -8,11 +8,12 @@ Nothing here checks bounds: arrays are contiguous, and their rows are whole mult
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
@@ -140,3 +141,13 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+
+if config.DISABLE_JIT:  # NUMBA_DISABLE_JIT=1, as for a debugger, runs the kernels as plain Python
+
+    def _load(matrix: Floats, row: int, column: int) -> Floats:
+        return matrix[row, column : column + LANES].copy()
+
+    def _store(matrix: Floats, row: int, column: int, lanes: Floats) -> None:
+        matrix[row, column : column + LANES] = lanes
+
+    load, store, zeros, total = _load, _store, partial(np.zeros, LANES), np.sum

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 
 from rtwidgets.core.arrays import Bools, Floats, trailing_sum
-from rtwidgets.core.cases import Cases
+from rtwidgets.core.cases import Cases, notes_on_days
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
+from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.quality import patterns
+from rtwidgets.core.quality.diagnosis import diagnose
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES
 from rtwidgets.core.views import Line, View
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.estimators.reporting import daily_count_notes, gap_notes
+from rtwidgets.estimators.common_notes import daily_count_notes, gap_notes
 
 # With less of the generation time behind it, a window overstates R by more than 5%.
 SHARE_OF_GENERATION_NEEDED = 0.95
@@ -90,40 +93,36 @@ class WindowSums:
     daily_pressure: Floats
     cases: Floats
     pressure: Floats
-    reliable: Bools
+    reasons: dict[str, Bools]
 
     @classmethod
     def of(cls, cases: Cases, generation: GenerationTime, window: int) -> "WindowSums":
         daily_pressure = infection_pressure(cases, generation)
         total = trailing_sum(cases.counts * cases.observed, window)
         pressure = trailing_sum(daily_pressure * cases.observed, window)
-        reliable = (
+        has_cases = (
             # On cases alone, the reliable days of a small outbreak would be just its peaks.
             (np.maximum(total, pressure) >= FEWEST_RELIABLE_CASES)
             & (total >= FEWEST_RELIABLE_CASES / 2)
             & (pressure >= 1)
-            & warmed_up(cases, generation, window)
-            & well_reported(cases, generation, window)
         )
-        return cls(daily_pressure, total, pressure, reliable)
+        reasons = {"few_cases": ~has_cases, **window_reasons(cases, generation, window)}
+        return cls(daily_pressure, total, pressure, reasons)
 
 
-def warmed_up(cases: Cases, generation: GenerationTime, window: int) -> Bools:
-    """Windows late enough that the infectors of their cases lie within the series."""
+def window_reasons(cases: Cases, generation: GenerationTime, window: int) -> dict[str, Bools]:
+    """The windows whose infectors precede the series, or that rest on filled gaps or batches."""
     started = np.cumsum(infectors(cases)) > 0
     share_seen = np.convolve(started, generation.pmf)[: len(cases)]
-    return trailing_sum(share_seen, window) / window >= SHARE_OF_GENERATION_NEEDED
-
-
-def well_reported(cases: Cases, generation: GenerationTime, window: int) -> Bools:
-    """Windows that rest mostly on real daily counts, and not on filled gaps or batches."""
     past_gaps = np.convolve(~cases.observed, generation.pmf)[: len(cases)]
-    mostly_observed = (trailing_sum(~cases.observed, window) <= window / 2) & (
-        trailing_sum(past_gaps, window) <= window / 2
-    )
-    if window % WEEK == 0:  # whole weeks hold the same number of batches each
-        return mostly_observed
-    return mostly_observed & ~patterns.batched_days(cases.reported)
+    gaps = np.maximum(trailing_sum(~cases.observed, window), trailing_sum(past_gaps, window))
+    reasons = {
+        "warm_up": trailing_sum(share_seen, window) / window < SHARE_OF_GENERATION_NEEDED,
+        "gaps": gaps > window / 2,
+    }
+    if window % WEEK:  # whole weeks hold the same number of batches each
+        reasons["batches"] = diagnose(cases).mostly_skipped
+    return reasons
 
 
 def require_days(cases: Cases, needed: int, because: str) -> None:
@@ -134,17 +133,18 @@ def require_days(cases: Cases, needed: int, because: str) -> None:
         )
 
 
-def data_notes(cases: Cases, gap_rule: str) -> Iterator[str]:
+def data_notes(cases: Cases, gap_rule: str) -> Iterator[Note]:
     """What was done about gaps and corrections, and what the intervals leave out."""
     yield from gap_notes(cases, gap_rule)
-    if (negative := cases.imported < 0).any():
-        yield f"Negative imported counts on {cases.describe_days(negative)} were taken as zero."
+    words = "Negative imported counts on {days} were taken as zero."
+    yield from notes_on_days(cases, "negative_imported_counts", cases.imported < 0, words)
     yield from daily_count_notes(cases, "Use a window of whole weeks.")
     spread = patterns.dispersion(np.where(cases.weekly, np.nan, cases.reported))
     if spread > _PLAIN_OVERDISPERSION:
-        yield (
+        yield Note(
+            "overdispersed",
             f"The counts are overdispersed: from day to day they vary about {spread:,.0f} times as "
-            "much as Poisson counts. The intervals allow for chance alone, so they are too narrow."
+            "much as Poisson counts. The intervals allow for chance alone, so they are too narrow.",
         )
 
 

@@ -1,17 +1,20 @@
 """Wallinga and Teunis (2004): the case reproduction number, from who may have infected whom."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rtwidgets.core.arrays import Floats, moved_back, ratio, trailing_sum
-from rtwidgets.core.cases import Cases
-from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
+from rtwidgets.core.arrays import Bools, Floats, moved_back, ratio, trailing_sum
+from rtwidgets.core.cases import Cases, notes_on_days
+from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import GREEN, Pen
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES
 from rtwidgets.core.views import View
 from rtwidgets.estimators import pressure
 
@@ -60,21 +63,18 @@ class WallingaTeunis(Estimator):
             exposure, share_needed = cohort, _SHARE_NEEDED
 
         # The estimate rests on the window's own days, and on those a generation later.
-        supported = pressure.warmed_up(cases, self.generation, self.window)
-        reported = pressure.well_reported(cases, self.generation, self.window)
-        generation_days = round(self.generation.mean)
-        reliable = (
-            (cohort >= FEWEST_RELIABLE_CASES)
-            & (share_seen >= share_needed)
-            & moved_back(supported & reported, generation_days, fill=supported[-1])
-            & reported
-        )
+        reasons = pressure.window_reasons(cases, self.generation, self.window)
+        warm_up, later = reasons.pop("warm_up"), round(self.generation.mean)
+        reasons = {name: days | moved_back(days, later, False) for name, days in reasons.items()}
+        reasons["warm_up"] = moved_back(warm_up, later, fill=warm_up[-1])
+        reasons["few_cases"] = cohort < FEWEST_RELIABLE_CASES
+        reasons["too_recent"] = share_seen < share_needed
         return Estimate(
             cases,
             ratio(offspring, exposure),
             sd=ratio(np.sqrt(variance), exposure),
-            reliable=reliable,
-            notes=self._notes(cases, infectees, daily_pressure, (share_seen < share_needed).any()),
+            reasons=reasons,
+            notes=self._notes(cases, infectees, daily_pressure, reasons["too_recent"]),
             kind="case",
             lag=self.window // 2 - self.generation.mean,
             looks_ahead=int(np.searchsorted(cumulative, _SHARE_NEEDED)),
@@ -106,21 +106,19 @@ class WallingaTeunis(Estimator):
         return expected.sum(axis=1), (expected * (1 - chance)).sum(axis=1)
 
     def _notes(
-        self, cases: Cases, infectees: Floats, daily_pressure: Floats, censored: bool | np.bool_
-    ) -> list[str]:
-        notes = list(pressure.data_notes(cases, "gets a count interpolated from its neighbours"))
+        self, cases: Cases, infectees: Floats, daily_pressure: Floats, censored: Bools
+    ) -> Iterator[Note]:
+        yield from pressure.data_notes(cases, "gets a count interpolated from its neighbours")
         orphans = (infectees > 0) & (daily_pressure == 0)
         orphans[np.argmax(infectees > 0)] = False  # every outbreak starts with one
-        if orphans.any():
-            notes.append(
-                f"Cases on {cases.describe_days(orphans)} have no possible infector: taken as "
-                "imported."
-            )
-        if censored and self.correct_censoring:
-            notes.append("The last days were scaled up for the infections that are still to come.")
-        elif censored:
-            notes.append(
+        words = "Cases on {days} have no possible infector, and were taken as imported."
+        yield from notes_on_days(cases, "no_infector", orphans, words)
+        if self.correct_censoring:
+            words = "The last days were scaled up for the infections that are still to come."
+        else:
+            words = (
                 "R falls towards 0 at the end only because the latest cases have yet to infect "
                 "others. Those days are marked unreliable."
             )
-        return notes
+        code = "censoring_corrected" if self.correct_censoring else "too_recent"
+        yield from notes_on_days(cases, code, censored, words)

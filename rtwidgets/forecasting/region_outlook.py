@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.outlook import Outlook
 from rtwidgets.core.weekly import WEEK
@@ -28,7 +30,11 @@ class RegionOutlook:
     def reported_last_week(self) -> float:
         if self.nowcast:
             return float(self.nowcast.so_far.iloc[-(WEEK // self.nowcast._step) :].sum())
-        return float((self.cases.counts + self.cases.imported)[-WEEK:].sum())
+        return float(np.nansum((self.cases.reported + self.cases.imported)[-WEEK:]))
+
+    @property
+    def days_reported_last_week(self) -> int:
+        return int(np.isfinite(self.cases.reported[-WEEK:]).sum())
 
     @property
     def last_week(self) -> Total | None:

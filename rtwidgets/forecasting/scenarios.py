@@ -1,33 +1,46 @@
 """What the cases would do if R followed a given course. Scenarios, not predictions."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from rtwidgets.core.arrays import Floats, placed
+from rtwidgets.core.cases import Cases
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import Estimate, as_computed, tail_probabilities
+from rtwidgets.core.estimate import Estimate, as_computed, cleaning_of, tail_probabilities
 from rtwidgets.core.estimator import assumed_generation
-from rtwidgets.core.lags import GenerationTime
-from rtwidgets.core.parameters import number
-from rtwidgets.core.sentences import last_believed
+from rtwidgets.core.lags import FittedLags, GenerationTime
+from rtwidgets.core.notes import Note, for_page
+from rtwidgets.core.outlook import Outlook
+from rtwidgets.core.parameters import Parameter, number
+from rtwidgets.core.result import Result
+from rtwidgets.core.sentences import assumptions, last_believed
 from rtwidgets.forecasting.prediction.noise import unbatched_noise
 from rtwidgets.simulate.inputs import daily, generator
 
+if TYPE_CHECKING:
+    from rtwidgets.charts.figure_content import FigureContent
+
 _SIMULATIONS = 2000
 _MOST_CASES = 1e12
+# Few epidemics keep up a higher R than this.
+_HIGH_R = 4
 _Z_95 = 1.959964
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast:
+class Forecast(Result):
     """One scenario's cases, without a weekday pattern."""
 
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+    _past: Cases
+    _assumed: str
     _index: "pd.Index[Any]"
     _r: Floats
     _expected: Floats
@@ -50,8 +63,29 @@ class Forecast:
         }
         return pd.DataFrame(columns, index=self._index.copy())
 
-    def __repr__(self) -> str:
-        return f"<Scenario: {self._expected.sum():,.0f} cases in {len(self._r)} days>"
+    def _summary(self) -> list[str]:
+        place = f", {self._past.name}" if self._past.name else ""
+        return [f"Scenario{place}", self._answer(), self._assumed]
+
+    def _answer(self) -> str:
+        total = self.to_frame().iloc[-1]
+        limits = f"{total['cumulative_lower']:,.0f} to {total['cumulative_upper']:,.0f}"
+        first, last = self._r[[0, -1]]
+        course = f"of {first:.2f}" if np.ptp(self._r) == 0 else f"from {first:.2f} to {last:.2f}"
+        return (
+            f"With R {course}, there would be {total['cumulative']:,.0f} "
+            f"{self._past.counted.lower()} (95%: {limits}) in the next {len(self._r)} days."
+        )
+
+    def _figure_content(self) -> "FigureContent":
+        from rtwidgets.charts.options import ChartOptions
+        from rtwidgets.charts.outlook import counts_figure_content, outlook_timeline
+
+        ahead = self.to_frame()[["cases", "lower", "upper"]]
+        outlook = Outlook(self._past, prediction=ahead, prediction_name="Scenario")
+        caption = [self._assumed, *map(for_page, self.notes)]
+        charts = outlook_timeline(outlook, None, ChartOptions())
+        return counts_figure_content(charts, "Scenario", self._answer(), caption)
 
 
 def forecast(
@@ -59,7 +93,7 @@ def forecast(
     r: Any = None,
     *,
     days: int = 28,
-    generation: GenerationTime | None = None,
+    generation: GenerationTime | FittedLags | None = None,
     seed: int = 0,
 ) -> Forecast:
     """Project the cases that follow an estimate, under a scenario for R.
@@ -67,23 +101,27 @@ def forecast(
     r
         None keeps the last reliable R, with its uncertainty. A number holds from tomorrow. A dict
         such as {"2020-07-15": 0.7} steps on each date. A list or Series gives a value for each day.
+    days
+        How far ahead to go.
     generation
         By default the estimator's own, or the one that its days infectious imply.
     """
     days, random = number("days", days, 1, 365, int), generator(seed)
-    cases, weights = estimate.cases, (generation or _own_generation(estimate)).pmf
+    cases, weights = estimate.cases, _generation(generation, estimate).pmf
     scenario = _scenario(r, estimate, days)
     # Reports trail infections, so the coming days' reports still show the old R.
     lag = estimate.delay
     felt = placed(scenario[: max(days - lag, 0)], min(lag, days), days)
-    notes = ["This is what would follow if R took this course. It is not a prediction."]
+    words = "This is what would follow if R took this course. It is not a prediction."
+    notes = [Note("scenario", words), *_notes_on_a_high_r(r, scenario, estimate)]
     if np.isnan(felt).any():
         current, draws, note = _current_r(estimate, random)
         notes.append(note)
     else:
         current, draws = np.nan, np.zeros(_SIMULATIONS)
     if lag and r is not None:
-        notes.append(f"A change in R shows in the cases {lag} days later, the reporting delay.")
+        words = f"A change in R shows in the cases {lag} days later, after the reporting delay."
+        notes.append(Note("delayed_effect", words))
 
     paths = np.where(np.isnan(felt), np.r_[current, draws][:, None], felt)
     history = _history(estimate)
@@ -98,14 +136,35 @@ def forecast(
         pressure = np.tile(_pressure(history, weights, days), (len(paths), 1))
         infections = _project(pressure, weights, paths, np.ones_like(paths), random)
     # Real reports scatter more than the epidemic does, by about as much as they have lately.
-    reports = unbatched_noise(cases).scattered(infections[1:], random)
+    reports = unbatched_noise(cases, cleaning_of(estimate).diagnosis).scattered(
+        infections[1:], random
+    )
     index = cases.calendar.index(cases.days[-1] + np.arange(1, days + 1))
+    course = np.where(np.isnan(scenario), current, scenario)
     return Forecast(
-        tuple(notes), index, np.where(np.isnan(scenario), current, scenario), infections[0], reports
+        tuple(notes), cases, assumptions(estimate), index, course, infections[0], reports
     )
 
 
-def _own_generation(estimate: Estimate) -> GenerationTime:
+def _notes_on_a_high_r(r: object, scenario: Floats, estimate: Estimate) -> Iterator[Note]:
+    """`predict(estimate, 14)` means 14 days, so the same call here is an easy slip to make."""
+    highest = np.nanmax(scenario, initial=0)
+    if highest > max(_HIGH_R, estimate.point[estimate.reliable].max(initial=0)):
+        is_days = isinstance(r, Integral)
+        note = Note(
+            "high_r",
+            f"An R of {highest:g} is higher than any estimated from these cases, and the scenario "
+            "never runs out of people to infect.",
+            in_python=f"The second argument is R. For {r} days, write days={r}." if is_days else "",
+        )
+        if is_days:
+            warnings.warn(note, stacklevel=3)
+        yield note
+
+
+def _generation(given: GenerationTime | FittedLags | None, estimate: Estimate) -> GenerationTime:
+    if given is not None:
+        return Parameter("generation", GenerationTime, None).validate(given)
     if estimate.estimator and (generation := assumed_generation(estimate.estimator)):
         return generation
     raise InputError(f"{estimate.title} has no generation time of its own. Give generation.")
@@ -128,7 +187,7 @@ def _scenario(r: Any, estimate: Estimate, days: int) -> Floats:
     return values
 
 
-def _current_r(estimate: Estimate, random: np.random.Generator) -> tuple[float, Floats, str]:
+def _current_r(estimate: Estimate, random: np.random.Generator) -> tuple[float, Floats, Note]:
     """The last reliable R, and draws that have its 95% interval."""
     last = last_believed(estimate)
     if last is None:
@@ -137,14 +196,15 @@ def _current_r(estimate: Estimate, random: np.random.Generator) -> tuple[float, 
     point = estimate.point[last]
     below, above = (np.nan_to_num(abs(bound[last] - point)) for bound in estimate.interval(0.95))
     when = estimate.cases.calendar.words(estimate.cases.days[last])
-    note = f"Unchanged means {point:.2f}, as on {when}, the last reliable day."
+    words = f"Unchanged means an R of {point:.2f}, as on {when}, the last reliable day."
+    note = Note("unchanged_r", words, days=estimate.cases.index[[last]])
     return point, np.maximum(point + scores * np.where(scores < 0, below, above), 0), note
 
 
 def _history(estimate: Estimate) -> Floats:
     """The counts as the method cleaned them, so that a last dump or gap does not set the level."""
-    cleaned = estimate.details.get("cleaned", estimate.cases.counts)
-    known = np.where(np.isfinite(cleaned), cleaned, estimate.cases.counts)
+    diagnosis, smoothed, _ = cleaning_of(estimate)
+    known = np.where(np.isfinite(smoothed), smoothed, diagnosis.mended(estimate.cases.counts))
     return known + np.maximum(estimate.cases.imported, 0)
 
 

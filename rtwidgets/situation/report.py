@@ -5,47 +5,84 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from html import escape
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 
-import rtwidgets
+from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.options import USUAL_LEVELS, ChartOptions, GivenEvents
+from rtwidgets.charts.plots import Intervals, interval_chart, shortened
 from rtwidgets.codegen.code import script, variable
 from rtwidgets.codegen.terms import call
 from rtwidgets.core import progress
 from rtwidgets.core.days import Calendar, DayLabel, number_days
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.estimator import Estimator, takes_holidays
+from rtwidgets.core.facts import facts_of
 from rtwidgets.core.files import write_whole
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.notes import Note, prefixed
+from rtwidgets.core.pens import BLUE
+from rtwidgets.core.result import Result
 from rtwidgets.core.sentences import assumptions
+from rtwidgets.core.table_content import TableContent
+from rtwidgets.datasets.catalogue import CATALOGUE
 from rtwidgets.estimators import BUILT_IN, Method, Renewal, as_estimator
 from rtwidgets.forecasting.drawn_counts import number_day
-from rtwidgets.situation.findings import from_cases, from_reports
+from rtwidgets.situation.findings import ROW_COLUMNS, from_cases, from_reports
 from rtwidgets.situation.section import Section, section_of
 from rtwidgets.situation.subject import Subject, file_name, subject_of
 
 USUAL_NAME = "report.html"
-_IF_NOT_COVID = (
-    "These numbers assume COVID-19's generation time. They are wrong for any other disease."
+_MOST_REGIONS_DRAWN = 30
+_IF_NOT_COVID = Note(
+    "default_disease",
+    "These numbers assume COVID-19's generation time. They are wrong for any other disease.",
 )
 
 
-@dataclass(frozen=True, repr=False)
-class Report:
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Result):
     """One page that needs no other file, and prints on A4."""
 
     html: str
     """The whole page."""
+    notes: tuple[Note, ...]
+    """How the file was read, and every region's caveats."""
+    _title: str
+    _assumed: str
+    _rows: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each region: its trend, its latest R with the date, and two weeks' cases."""
+        return self._rows.copy()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it. A failure leaves any earlier file as it was."""
         write_whole(self.html, Path(path))
 
-    def __repr__(self) -> str:
-        return f"<A situation report of {len(self.html.encode()) / 1000:,.0f} kB>"
+    def _summary(self) -> list[str]:
+        return [self._title, self._assumed]
+
+    def _table(self) -> TableContent:
+        columns = {"trend": ("Trend", "{}"), "r": ("R", "{:.2f}"), "date": ("On", "{}")}
+        columns |= {
+            "last_week": ("Last 7 days", "{:,.0f}"),
+            "next_week": ("Next 7 days", "{:,.0f}"),
+        }
+        return TableContent(self._rows, "Region", columns)
+
+    def _figure_content(self) -> FigureContent:
+        highest = self._rows.dropna(subset="r").nlargest(_MOST_REGIONS_DRAWN, "r")
+        limits = Intervals("Latest R", BLUE, highest[["r", "lower", "upper"]].to_numpy(float))
+        names = [shortened(name or "All cases") for name in highest.index]
+        charts = {"r": interval_chart(names, [limits], 1, "Latest R, with its 95% interval", 26)}
+        return FigureContent(
+            self._title, "", charts if names else {}, [self._assumed], self._table()
+        )
 
     def _repr_html_(self) -> str:
         frame = 'title="Situation report" sandbox="allow-scripts" width="100%" height="640"'
@@ -73,6 +110,9 @@ def report(
         Other keywords are those of `read_cases` and `read_reports`.
     output
         Where to save it.
+    method
+        A name or a class takes the assumptions that suit a data set from `rt.datasets.load`. An
+        instance is used as it is.
     regions
         By default each one. "All regions" is their total.
     events, holidays
@@ -87,7 +127,7 @@ def report(
         raise InputError("The report would overwrite the data. Choose another name.")
     regions = regions if regions is None or isinstance(regions, str) else list(regions)
     chart_options = ChartOptions.of(False, False, USUAL_LEVELS, events)
-    given: dict[str, Any] = {"method": as_estimator(method), "regions": regions, "title": title}
+    given: dict[str, Any] = {"method": method, "regions": regions, "title": title}
     given |= {"events": list(chart_options.events), "as_of": as_of, "max_delay": max_delay}
     settings = {k: v for k, v in given.items() if v not in (None, "", [])}
     written = settings | reading | ({} if nowcast else {"nowcast": False})
@@ -114,11 +154,13 @@ def compose(
     max_delay: int | None = None,
 ) -> Report:
     """`remake` is the command or the code that makes it again."""
-    estimator, chart_options = (
-        as_estimator(method),
-        ChartOptions.of(False, False, USUAL_LEVELS, events),
-    )
-    names, sections = subject.chosen(regions), []
+    facts = facts_of(subject.table)
+    dataset = CATALOGUE.get(facts.dataset)
+    estimator = as_estimator(method)
+    if dataset and not isinstance(method, Estimator):
+        estimator, holidays = dataset.adapt(estimator), holidays or dataset.holidays
+    chart_options = ChartOptions.of(False, False, USUAL_LEVELS, events)
+    names, sections, rows = subject.chosen(regions), [], []
     calendar, today = _today(subject, as_of, max_delay)
     with progress.bar(len(names), "region") as advance:
         for position, name in enumerate(names):
@@ -129,29 +171,37 @@ def compose(
                 else:
                     found = from_cases(name, subject.counts(name), own, today)
             sections.append(section_of(found, chart_options))
+            rows.append(found.as_row())
             advance()
     if not any(section.picture for section in sections):
         raise InputError(f"There is nothing to report. {sections[0].caveats[0]}")
 
-    attrs = subject.table.attrs
-    is_guess = estimator.growth_relation() == _usual_relation(estimator) and "dataset" not in attrs
+    is_known_covid = dataset is not None and dataset.generation == GenerationTime.preset("covid19")
+    is_guess = estimator.growth_relation() == _usual_relation(estimator) and not is_known_covid
+    notes = [*[_IF_NOT_COVID] * is_guess, *subject.notes]
     sections, shared = _without_shared_caveats(sections)
+    notes += shared
+    for section in sections:
+        region = f"{section.region}:" if len(sections) > 1 else ""
+        notes += [prefixed(region, caveat) for caveat in section.caveats]
+    title = title or "Situation report"
     page = _template().render(
-        title=title or "Situation report",
+        title=title,
         subject=subject,
-        counted=attrs.get("counted") or "Cases",
-        source=attrs.get("source", ""),
+        counted=facts.counted,
+        source=facts.source,
         today=calendar.words(today),
         assumed=assumptions(estimator),
-        has_own_holidays=bool(holidays),
+        has_own_holidays=bool(holidays and takes_holidays(estimator) and any(map(holidays, names))),
         warning=_IF_NOT_COVID if is_guess else "",
         sections=sections,
         shared=shared,
-        version=rtwidgets.__version__,
+        version=version("rtwidgets"),
         made_on=dt.date.today().isoformat(),
         remake=remake.strip(),
     )
-    return Report(page)
+    frame = pd.DataFrame(rows, pd.Index(names, name="region"), ROW_COLUMNS)
+    return Report(page, tuple(notes), title, assumptions(estimator), frame)
 
 
 def _usual_relation(estimator: Estimator) -> GenerationTime | float | None:
@@ -167,7 +217,7 @@ def _today(subject: Subject, as_of: object, max_delay: int | None) -> tuple[Cale
     return calendar, int(days.max()) if as_of is None else number_day("as_of", as_of, calendar)
 
 
-def _without_shared_caveats(sections: list[Section]) -> tuple[list[Section], list[str]]:
+def _without_shared_caveats(sections: list[Section]) -> tuple[list[Section], list[Note]]:
     """What holds for every region with a chart is said once, at the end."""
     first, *others = (section.caveats for section in sections if section.picture)
     shared = [each for each in first if others and all(each in own for own in others)]

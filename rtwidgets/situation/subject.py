@@ -10,7 +10,9 @@ import pandas as pd
 
 from rtwidgets.analysis.totals import all_regions
 from rtwidgets.core.cases import ALL_REGIONS, Counts, split_imported, split_regions
-from rtwidgets.core.errors import InputError, known, unknown
+from rtwidgets.core.errors import InputError, known, plain_words, unknown
+from rtwidgets.core.facts import facts_of
+from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.forecasting.reports import is_reports, regions_in
 from rtwidgets.readers.cases import interpret
 from rtwidgets.readers.files.address import is_address
@@ -26,7 +28,7 @@ class Subject:
     """A frame of reports, a frame of cases with a column for each region, or one Series."""
     name: str = ""
     """Of the file."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """How it was read."""
 
     @property
@@ -93,13 +95,13 @@ def _read(source: Any, nowcast: bool, options: Options) -> Subject:
     if nowcast:
         try:
             reports = interpret_reports(table, options).cases
-            return Subject(reports, notes=reports.attrs["notes"])
+            return Subject(reports, notes=facts_of(reports).notes)
         except NoReportDates:
             pass
         except Unread as error:
             # A second date, such as of admission, need not be one of report.
             if error.decisions.question not in (None, "report_date") or options.report_date:
                 raise
-            why_not.append(f"There is no nowcast. {error}")
+            why_not.append(prefixed("There is no nowcast.", plain_words(error), "no_nowcast"))
     cases = interpret(table, options).cases
-    return Subject(cases, notes=(*cases.attrs["notes"], *why_not))
+    return Subject(cases, notes=(*facts_of(cases).notes, *why_not))

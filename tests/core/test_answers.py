@@ -42,8 +42,8 @@ def test_a_doubling_time_has_no_far_limit_where_the_rate_may_be_zero():
     np.testing.assert_allclose(
         doubling_times(rate, lower, upper), [[10, 10, -10], [5, 5, -np.inf], [20, np.inf, -5]]
     )
-    assert pace(rate[0], lower[0], upper[0]).endswith("double every 10 days (5.0 to 20).")
-    assert pace(rate[2], lower[2], upper[2]).endswith("halve every 10 days (5.0 at the fastest).")
+    assert pace(rate[0], lower[0], upper[0]).endswith("double every 10 days (5.0 to 20)")
+    assert pace(rate[2], lower[2], upper[2]).endswith("halve every 10 days (5.0 at the fastest)")
     assert "over a year" in pace(0, -0.1, 0.1)
 
 

@@ -129,7 +129,7 @@ def test_running_totals_are_refused_even_with_corrections():
 
 
 def test_a_rise_that_could_be_either_gets_a_note():
-    assert "cumulative" in prepare(np.arange(1, 40) * 100).notes[0]
+    assert prepare(np.arange(1, 40) * 100).notes[0].code == "maybe_cumulative"
 
 
 def test_a_frame_can_say_that_it_counts_by_onset():

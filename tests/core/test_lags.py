@@ -79,3 +79,8 @@ def test_bad_moments_are_refused(mean, sd, cause):
 def test_the_pmf_cannot_be_changed():
     with pytest.raises(ValueError, match="read-only"):
         rt.GenerationTime.preset("sars").pmf[1] = 1
+
+
+def test_a_name_that_was_cut_short_suggests_its_whole_names():
+    with pytest.raises(rt.InputError, match=r"Did you mean 'mpox2022' or 'mpox_clade1'\?"):
+        rt.GenerationTime.preset("mpox")

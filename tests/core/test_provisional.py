@@ -7,7 +7,7 @@ from scipy import stats
 
 import rtwidgets as rt
 from rtwidgets.core.provisional import fit_provisional
-from support import has_note
+from support import codes, note_of
 
 
 @dataclass
@@ -41,13 +41,13 @@ def test_for_a_linear_method_the_variances_add():
         normal = stats.norm(1.1, sd)
         expected = [1.1, *normal.interval(0.9), normal.sf(1), True]
         np.testing.assert_allclose(frame.loc[day].astype(float), expected, atol=1e-3)
-    assert has_note(estimate, "Made up.")
+    assert "other" in codes(estimate)
 
 
 def test_a_method_without_intervals_gains_none():
     estimate = fit_provisional(Thousandths(sd=0).fit, LastDayInDoubt())
     assert estimate.to_frame()["lower"].isna().all()
-    assert not has_note(estimate, "intervals include")
+    assert "intervals" not in note_of(estimate, "nowcast")
 
 
 @pytest.mark.parametrize(
@@ -61,4 +61,5 @@ def test_a_method_without_intervals_gains_none():
 def test_guesswork_is_unreliable(cases, delay, day):
     estimate = fit_provisional(Thousandths(delay=delay).fit, cases)
     assert list(estimate.cases.index[~estimate.reliable]) == [day]
-    assert has_note(estimate, f"1 day (day {day}), where the nowcast is mostly guesswork")
+    assert list(note_of(estimate, "nowcast_guesswork").days) == [day]
+    assert list(estimate.reasons.query("nowcast").index) == [day]

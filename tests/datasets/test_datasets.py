@@ -31,7 +31,7 @@ def test_jhu_sums_provinces_and_keeps_corrections(full_cache):
     assert cases.loc[:"2020-12-31", "Australia"].sum() == 28_425
     assert cases.loc["2020-06-19", "Italy"] == -148
     assert cases["China"].iloc[0] == 548
-    assert "negative corrections" in cases.attrs["notes"][0]
+    assert cases.attrs["notes"][0].code == "negative_counts"
     assert str(rt.datasets.load("jhu_cases_2020").index[-1].date()) == "2020-05-06"
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import rtwidgets as rt
-from support import has_note, noisy_wave, r_of_growth
+from support import codes, noisy_wave, r_of_growth
 
 INTERVALS = {"flu2009": (2.6, 1.5), "sars2003": (8.4, 3.8), "flu1918": (2.6, 1.5)}
 
@@ -106,10 +106,10 @@ def test_the_bare_prior_is_unreliable_and_explained():
     last = estimate.to_frame().iloc[-1]
     assert last["r"] == pytest.approx(5, abs=0.01)
     assert not last["reliable"]
-    assert has_note(estimate, "prior")
+    assert "prior" in codes(estimate)
 
 
 def test_overdispersion_is_noted_only_where_it_is_plain():
     noisy = np.random.default_rng(0).negative_binomial(10, 10 / 510, 100)
-    assert has_note(rt.Cori().fit(noisy), "overdispersed")
+    assert "overdispersed" in codes(rt.Cori().fit(noisy))
     assert rt.Cori().fit(noisy_wave()).notes == ()

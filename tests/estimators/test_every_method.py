@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rtwidgets as rt
-from support import dated, has_note, noisy_wave, r_of_growth, renewal_counts
+from support import codes, dated, noisy_wave, r_of_growth, renewal_counts
 
 MAIN = [
     rt.Renewal(),
@@ -54,7 +54,7 @@ def check_or_refusal(method, cases):
     defined = frame[frame["r"].notna()]
     assert len(defined)
     assert defined.notna().all().all()
-    assert (defined["r"] >= 0).all() or has_note(estimate, "negative")
+    assert (defined["r"] >= 0).all() or "negative_r" in codes(estimate)
     assert (defined["lower"] <= defined["upper"]).all()
     assert defined["prob_above_one"].between(0, 1).all()
     assert frame["r"][frame["reliable"]].le(20).all()
@@ -112,19 +112,21 @@ def test_hopeless_input_is_refused_with_its_cause(method, cases, cause):
 
 
 @each_main
-@pytest.mark.parametrize("flaw", ["Negative", "Not reported", "whole numbers", "weekly"])
+@pytest.mark.parametrize(
+    "flaw", ["negative_counts", "not_reported", "not_whole_numbers", "weekly_totals"]
+)
 def test_flawed_input_gets_the_right_result_and_a_note(method, flaw):
     cases = dated(np.round(2000 * np.exp(0.03 * np.arange(140))))
-    if flaw == "Negative":
+    if flaw == "negative_counts":
         cases.iloc[[88, 97]] = -500
-    elif flaw == "Not reported":
+    elif flaw == "not_reported":
         cases = cases.drop(cases.index[[88, 89, 97]])
-    elif flaw == "whole numbers":
+    elif flaw == "not_whole_numbers":
         cases += 0.25
     else:
         cases = cases.rolling(7).sum().iloc[6::7]
     estimate = method.fit(cases)
-    assert has_note(estimate, flaw)
+    assert flaw in codes(estimate)
     assert list(estimate.r.index) == list(dated(range(140)).index)
     kalman = isinstance(method, rt.Kalman)
     if hasattr(method, "generation"):
@@ -132,7 +134,7 @@ def test_flawed_input_gets_the_right_result_and_a_note(method, flaw):
     else:
         truth = 1 + method.days_infectious * np.expm1(0.03)
     # Kalman's rule loses a corrected day's cases, which lifts the growth that follows.
-    tolerance = 0.25 if kalman and flaw == "Negative" else 0.005
+    tolerance = 0.25 if kalman and flaw == "negative_counts" else 0.005
     tolerance = 0.03 if hasattr(method, "seed") and not kalman else tolerance  # sampled
     np.testing.assert_allclose(estimate.r.iloc[80:105].dropna(), truth, atol=tolerance)
 
@@ -142,14 +144,14 @@ def test_sixty_trailing_zeros_are_never_reliable(method):
     estimate = method.fit([*noisy_wave()[:60], *[0] * 60])
     assert not estimate.to_frame()["reliable"].iloc[-52:].any()
     assert estimate.to_frame()["reliable"].any()
-    assert has_note(estimate, "drop abruptly")
+    assert "silence" in codes(estimate)
 
 
 @each_main
 def test_weekly_batches_are_noted(method):
     batched = noisy_wave(140).rolling(7).sum().where(np.arange(140) % 7 == 6, 0)
     estimate = method.fit(batched)
-    assert has_note(estimate, "batched")
+    assert "batches" in codes(estimate)
     if isinstance(method, rt.Fraser | rt.Kalman):
         assert not estimate.to_frame()["reliable"].iloc[21:-21].any()
 

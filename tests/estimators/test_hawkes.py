@@ -5,7 +5,7 @@ from scipy import stats
 
 import rtwidgets as rt
 from rtwidgets.estimators.hawkes import likelihood, preparation
-from support import has_note, noisy_wave
+from support import codes, noisy_wave
 
 PLAIN = rt.Hawkes(adjust_weekdays=False)
 
@@ -154,8 +154,8 @@ def test_masking_an_outlier_removes_its_effect():
 
 def test_it_says_when_the_chains_disagree():
     erratic = np.random.default_rng(0).negative_binomial(1, 0.01, 300)
-    assert has_note(rt.Hawkes(sweeps=20, estimate_dispersion=False).fit(erratic), "chains disagree")
-    assert not has_note(rt.Hawkes().fit(noisy_wave()), "chains disagree")
+    assert "not_converged" in codes(rt.Hawkes(sweeps=20, estimate_dispersion=False).fit(erratic))
+    assert "not_converged" not in codes(rt.Hawkes().fit(noisy_wave()))
 
 
 def test_days_that_one_overdispersion_cannot_fit_are_unreliable():
@@ -167,8 +167,8 @@ def test_days_that_one_overdispersion_cannot_fit_are_unreliable():
     assert estimate.r.loc[20:55].min() > 1.5  # where it is really 1
     assert not estimate.reliable[20:55].any()
     assert estimate.reliable[130:170].all()
-    assert has_note(estimate, "misses the counts")
-    assert not has_note(PLAIN.replace(sweeps=400).fit(cases[:70]), "misses the counts")
+    assert "poor_fit" in codes(estimate)
+    assert "poor_fit" not in codes(PLAIN.replace(sweeps=400).fit(cases[:70]))
 
 
 @pytest.mark.parametrize("dispersion", [0, 0.5, 300])

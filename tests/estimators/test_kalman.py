@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import rtwidgets as rt
 from rtwidgets.estimators.kalman.mixture import NormalMixture
-from support import has_note, noisy_wave
+from support import codes, noisy_wave
 
 COLUMNS = ["r", "lower", "upper"]
 
@@ -128,9 +128,7 @@ def test_gibbs_discards_negative_paths_and_says_when_they_dominate():
     assert 0.05 < gibbs.details["acceptance"] < 0.95
     assert gibbs.to_frame()["lower"].min() > 0
     assert rt.Kalman().fit(fading).to_frame()["lower"].min() == 0
-    assert has_note(
-        rt.Kalman(inference="gibbs").fit([*fading, *[0] * 80]), "constraint was dropped"
-    )
+    assert "constraint_dropped" in codes(rt.Kalman(inference="gibbs").fit([*fading, *[0] * 80]))
 
 
 @given(st.floats(0.6, 2.5), st.floats(3, 12), st.sampled_from(["bayes", "mle"]))
@@ -152,7 +150,7 @@ def test_growth_rules_by_hand():
 def test_imported_cases_are_left_out():
     estimate = rt.Kalman().fit(noisy_wave(), imported=noisy_wave(seed=1))
     assert estimate.r.equals(rt.Kalman().fit(noisy_wave()).r)
-    assert has_note(estimate, "Imported")
+    assert "imported_left_out" in codes(estimate)
 
 
 @given(st.integers(0, 10**6), st.floats(0.001, 0.999))

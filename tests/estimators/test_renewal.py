@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import rtwidgets as rt
 from rtwidgets.estimators.renewal import model, smoother
 from rtwidgets.estimators.renewal.solver import Solver
-from support import dated, has_note, noisy_wave
+from support import codes, dated, noisy_wave
 
 GENERATION, DELAY = rt.GenerationTime.gamma(5, 2.5), rt.Delay.gamma(7, 3.5)
 CURVE = {1: 1.3, 40: 1.25, 50: 0.8, 80: 0.85, 95: 1.2, 120: 1.15}
@@ -195,7 +195,7 @@ def test_a_jump_in_testing_is_a_spike_marked_unreliable():
     estimate = rt.Renewal().fit(cases)
     frame = estimate.to_frame()
     assert frame["r"].max() > 4 >= frame["r"][frame["reliable"]].max()
-    assert has_note(estimate, "spikes")
+    assert "spike" in codes(estimate)
 
 
 def test_the_forecast_covers_what_happens_next():

@@ -1,6 +1,7 @@
 """Renewal with holidays, with superspreading, and where it cannot explain the counts."""
 
 import datetime as dt
+import os
 import pickle
 import subprocess
 import sys
@@ -13,7 +14,7 @@ import pytest
 import rtwidgets as rt
 from rtwidgets.core.sentences import last_believed
 from rtwidgets.datasets.calendars import holidays_of
-from support import dated, has_note
+from support import codes, dated
 
 CHRISTMAS = "2021-12-25, 2021-12-26"
 
@@ -45,6 +46,7 @@ def test_holidays_have_one_form(given, text):
     ("given", "cause"),
     [
         ("XX", "no calendar for 'XX'"),
+        ("MAY", "no calendar for 'MAY'"),
         ("DE-ZZ", "'BY'"),
         ("Germany", "country code"),
         ("25/12/2021", "2021-12-25"),
@@ -57,6 +59,49 @@ def test_holidays_have_one_form(given, text):
 def test_bad_holidays_are_refused(given, cause):
     with pytest.raises(rt.InputError, match=cause):
         rt.Renewal(holidays=given)
+
+
+@pytest.mark.parametrize(
+    ("code", "date", "is_holiday"),
+    [
+        ("CH", "2021-04-02", True),  # Good Friday
+        ("CH", "2021-04-05", True),  # Easter Monday
+        ("CA", "2021-10-11", True),  # Thanksgiving
+        ("GB", "2021-04-05", True),
+        ("DE", "2021-01-06", False),  # Epiphany, in three states
+        ("CA-NS", "2021-10-11", False),
+    ],
+)
+def test_a_country_keeps_the_holidays_that_most_of_its_regions_do(code, date, is_holiday):
+    days = rt.Cases.of(dated([1, 1], date)).days
+    assert rt.Holidays.of(code).among(days)[0] == is_holiday
+
+
+def test_swiss_easter_is_no_fall(full_cache):
+    cases, method = rt.datasets.load("jhu_cases")["Switzerland"], rt.Renewal(holidays="CH")
+    then, later = method.fit(cases[:"2021-04-06"]), method.fit(cases[:"2021-05-20"])
+    last = last_believed(then)
+    assert then.point[last] == pytest.approx(later.point[last], abs=0.12)
+
+
+@pytest.mark.parametrize("given", ["US", "2021-12-25"])
+def test_a_calendar_with_no_holiday_on_these_dates_is_noted(given):
+    assert "no_holidays" in codes(rt.Renewal(holidays=given).fit(dated([100] * 50, "1700-01-01")))
+    assert "no_holidays" not in codes(
+        rt.Renewal(holidays=given).fit(dated([100] * 50, "2021-12-01"))
+    )
+
+
+def test_a_delay_of_none_is_no_delay():
+    assert rt.Renewal(delay=None) == rt.Renewal()
+
+
+def test_it_gives_the_same_without_the_compiler():
+    code = "import rtwidgets as rt; print(rt.Renewal().fit([100, 120, 110, 150] * 6).point[-1])"
+    plain = subprocess.check_output(
+        [sys.executable, "-c", code], env=os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    )
+    assert float(plain) == pytest.approx(rt.Renewal().fit([100, 120, 110, 150] * 6).point[-1])
 
 
 def test_holidays_need_dates():
@@ -87,7 +132,7 @@ def test_a_dip_that_bounces_back_needs_no_calendar():
     cases = dated(np.random.default_rng(0).poisson(5000, 90))
     cases.iloc[-4:] *= [0.4, 0.4, 0.9, 1.2]
     estimate = rt.Renewal().fit(cases)
-    assert has_note(estimate, "bounce back")
+    assert "dip" in codes(estimate)
     np.testing.assert_allclose(estimate.point[-14:], 1, atol=0.15)
 
 
@@ -149,4 +194,4 @@ def test_smallpox_is_explained_or_said_not_to_be():
     estimate = rt.Renewal(generation=info.generation).fit(cases)
     assert np.nansum(estimate.details["fitted"]) == pytest.approx(124, rel=0.1)
     assert 9 < estimate.point[estimate.reliable].max() < 15  # about 10 cases infected 114
-    assert has_note(info.adapt(rt.Renewal()).fit(cases), "does not explain")
+    assert "poor_fit" in codes(info.adapt(rt.Renewal()).fit(cases))

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import rtwidgets as rt
 from rtwidgets.estimators.sir_bootstrap import knots, pipeline
-from support import has_note
+from support import codes
 
 
 def noisy_growth(seed, days=120):
@@ -173,5 +173,5 @@ def test_outliers_and_zeros_take_the_trends_value():
 
 def test_a_negative_r_is_kept_but_flagged():
     estimate = rt.SIRBootstrap(start_cases=1).fit(1e9 * np.exp(-0.2 * np.arange(20)))
-    assert has_note(estimate, "negative")
+    assert "negative_r" in codes(estimate)
     assert not estimate.to_frame()["reliable"].any()

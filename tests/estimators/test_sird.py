@@ -14,7 +14,7 @@ from rtwidgets.estimators.sird import elementary, model, tails
 from rtwidgets.estimators.sird.data import SERIES
 from rtwidgets.estimators.sird.priors import MEAN, MODE, priors
 from rtwidgets.state_space.target import freed
-from support import has_note
+from support import codes, has_note
 
 UNBOUNDED = rt.SIRD(bound_by_cases=False)
 
@@ -79,7 +79,7 @@ def test_pins_our_own_smoothed_paths_on_belgium(belgium):
     np.testing.assert_allclose(
         found["detected"], [0.16, 0.12, 0.20, 0.87, 0.88, 0.88, 0.88, 0.88], atol=0.08
     )
-    assert has_note(estimate, "published posterior mean")
+    assert "published_parameters" in codes(estimate)
 
 
 def test_detection_reaches_the_papers_88_percent(belgium):
@@ -107,7 +107,7 @@ def test_calibration_finds_known_noise_and_the_fit_stops_blaming_belgium(sd, see
     data.loc[:9, "cases"] = 500 + data.index[:10] ** 2
     model = rt.SIRD(runs=1, particles=20).calibrated(data)
     assert model.occupancy_error == pytest.approx(noise.std(), rel=0.1)
-    assert has_note(model.fit(data[:12]), "The errors in 'cases' are Belgium's")
+    assert "borrowed_errors" in codes(model.fit(data[:12]))
 
 
 @pytest.mark.parametrize("data", [SHORT[:12], pd.Series(50, range(40))])
@@ -254,9 +254,9 @@ def test_states_over_a_posterior_mix_its_draws_equally_however_well_each_fits(tm
     apart = [each.fit(SHORT).states()["susceptible", "median"] for each in models]
     np.testing.assert_allclose(quartiles.T, apart, atol=0.005)
     assert mixed.estimator.initial_susceptible == pytest.approx(0.885)
-    for words in ("allow for the parameters' posterior", "chains disagree", "read from a file"):
-        assert has_note(mixed, words)
-    assert not has_note(mixed, "as known")
+    assert {"parameters_sampled", "posterior_from_file"} <= codes(mixed)
+    assert has_note(mixed, "chains disagree")
+    assert "parameters_known" not in codes(mixed)
     with pytest.raises(rt.InputError, match="posterior must come from"):
         UNBOUNDED.fit(SHORT, posterior=posterior.means)
 
@@ -326,7 +326,7 @@ def test_sampling_moves_to_known_parameters(tmp_path):
         )
     fitted = UNBOUNDED.replace(**posterior.means)
     assert fitted.log_likelihood(data) > UNBOUNDED.log_likelihood(data) + 10
-    assert not has_note(fitted.replace(runs=2).fit(data), "Belgium's in 2020")
+    assert "borrowed_parameters" not in codes(fitted.replace(runs=2).fit(data))
     assert np.isfinite(posterior.log_marginal_likelihood(100)).all()
 
 
@@ -335,7 +335,7 @@ def test_the_bound_has_no_marginal_likelihood_and_a_posterior_knows_its_data():
     assert posterior.notes
     for data, is_other in ((SHORT, False), (SHORT[:15], True)):
         estimate = rt.SIRD(runs=1, particles=20).fit(data, posterior=posterior)
-        assert has_note(estimate, "sampled for other data") == is_other
+        assert ("posterior_of_other_data" in codes(estimate)) == is_other
     with pytest.raises(rt.InputError, match="bound_by_cases=False"):
         posterior.log_marginal_likelihood()
 
@@ -344,13 +344,8 @@ def test_other_data_say_whose_parameters_these_are_and_what_was_left_out():
     data = SHORT.drop(columns="other_deaths").drop(7)
     data.loc[3, "occupancy"], data.loc[4, "hospital_deaths"] = 0, -2
     estimate = rt.SIRD(runs=4).fit(data)
-    for words in (
-        "Belgium's in 2020",
-        "population is Belgium's",
-        "Without 'other_deaths'",
-        "occupancy: left out 1",
-    ):
-        assert has_note(estimate, words)
+    assert {"borrowed_parameters", "borrowed_population", "series_missing"} <= codes(estimate)
+    assert [list(note.days) for note in estimate.notes if note.code == "no_logarithm"] == [[4], [3]]
     assert estimate.to_frame().notna().all().all()
     assert len(estimate.r) == 20
 
@@ -391,4 +386,4 @@ def test_bad_input(options, data, words):
 
 def test_the_bound_by_cases_is_noted_whatever_the_series_is_called():
     cases = rt.SIRD().simulate(20)[0]["cases"].rename("Italy")
-    assert "must exceed reported cases" in " ".join(rt.SIRD(runs=1).fit(cases).notes)
+    assert "bound_by_cases" in codes(rt.SIRD(runs=1).fit(cases))

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rtwidgets as rt
-from support import has_note, r_of_growth
+from support import codes, r_of_growth
 
 
 @pytest.mark.parametrize("outbreak", ["flu2009", "sars2003", "flu1918"])
@@ -72,4 +72,4 @@ def test_cases_with_no_possible_infector_count_as_imported():
     method = rt.WallingaTeunis(generation=rt.GenerationTime.from_pmf([0, 1]), window=1)
     estimate = method.fit([2, 4, 0, 0, 9, 3, 0])
     np.testing.assert_allclose(estimate.r, [np.nan, 0, np.nan, np.nan, 1 / 3, 0, np.nan])
-    assert has_note(estimate, "no possible infector")
+    assert "no_infector" in codes(estimate)

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +7,7 @@ from hypothesis import strategies as st
 
 import rtwidgets as rt
 from rtwidgets.estimators import BUILT_IN
-from support import Ratio, dated, noisy_wave, renewal_counts
+from support import Ratio, codes, dated, noisy_wave, note_of, renewal_counts
 
 YESTERDAY = rt.GenerationTime.from_pmf([0, 1])
 STEADY = rt.Cori(generation=YESTERDAY, prior_mean=1, prior_sd=100).fit(dated([100] * 30))
@@ -77,3 +79,18 @@ def test_batches_are_not_taken_for_noise(method):
     assert (batched.iloc[-42:] == 0).sum() > 8
     last = rt.forecast(method().fit(batched), 1, days=7).to_frame().iloc[-1]
     assert 0.85 * last["cases"] < last["lower"] < last["upper"] < 1.15 * last["cases"]
+
+
+def test_days_given_in_place_of_r_are_warned_of():
+    with pytest.warns(UserWarning, match="days=14"):
+        assert "high_r" in codes(rt.forecast(STEADY, 14))
+    with warnings.catch_warnings(action="error"):
+        assert "days=" not in note_of(rt.forecast(STEADY, 14.0), "high_r")
+        assert "high_r" not in codes(rt.forecast(STEADY, 2))
+
+
+def test_a_fitted_interval_goes_wherever_its_members_do():
+    interval = rt.fit_interval(rt.datasets.load("flu2009_pairs"))
+    one, other = (rt.forecast(STEADY, 1.5, generation=g) for g in (interval, interval.generation))
+    assert one.to_frame().equals(other.to_frame())
+    assert STEADY.aligned(interval).r.equals(STEADY.aligned(interval.delay).r)

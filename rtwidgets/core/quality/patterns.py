@@ -23,16 +23,12 @@ _MISSING_FALLS_FACTOR = 5
 _LONG_RISE = 60
 # ...while jolting this often.
 _JOLTS_PER_RISE_IF_LONG = 0.3
-# More than half of a day's surrounding fortnight.
-_SKIPPED_IN_A_BATCHED_FORTNIGHT = 8
 # Of one degree of freedom: what the median of squared standard errors should be.
 _MEDIAN_CHI_SQUARED = 0.455
 # Below this daily count, the logarithm's noise is far from normal.
 _LEAST_LEVEL_FOR_DISPERSION = 5
 # A median of fewer days is too rough to quote.
 _FEWEST_DAYS_FOR_DISPERSION = 14
-# A Poisson count with this mean is zero on under 1% of days.
-_RATE_THAT_RULES_OUT_ZERO = 5
 # In Poisson standard errors. It spares small counts, which miss any fit by a large factor.
 _MISFIT_SCORE = 4.0
 
@@ -58,24 +54,6 @@ def cumulative_look(counts: Floats) -> Literal["no", "maybe", "yes"]:
     if jolts >= _JOLTS_PER_RISE_IF_LONG * rises and rises >= _LONG_RISE * (falls + 1):
         return "yes"
     return "maybe" if falls <= _SUSPICIOUS_FALLS_PER_RISE * rises else "no"
-
-
-def skipped_days(counts: Floats) -> Bools:
-    """Zeros with too many cases both before and after them to be true."""
-    known = np.where(counts > 0, counts, 0.0)
-    week = np.convolve(known, np.ones(7) / 7)
-    before = np.concatenate([[0.0], week[: len(counts) - 1]])
-    after = np.concatenate([week[7:], [0.0]])[: len(counts)]
-    return (counts == 0) & (np.minimum(before, after) >= _RATE_THAT_RULES_OUT_ZERO)
-
-
-def batched_days(counts: Floats) -> Bools:
-    """Days in stretches where most days' cases were held back for a later report."""
-    skipped = skipped_days(counts)
-    if np.count_nonzero(skipped) < _SKIPPED_IN_A_BATCHED_FORTNIGHT:
-        return np.zeros(len(counts), bool)
-    core = centred_sum(skipped, 7) >= _SKIPPED_IN_A_BATCHED_FORTNIGHT
-    return centred_sum(core, 7) > 0
 
 
 def far_apart(counts: Floats, expected: Floats, reach: int, factor: float) -> Bools:

@@ -10,20 +10,23 @@ import numpy as np
 
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Bools, Floats, centred_sum, moved_back, placed, trailing_sum
-from rtwidgets.core.cases import Cases
+from rtwidgets.core.cases import Cases, notes_on_days
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
+from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.fault_marks import days_felt
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter, seed_parameter
 from rtwidgets.core.pens import AMBER, HEAVY, PURPLE, Pen
 from rtwidgets.core.quality import patterns
-from rtwidgets.core.safeguards import days_felt
+from rtwidgets.core.quality.diagnosis import diagnose
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES
 from rtwidgets.core.uncertainty import Draws, Padded
 from rtwidgets.core.views import Bars, Line, View
 from rtwidgets.estimators import pressure
+from rtwidgets.estimators.common_notes import daily_count_notes, gap_notes
 from rtwidgets.estimators.hawkes import preparation
-from rtwidgets.estimators.reporting import daily_count_notes, gap_notes
 
 if TYPE_CHECKING:
     from rtwidgets.estimators.hawkes.likelihood import Data
@@ -49,6 +52,11 @@ _COLLAPSE = 10
 _LEAST_DISPERSION = 1e-6
 # Where the fit misses the counts of a month by this factor, so does R.
 _MISFIT_FACTOR, _MISFIT_REACH_DAYS = 1.15, 14
+_POOR_FIT = (
+    "The fit misses the counts after {days}, so R is marked unreliable there. One overdispersion "
+    "cannot suit both large and small counts, or outliers: fit one wave at a time, or mask the "
+    "outliers."
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,7 @@ class _Posterior:
     ordered: Floats
     change_probability: Floats
     disputed: Bools
-    notes: list[str]
+    notes: list[Note]
     details: dict[str, float]
 
 
@@ -165,7 +173,9 @@ class Hawkes(Estimator):
             self.spontaneous_rate + np.convolve(infectors[:-1] * median, weights)[: len(counts)]
         )
         misfit = by_day(self._misfit(counts, fitted)) == 1
-        reliable = self._reliable(cases, first, stop) & (by_day(posterior.disputed) == 0)
+        reasons = self._reasons(cases, first, stop)
+        reasons["not_converged"] = by_day(posterior.disputed) == 1
+        is_otherwise_reliable = ~np.logical_or.reduce(list(reasons.values()))
         details = {
             "cleaned": by_day(history),
             "fitted": by_day(fitted),
@@ -179,15 +189,16 @@ class Hawkes(Estimator):
             cases,
             by_day(median),
             distribution=Padded(Draws(posterior.ordered), first, len(cases)),
-            reliable=reliable & ~misfit,
+            reasons={**reasons, "poor_fit": misfit},
             notes=[
                 *self._data_notes(cases, factors),
                 *posterior.notes,
-                *_misfit_notes(cases, reliable & misfit),
+                *notes_on_days(cases, "poor_fit", misfit & is_otherwise_reliable, _POOR_FIT),
             ],
             kind="case",
             lag=-self.generation.mean,
             looks_ahead=days_felt(self.generation),
+            smoothed_counts=by_day(history),
             details=details,
         )
 
@@ -214,9 +225,10 @@ class Hawkes(Estimator):
             most = _MOST_RING_ENTRIES // data.offspring.shape[1]
             raise InputError(f"With so long a generation time, particles must be at most {most:,}.")
         result = smooth(data, self.jump_scale, self.particles, np.random.default_rng(self.seed))
-        collapse = (
+        collapse = Note(
+            "particles_collapsed",
             "The particles collapsed onto a few paths, usually at an outlier, so the intervals are "
-            "too narrow. Mask that day, or use the change-point sampler."
+            "too narrow. Mask that day, or use the change-point sampler.",
         )
         return _Posterior(
             result.quantiles,
@@ -248,27 +260,28 @@ class Hawkes(Estimator):
         changes = np.r_[0, (np.abs(np.diff(pooled, axis=1)) >= JUMP).mean(axis=0)]
         disputed, notes = gaps > _DAILY_DISAGREEMENT, []
         if gaps.mean() > _MEAN_DISAGREEMENT or disputed.mean() > _MEAN_DISAGREEMENT:
-            notes.append(
+            words = (
                 f"The two chains disagree: by {gaps.mean():.2f} on average, and by over "
                 f"{_DAILY_DISAGREEMENT} on {disputed.sum()} days, which are marked unreliable. "
-                "Raise sweeps, or mask outliers."
+                "Run more sweeps, or mask outliers."
             )
+            notes.append(Note("not_converged", words))
         return _Posterior(
             np.sort(pooled, axis=0), changes, disputed, notes, {"chain_difference": gaps.mean()}
         )
 
-    def _reliable(self, cases: Cases, first: int, stop: int) -> Bools:
+    def _reasons(self, cases: Cases, first: int, stop: int) -> dict[str, Bools]:
         """A day's R shows in the counts of the generation after it."""
         day, generation = np.arange(len(cases)), self.generation.mean
         reach = max(round(generation), 7)
         later = trailing_sum((cases.counts * cases.observed)[::-1], reach)[::-1]
-        return (
-            (day >= first + generation)
-            & (day < stop - generation)
-            & (centred_sum(cases.counts, 3) >= FEWEST_RELIABLE_CASES)
-            & (later >= FEWEST_RELIABLE_CASES / 2)
-            & ~patterns.batched_days(cases.reported)
-        )
+        return {
+            "warm_up": day < first + generation,
+            "too_recent": day >= stop - generation,
+            "few_cases": np.minimum(centred_sum(cases.counts, 3), 2 * later)
+            < FEWEST_RELIABLE_CASES,
+            "batches": diagnose(cases).mostly_skipped,
+        }
 
     def _misfit(self, counts: Floats, fitted: Floats) -> Bools:
         """Dated by the infectors. The first day's count has none to explain it."""
@@ -280,19 +293,11 @@ class Hawkes(Estimator):
         later = trailing_sum(missed[::-1], _MISFIT_REACH_DAYS)[::-1] > 0
         return moved_back(earlier & later, round(self.generation.mean), fill=False)
 
-    def _data_notes(self, cases: Cases, factors: Floats | None) -> Iterator[str]:
+    def _data_notes(self, cases: Cases, factors: Floats | None) -> Iterator[Note]:
         yield from gap_notes(
             cases, "is skipped, and infects others with a count interpolated from its neighbours"
         )
         yield from daily_count_notes(cases)
         if self.adjust_weekdays and factors is None and not cases.weekly.all():
-            yield "One weekday never has cases, so the counts were not adjusted for weekdays."
-
-
-def _misfit_notes(cases: Cases, misfit: Bools) -> Iterator[str]:
-    if misfit.any():
-        yield (
-            f"The fit misses the counts after {cases.describe_days(misfit)}, so R is marked "
-            "unreliable there. One overdispersion cannot suit both large and small counts, or "
-            "outliers: fit one wave at a time, or mask the outliers."
-        )
+            words = "One weekday never has cases, so the counts were not adjusted for weekdays."
+            yield Note("weekdays_not_adjusted", words)

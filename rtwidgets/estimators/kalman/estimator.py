@@ -9,17 +9,19 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from rtwidgets.core.arrays import Bools, Floats, placed, trailing_sum
-from rtwidgets.core.cases import Cases
+from rtwidgets.core.cases import Cases, notes_on_days
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
+from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter, seed_parameter
 from rtwidgets.core.pens import GREY, PINK, Pen
-from rtwidgets.core.quality import patterns
+from rtwidgets.core.quality.diagnosis import diagnose
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES
 from rtwidgets.core.uncertainty import Distribution, Draws, Formula, Normal, compacted
 from rtwidgets.core.views import Line, View
+from rtwidgets.estimators.common_notes import daily_count_notes, gap_notes, imported_notes
 from rtwidgets.estimators.pressure import days_infectious_parameter
-from rtwidgets.estimators.reporting import daily_count_notes
 
 # Starting from one day's cases, the number infectious is within 10% after this many periods.
 _PERIODS_TO_FORGET_START = 2.3
@@ -123,9 +125,13 @@ class Kalman(Estimator):
         usable = np.isfinite(growth.rate)
         if usable.sum() < self.min_days:
             raise InputError(
-                f"The series is too short: after the first {self.min_cases} cases it has "
-                f"{usable.sum()} usable days, and Kalman needs {self.min_days}. "
-                "Lower min_cases or min_days."
+                Note(
+                    "too_short",
+                    f"The series is too short: after the first {self.min_cases} cases it has "
+                    f"{usable.sum()} usable days, and Kalman needs {self.min_days}.",
+                    in_python="Lower min_cases or min_days.",
+                    on_page="Lower the cases before starting, or the fewest days.",
+                )
             )
         # Unlike the smoother, the filter has nothing to say before its first observation.
         first = growth.first_day if self.smoothed else int(np.argmax(usable))
@@ -136,7 +142,7 @@ class Kalman(Estimator):
             cases,
             to_r.convert(level.mean),
             distribution=to_r,
-            reliable=self._reliable(cases, growth.first_day, growth.infectious, usable),
+            reasons=self._reasons(cases, growth.first_day, growth.infectious, usable),
             notes=[*_data_notes(cases, growth.outliers), *level.notes],
             looks_ahead=_DAYS_SMOOTHED_OVER if self.smoothed else 0,
             details={
@@ -190,32 +196,35 @@ class Kalman(Estimator):
         solve = quadrature.smoothed_posterior if self.smoothed else quadrature.filtered_posterior
         build = partial(solve, growth, priors)
         mixture = build()
-        note = (
+        note = Note(
+            "gibbs_not_used",
             "Gibbs sampling draws whole paths, which use later days. The filtered estimate shown "
-            "is the exact posterior instead, clipped at 0."
+            "is the exact posterior instead, clipped at 0.",
         )
         notes = (note,) if self.inference == "gibbs" else ()
         return _Level(mixture.mean(), Formula(build, mixture), notes)
 
-    def _reliable(self, cases: Cases, first_day: int, infectious: Floats, usable: Bools) -> Bools:
+    def _reasons(
+        self, cases: Cases, first_day: int, infectious: Floats, usable: Bools
+    ) -> dict[str, Bools]:
         began_mid_epidemic = first_day - 1 == np.argmax(cases.counts > 0)
         periods = _PERIODS_TO_FORGET_START if began_mid_epidemic else 1
         warm_up = ceil(periods * self.days_infectious)
         recent = max(7, round(self.days_infectious))
-        return (
-            (np.arange(len(cases)) >= first_day + warm_up)
-            & (trailing_sum(cases.counts * usable, recent) >= FEWEST_RELIABLE_CASES)
-            & (infectious >= FEWEST_RELIABLE_CASES)
-            & (trailing_sum(usable, 7) >= _FEWEST_RATES_IN_A_WEEK)
-            & ~patterns.batched_days(cases.reported)
-        )
+        recent_cases = trailing_sum(cases.counts * usable, recent)
+        return {
+            "warm_up": np.arange(len(cases)) < first_day + warm_up,
+            "few_cases": np.minimum(recent_cases, infectious) < FEWEST_RELIABLE_CASES,
+            "gaps": trailing_sum(usable, 7) < _FEWEST_RATES_IN_A_WEEK,
+            "batches": diagnose(cases).mostly_skipped,
+        }
 
 
 @dataclass(frozen=True)
 class _Level:
     mean: Floats
     distribution: Distribution
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     details: dict[str, float] = field(default_factory=dict)
 
 
@@ -244,27 +253,24 @@ class _LevelAsR:
         return np.concatenate([np.full(self.first_day, np.nan), values])
 
 
-def _data_notes(cases: Cases, outliers: Bools) -> Iterator[str]:
-    if cases.imported.any():
-        yield "Imported cases were left out of the number infectious, as the paper advises."
-    if (missing := np.isnan(cases.reported)).any():
-        yield (
-            f"Not reported on {cases.describe_days(missing)}. Such a day has no growth rate, and "
-            "adds to the number infectious with a count interpolated from its neighbours."
-        )
-    if (negative := cases.reported < 0).any():
-        yield (
-            f"Negative corrections on {cases.describe_days(negative)}. Such a day counts as no new "
-            "cases, and neither it nor the next has a growth rate."
-        )
-    if outliers.any():
-        yield f"Implausibly fast growth on {cases.describe_days(outliers)} was left out."
+def _data_notes(cases: Cases, outliers: Bools) -> Iterator[Note]:
+    yield from imported_notes(cases, "as the paper advises")
+    yield from gap_notes(
+        cases,
+        "has no growth rate, and adds to the number infectious with a count interpolated from its "
+        "neighbours",
+        "counts as no new cases, and neither it nor the next has a growth rate",
+    )
+    words = "Implausibly fast growth on {days} was left out."
+    yield from notes_on_days(cases, "outliers", outliers, words)
     yield from daily_count_notes(cases)
 
 
-def _rejection_notes(acceptance: float, constrained: bool) -> Iterator[str]:
+def _rejection_notes(acceptance: float, constrained: bool) -> Iterator[Note]:
     rejected = f"{1 - acceptance:.0%} of the Gibbs paths were rejected for having a negative R"
     if not constrained:
-        yield f"{rejected}, so the constraint was dropped: these are all paths, clipped at 0."
+        words = f"{rejected}, so the constraint was dropped: these are all paths, clipped at 0."
+        yield Note("constraint_dropped", words)
     elif acceptance < 0.5:
-        yield f"{rejected}, so the constraint shapes this estimate strongly."
+        words = f"{rejected}, so the constraint shapes this estimate strongly."
+        yield Note("constraint_matters", words)

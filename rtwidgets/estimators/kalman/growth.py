@@ -7,6 +7,7 @@ import numpy as np
 from rtwidgets.core.arrays import Bools, Floats, moved_back, ratio
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.estimators.compiled import kernel
 
 # The outlier rules of the authors' code. Growth is in units of the recovery rate.
@@ -32,8 +33,13 @@ def growth_series(cases: Cases, days_infectious: float, min_cases: float) -> Gro
     total = np.cumsum(new)
     if total.max() < min_cases:
         raise InputError(
-            f"The cases are too few: Kalman starts once there have been {min_cases:g}, and there "
-            f"are {total.max():,.0f} in all. Lower min_cases."
+            Note(
+                "few_cases",
+                f"The cases are too few: Kalman starts once there have been {min_cases:g}, and "
+                f"there are {total.max():,.0f} in all.",
+                in_python="Lower min_cases.",
+                on_page="Lower the cases before starting.",
+            )
         )
     start = int(np.argmax(total >= min_cases))
     infectious = np.full(len(cases), np.nan)

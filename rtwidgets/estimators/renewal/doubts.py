@@ -5,13 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from rtwidgets.core.arrays import Bools, Floats, centred_sum, moved_back, runs
-from rtwidgets.core.cases import Cases
-from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES
-from rtwidgets.core.quality.diagnosis import faults_of
+from rtwidgets.core.cases import Cases, notes_on_days
+from rtwidgets.core.holidays import Holidays
+from rtwidgets.core.notes import Note
+from rtwidgets.core.quality.diagnosis import Diagnosis
 from rtwidgets.core.quality.patterns import far_apart
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES
 from rtwidgets.core.weekly import WEEK
+from rtwidgets.estimators.common_notes import gap_notes
+from rtwidgets.estimators.renewal.model_days import ModelDays
 from rtwidgets.estimators.renewal.observations import Observations
-from rtwidgets.estimators.renewal.timeline import Timeline
 
 _HALF_WEEK = WEEK // 2
 # With fewer reported days in the fortnight around it, a day's R is mostly the prior's.
@@ -32,34 +35,41 @@ _DOUBT_SD = 0.08
 _MISFIT_FACTOR = 1.5
 
 
-def supported(
-    cases: Cases, seen: Observations, infections: Floats, days: Timeline, warm_up: float
-) -> Bools:
-    """Days past warm-up whose infections are numerous, and mostly reported already."""
-    day = np.arange(len(cases))
-    reported = (seen.merged | (cases.observed & ~seen.unreported)) & ~seen.left_out
+def lacking_support(
+    cases: Cases, diagnosis: Diagnosis, seen: Observations, infections: Floats, days: ModelDays
+) -> dict[str, Bools]:
+    """The days whose infections are few, or mostly not reported, by reason."""
+
+    def by_infection(days_of_report: Bools) -> Bools:
+        return moved_back(days_of_report, days.delay, fill=False)
+
+    reported = (diagnosis.batches | (cases.observed & ~diagnosis.unreported)) & ~seen.left_out
     telling = np.flatnonzero(np.isfinite(seen.counts) & ~(seen.disturbed & (seen.spans == 1)))
-    last_telling = telling[-1] if len(telling) else -1
-    return (
-        (day >= days.first + warm_up)
-        & (day <= last_telling - days.delay)
-        & (centred_sum(moved_back(seen.guessed, days.delay, fill=False), _HALF_WEEK) == 0)
-        & (infections >= 1)
-        & (centred_sum(np.nan_to_num(infections), _HALF_WEEK) >= FEWEST_RELIABLE_CASES)
-        & (centred_sum(moved_back(reported, days.delay, fill=False), WEEK) >= _FEWEST_REPORTED_DAYS)
-    )
+    too_recent = np.arange(len(cases)) > (telling[-1] if len(telling) else -1) - days.delay
+    in_the_week = centred_sum(np.nan_to_num(infections), _HALF_WEEK)
+    reasons = {
+        "too_recent": too_recent,
+        "batches": centred_sum(by_infection(diagnosis.long_batches), _HALF_WEEK) > 0,
+        "few_cases": (infections < 1) | (in_the_week < FEWEST_RELIABLE_CASES),
+        "gaps": ~too_recent & (centred_sum(by_infection(reported), WEEK) < _FEWEST_REPORTED_DAYS),
+    }
+    # Where last reports were left out, that is why the days before them do not show yet.
+    for reason, fault in (("final_fall", diagnosis.fall), ("final_leap", diagnosis.leap)):
+        if (fault & seen.left_out).any():
+            reasons[reason] = too_recent
+    return reasons
 
 
-def variance_of_doubt(cases: Cases, seen: Observations, days: Timeline) -> Floats:
+def variance_of_doubt(diagnosis: Diagnosis, seen: Observations, days: ModelDays) -> Floats:
     """What to add to the variance of log R, since a fall that was set aside may be partly real."""
-    set_aside = seen.dip | (faults_of(cases).fall & seen.left_out)
+    set_aside = seen.dip | (diagnosis.fall & seen.left_out)
     if not set_aside.any():
-        return np.zeros(len(cases))
-    days_before = np.maximum(np.argmax(set_aside) - days.delay - np.arange(len(cases)), 0)
+        return np.zeros(len(set_aside))
+    days_before = np.maximum(np.argmax(set_aside) - days.delay - np.arange(len(set_aside)), 0)
     return (_DOUBT_SD * np.maximum(1 - days_before / WEEK, 0)) ** 2
 
 
-def spikes(log_r: Floats, days: Timeline, generation_days: float) -> Bools:
+def spikes(log_r: Floats, days: ModelDays, generation_days: float) -> Bools:
     """Stretches in which R stands far above its level both before and after."""
     found = np.zeros(len(log_r), bool)
     for high in runs(log_r > np.log(_SPIKE_LEAST_R)):
@@ -81,55 +91,59 @@ def unexplained(seen: Observations, fitted: Floats) -> Bools:
     return far_apart(counted, expected, _HALF_WEEK, _MISFIT_FACTOR)
 
 
-def reporting_notes(cases: Cases, seen: Observations, holidays: Bools) -> Iterator[str]:
+def reporting_notes(cases: Cases, diagnosis: Diagnosis, seen: Observations) -> Iterator[Note]:
     """What was done to the counts, apart from what `fit` says for every method."""
-    faults = faults_of(cases)
-    if (missing := np.isnan(cases.reported)).any():
-        yield f"Not reported on {cases.describe_days(missing)}. The model bridges such days."
-    if (negative := cases.reported < 0).any():
-        yield f"Negative corrections on {cases.describe_days(negative)} were taken as not reported."
-    if seen.merged.any():
-        yield (
-            f"The counts look batched on {cases.describe_days(seen.merged)}. Days with next to "
-            "no cases were merged with the report that followed."
-        )
-    if (unreported := seen.unreported & ~faults.silence).any():
-        yield (
-            f"The counts drop abruptly to nothing on {cases.describe_days(unreported)}, "
-            "with no report after. Those days were taken as not reported."
-        )
-    is_named = faults.backlogs | faults.leap | faults.fall
-    unnamed = np.zeros(len(cases), bool)
-    for days in runs(seen.left_out):
-        unnamed[days] = not is_named[days].any()
-    if unnamed.any():
-        yield (
-            f"The batches that cover {cases.describe_days(unnamed)} are far too large for those "
-            "days, and were left out as backlogs."
-        )
-    if seen.dip.any():
-        yield (
-            f"The counts dip on {cases.describe_days(seen.dip)} and then bounce back, as after a "
-            "holiday. That was taken as reporting and not as transmission."
-        )
-    if holidays.any():
-        yield (
-            f"Holidays fall on {cases.describe_days(holidays)}. A dip on them, and the catch-up "
-            "after, were taken as reporting and not as transmission."
-        )
+    yield from gap_notes(cases, "is bridged by the model")
+    yield from notes_on_days(
+        cases,
+        "batches",
+        diagnosis.batches,
+        "The counts look batched on {days}. Days with next to no cases were merged with the report "
+        "that followed.",
+    )
+    yield from notes_on_days(
+        cases,
+        "report_never_came",
+        diagnosis.unreported & ~diagnosis.silence,
+        "The counts drop abruptly to nothing on {days}, with no report after. Those days were "
+        "taken as not reported.",
+    )
+    yield from notes_on_days(
+        cases,
+        "dip",
+        seen.dip,
+        "The counts dip on {days} and then bounce back, as after a holiday. That was taken as "
+        "reporting and not as transmission.",
+    )
 
 
-def fit_notes(cases: Cases, outliers: Bools, spiking: Bools, misfit: Bools) -> Iterator[str]:
-    if outliers.any():
-        yield f"Outliers on {cases.describe_days(outliers)} were given little weight."
-    if spiking.any():
-        yield (
-            f"R spikes on {cases.describe_days(spiking)}, which are marked unreliable. The "
-            "cause is usually a change in reporting, or a single event."
-        )
-    if misfit.any():
-        yield (
-            f"The fit does not explain the counts around {cases.describe_days(misfit)}, so R is "
-            "marked unreliable there. Check the generation time and the reports, or compare "
-            "with Cori."
-        )
+def holiday_notes(cases: Cases, calendar: Holidays, holidays: Bools) -> Iterator[Note]:
+    if calendar and not holidays.any():
+        words = f"The calendar ({calendar.brief}) has no holiday within these dates."
+        yield Note("no_holidays", words)
+    yield from notes_on_days(
+        cases,
+        "holidays",
+        holidays,
+        "Holidays fall on {days}. A dip on them, and the catch-up after, were taken as reporting "
+        "and not as transmission.",
+    )
+
+
+def fit_notes(cases: Cases, outliers: Bools, spiking: Bools, misfit: Bools) -> Iterator[Note]:
+    words = "Outliers on {days} were given little weight."
+    yield from notes_on_days(cases, "outliers", outliers, words)
+    yield from notes_on_days(
+        cases,
+        "spike",
+        spiking,
+        "R spikes on {days}, which are marked unreliable. The cause is usually a change in "
+        "reporting, or a single event.",
+    )
+    yield from notes_on_days(
+        cases,
+        "poor_fit",
+        misfit,
+        "The fit does not explain the counts around {days}, so R is marked unreliable there. Check "
+        "the generation time and the reports, or compare with Cori.",
+    )

@@ -16,18 +16,19 @@ from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.holidays import Holidays
 from rtwidgets.core.lags import Delay, GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import BLUE, Pen
+from rtwidgets.core.quality.diagnosis import Diagnosis, diagnose
 from rtwidgets.core.uncertainty import LogNormal
 from rtwidgets.core.views import View
 from rtwidgets.estimators import pressure
 from rtwidgets.estimators.renewal import doubts
+from rtwidgets.estimators.renewal.model_days import ModelDays
 from rtwidgets.estimators.renewal.observations import (
     Observations,
-    completeness_by_day,
     observations_of,
 )
-from rtwidgets.estimators.renewal.timeline import Timeline
 from rtwidgets.estimators.renewal.view import reporting_view
 from rtwidgets.forecasting.prediction.prediction import next_fortnight
 
@@ -96,9 +97,10 @@ class Renewal(Estimator):
 
     def estimate(self, cases: Cases) -> Estimate:
         reports = _reports(cases, self.delay, self.completeness, self.holidays)
-        seen, days = reports.seen, reports.days
+        diagnosis, seen, days = reports.diagnosis, reports.seen, reports.days
         solution = self._solve(reports, self.generation)
-        variance = days.of_cases(solution.log_r_sd**2) + doubts.variance_of_doubt(cases, seen, days)
+        variance = days.of_cases(solution.log_r_sd**2)
+        variance += doubts.variance_of_doubt(diagnosis, seen, days)
         for shorter, longer in self._other_generations():
             low, high = (self._solve(reports, each) for each in (shorter, longer))
             variance += days.of_cases((high.log_r - low.log_r) / 2) ** 2
@@ -106,31 +108,41 @@ class Renewal(Estimator):
         log_r, infections = days.of_cases(solution.log_r), days.of_cases(solution.infections)
         fitted = days.of_cases(solution.daily_reports)
         outliers = days.of_cases(solution.variances.log_inflation) > np.log(_OUTLIER_INFLATION)
-        supported = doubts.supported(cases, seen, infections, days, self.generation.mean)
-        spikes = doubts.spikes(log_r, days, self.generation.mean) & supported
+        reasons = doubts.lacking_support(cases, diagnosis, seen, infections, days)
+        reasons["warm_up"] = np.arange(len(cases)) < days.first + self.generation.mean
+        is_supported = ~np.logical_or.reduce(list(reasons.values()))
+        spikes = doubts.spikes(log_r, days, self.generation.mean) & is_supported
         misfit = doubts.unexplained(seen, fitted)
-        doubted = spikes | moved_back(misfit, days.delay, fill=False)
+        reasons["implausible"] = spikes
+        reasons["poor_fit"] = moved_back(misfit, days.delay, fill=False)
+        reasons["not_converged"] = np.full(len(cases), not solution.converged)
+        smoothed = days.of_cases(np.convolve(solution.infections, self.delay.pmf))
+        # The leap or fall of a whole week's total is too often real to be set aside.
+        set_aside = ((outliers | seen.left_out) & ~cases.weekly) | (diagnosis.completeness < 1)
         return Estimate(
             cases,
             np.exp(log_r),
             distribution=LogNormal(log_r, np.sqrt(variance)),
-            reliable=supported & ~doubted & solution.converged,
+            reasons=reasons,
             notes=[
-                *doubts.reporting_notes(cases, seen, reports.holidays),
+                *doubts.reporting_notes(cases, diagnosis, seen),
+                *doubts.holiday_notes(cases, self.holidays, reports.holidays),
                 *doubts.fit_notes(cases, outliers, spikes, misfit),
                 *self._notes(solution.converged),
             ],
             modelled_delay=self.delay.mean,
-            allowed_for=seen.left_out | seen.merged | seen.unreported,
+            allowed_for=seen.left_out | diagnosis.batches | diagnosis.unreported,
+            smoothed_counts=smoothed,
+            set_aside=set_aside,
             details={
                 "infections": infections,
                 "fitted": fitted,
-                "cleaned": days.of_cases(np.convolve(solution.infections, self.delay.pmf)),
+                "cleaned": smoothed,
                 "outliers": outliers | seen.left_out,
-                "merged": seen.merged,
+                "merged": diagnosis.batches,
                 "holidays": reports.holidays,
                 "weekday_factors": _weekday_factors(solution, cases, days),
-                "completeness": reports.completeness,
+                "completeness": diagnosis.completeness,
                 "forecast": Deferred(next_fortnight),
                 "dispersion": solution.variances.dispersion,
                 "converged": solution.converged,
@@ -155,13 +167,14 @@ class Renewal(Estimator):
         if step := min(self.sd_uncertainty, _SHARE_OF_ROOM * sd):
             yield GenerationTime.gamma(mean, sd - step), GenerationTime.gamma(mean, sd + step)
 
-    def _notes(self, converged: bool) -> Iterator[str]:
+    def _notes(self, converged: bool) -> Iterator[Note]:
         if not converged:
-            yield "The fit did not settle, so every day is marked unreliable."
+            yield Note("not_converged", "The fit did not settle, so every day is unreliable.")
         if round(self.delay.mean):
-            yield (
+            yield Note(
+                "too_recent",
                 f"R is dated by infection. Most of the last {round(self.delay.mean)} days' "
-                "infections are not yet reported, so those days are marked unreliable."
+                "infections are not yet reported, so those days are marked unreliable.",
             )
 
 
@@ -170,10 +183,10 @@ class _Reports:
     """All that follows from the counts before any generation time is assumed."""
 
     cases: Cases
-    completeness: Floats
+    diagnosis: Diagnosis
     holidays: Bools
     seen: Observations
-    days: Timeline
+    days: ModelDays
 
 
 @lru_cache(maxsize=2)
@@ -184,9 +197,9 @@ def _reports(cases: Cases, delay: Delay, shares: tuple[float, ...], holidays: Ho
             "leave holidays out."
         )
     days_off = holidays.among(cases.days) if holidays else np.zeros(len(cases), bool)
-    seen = observations_of(cases, shares, days_off)
-    completeness = completeness_by_day(cases, shares)
-    return _Reports(cases, completeness, days_off, seen, Timeline(cases, seen, delay))
+    diagnosis = diagnose(cases, shares)
+    seen = observations_of(diagnosis, days_off)
+    return _Reports(cases, diagnosis, days_off, seen, ModelDays(cases, seen, delay))
 
 
 def _tuned(
@@ -209,7 +222,7 @@ def _tuned(
         delay=lags,
         counts=days.of_model(seen.counts, np.nan),
         spans=spans,
-        completeness=days.of_model(reports.completeness, 1.0),
+        completeness=days.of_model(reports.diagnosis.completeness, 1.0),
         imported_pressure=np.convolve(imported, weights)[: len(imported)],
         holiday_variance=days.of_model(seen.holiday_variance, 0.0),
         offspring_dispersion=offspring_dispersion,
@@ -228,7 +241,7 @@ def _shortened(lags: GenerationTime | Delay) -> Floats:
     return pmf / pmf.sum()
 
 
-def _weekday_factors(solution: "Solution", cases: Cases, days: Timeline) -> Floats:
+def _weekday_factors(solution: "Solution", cases: Cases, days: ModelDays) -> Floats:
     """The latest pattern, from Monday; or from day 1, if the cases have no dates."""
     terms = np.exp(solution.weekday_terms)
     return cases.from_monday(7 * terms / terms.sum(), days.first)

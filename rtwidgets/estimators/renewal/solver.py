@@ -8,11 +8,11 @@ from scipy import ndimage
 
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Floats, moved_back, trailing_sum
+from rtwidgets.core.quality.diagnosis import LONGEST_BATCH
 from rtwidgets.estimators.lanes import zero_rows
 from rtwidgets.estimators.renewal import model, smoother
 from rtwidgets.estimators.renewal.damping import Damper
 from rtwidgets.estimators.renewal.model import Problem, States
-from rtwidgets.estimators.renewal.observations import LONGEST_SPAN
 from rtwidgets.estimators.renewal.smoother import SLOPE_PERSISTENCE, LinearModel
 from rtwidgets.estimators.renewal.variances import SLOPE_SHARE, TYPICAL_MOVEMENT, Variances
 
@@ -39,7 +39,7 @@ _PERSISTENCE = 0.995
 # Beyond them it is pulled harder, since epidemics do not grow or shrink unchecked for long.
 _PERSISTENCE_UNSEEN = 0.95
 # Sums of more days than twice-weekly reports have say next to nothing of weekdays.
-_LONGEST_SPAN_WITH_WEEKDAYS = 4
+_LONGEST_BATCH_WITH_WEEKDAYS = 4
 # The first day's infections may be fifty times the guess, or a fiftieth.
 _START_LEVEL_SD = 2.0
 # The first R lies between 0.4 and 2.7, unless the counts insist.
@@ -77,7 +77,7 @@ class Solver:
         self._problem, self._converged = problem, False
         days = len(problem.counts)
         weekdays = bool(
-            (problem.spans[np.isfinite(problem.counts)] <= _LONGEST_SPAN_WITH_WEEKDAYS).any()
+            (problem.spans[np.isfinite(problem.counts)] <= _LONGEST_BATCH_WITH_WEEKDAYS).any()
         )
         self._persistence = _persistence(problem)
         self._states = _first_guess(problem)
@@ -163,7 +163,7 @@ def _mean(pmf: Floats) -> float:
 def _persistence(problem: Problem) -> Floats:
     """By day: lower where the infections are not yet reported, or fall in a long gap."""
     seen = np.isfinite(problem.counts)
-    report_is_near = trailing_sum(seen[::-1], LONGEST_SPAN)[::-1] > 0
+    report_is_near = trailing_sum(seen[::-1], LONGEST_BATCH)[::-1] > 0
     will_be_reported = moved_back(report_is_near, round(_mean(problem.delay)), fill=False)
     return np.where(will_be_reported, _PERSISTENCE, _PERSISTENCE_UNSEEN)
 

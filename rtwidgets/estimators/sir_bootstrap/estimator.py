@@ -7,17 +7,19 @@ import numpy as np
 
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Bools, Floats, centred_sum, placed
-from rtwidgets.core.cases import Cases
+from rtwidgets.core.cases import Cases, notes_on_days
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES, Estimate
+from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter, seed_parameter
 from rtwidgets.core.pens import HEAVY, RED, TEAL, Pen
-from rtwidgets.core.quality import patterns
+from rtwidgets.core.quality.diagnosis import diagnose
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES
 from rtwidgets.core.uncertainty import Draws, Padded
 from rtwidgets.core.views import Band, Line, Points, View
+from rtwidgets.estimators.common_notes import daily_count_notes, imported_notes
 from rtwidgets.estimators.pressure import days_infectious_parameter
-from rtwidgets.estimators.reporting import daily_count_notes
 from rtwidgets.estimators.sir_bootstrap import knots
 
 # With less than two weeks, the trend and the residuals cannot be told apart.
@@ -116,11 +118,14 @@ class SIRBootstrap(Estimator):
             cases,
             by_day(r[:, 0]),
             distribution=Padded(Draws(replicated), first, len(cases)),
-            reliable=self._reliable(cases, first, stop, by_day(smoothed[:, 0]))
-            & (by_day(spread) < _WIDEST_HALF),
-            notes=self._notes(cases, first, stop, replaced, by_day(r[:, 0]) < 0),
+            reasons={
+                **self._reasons(cases, first, stop, by_day(smoothed[:, 0])),
+                "wide_interval": by_day(spread) >= _WIDEST_HALF,
+            },
+            notes=self._notes(cases, first, replaced, by_day(r[:, 0]) < 0),
             modelled_delay=1 / (self.testing_rate + 1 / self.days_infectious),
             allowed_for=replaced,
+            smoothed_counts=by_day(smoothed[:, 0]),
             details={
                 "trend": by_day(np.exp(trend)),
                 "knots": by_day(np.isin(np.arange(len(counts)), corners)) > 0,
@@ -154,15 +159,17 @@ class SIRBootstrap(Estimator):
             quartile = np.quantile(sizeable, 0.25)
             established = counts > quartile if sizeable.max() > quartile else counts >= quartile
         if not established.any():
-            raise InputError(
+            raise _refusal(
+                "few_cases",
                 f"The cases are too few: no day has {self.start_cases or FEWEST_RELIABLE_CASES:g}, "
-                f"where {self.title} starts. Set start_cases lower."
+                f"where {self.title} starts.",
             )
         first = int(np.argmax(established))
         if (usable := (counts[first:] > 0).sum()) < _FEWEST_DAYS:
-            raise InputError(
+            raise _refusal(
+                "too_short",
                 f"The series is too short: it has {usable} days with cases once the disease is "
-                f"established, and {self.title} needs {_FEWEST_DAYS}. Set start_cases lower."
+                f"established, and {self.title} needs {_FEWEST_DAYS}.",
             )
         return first, int(np.flatnonzero(counts > 0)[-1]) + 1
 
@@ -192,38 +199,42 @@ class SIRBootstrap(Estimator):
         r.sort(axis=1)
         return fan, r.T
 
-    def _reliable(self, cases: Cases, first: int, stop: int, smoothed: Floats) -> Bools:
+    def _reasons(self, cases: Cases, first: int, stop: int, smoothed: Floats) -> dict[str, Bools]:
         day = np.arange(len(cases))
-        return (
-            (day >= first + _WARM_UP_PERIODS * self.days_infectious)
-            & (day < stop - (_REFLECTED_DAYS if self.ends == "reflected" else 0))
-            & (smoothed >= FEWEST_RELIABLE_CASES)
-            & (centred_sum(cases.reported > 0, 3) >= 3)
-            & ~patterns.batched_days(cases.reported)
-        )
+        return {
+            "warm_up": day < first + _WARM_UP_PERIODS * self.days_infectious,
+            "too_recent": day >= stop - (_REFLECTED_DAYS if self.ends == "reflected" else 0),
+            "few_cases": smoothed < FEWEST_RELIABLE_CASES,
+            "gaps": centred_sum(cases.reported > 0, 3) < 3,
+            "batches": diagnose(cases).mostly_skipped,
+        }
 
-    def _notes(
-        self, cases: Cases, first: int, stop: int, replaced: Bools, negative: Bools
-    ) -> Iterator[str]:
-        if cases.imported.any():
-            yield "Imported cases were left out: this method has no place for them."
+    def _notes(self, cases: Cases, first: int, replaced: Bools, negative: Bools) -> Iterator[Note]:
+        yield from imported_notes(cases, "since this method has no place for them")
         if (cases.counts[:first] > 0).any():
             start = cases.calendar.words(cases.first_day + first)
-            yield f"The estimate starts on {start}, when the disease counts as established."
-        kinds = {
-            "Not reported": np.isnan(cases.reported),
-            "Negative corrections": cases.reported < 0,
-            "Zeros or outliers": cases.observed,
-        }
-        for kind, days in kinds.items():
-            if (days := days & replaced).any():
-                yield f"{kind} on {cases.describe_days(days)}. Such a day takes the trend's value."
+            words = f"The estimate starts on {start}, when the disease counts as established."
+            yield Note("late_start", words, days=cases.index[:first])
+        for code, kind, days in (
+            ("not_reported", "Not reported", np.isnan(cases.reported)),
+            ("negative_counts", "Negative corrections", cases.reported < 0),
+            ("outliers", "Zeros or outliers", cases.observed),
+        ):
+            words = f"{kind} on {{days}}. Such a day takes the trend's value."
+            yield from notes_on_days(cases, code, days & replaced, words)
         yield from daily_count_notes(cases)
-        if negative.any():
-            yield (
-                f"R is negative on {cases.describe_days(negative)}: cases fell faster than the SIR "
-                "model allows. Those days are marked unreliable; fewer days infectious may fit "
-                "better."
-            )
+        yield from notes_on_days(
+            cases,
+            "negative_r",
+            negative,
+            "R is negative on {days}: cases fell faster than the SIR model allows. Those days are "
+            "marked unreliable. Fewer days infectious may fit better.",
+        )
         if self.ends == "reflected":
-            yield "Reflection pulls the latest R towards 1, so the last days are marked unreliable."
+            words = "Reflection pulls the latest R towards 1, so the last days are unreliable."
+            yield Note("too_recent", words)
+
+
+def _refusal(code: str, words: str) -> InputError:
+    advice = "Lower the daily cases to start."
+    return InputError(Note(code, words, in_python="Set start_cases lower.", on_page=advice))

@@ -9,6 +9,7 @@ from rtwidgets.core.arrays import Floats
 from rtwidgets.core.cases import Counts
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 
 SERIES = ("hospital_deaths", "other_deaths", "occupancy", "cases", "seroprevalence")
@@ -34,7 +35,11 @@ class Observed:
     population: float
     first_occupancy: float
     """As a share of the population."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+
+def in_words(series: list[str]) -> str:
+    return listing((name.replace("_", " ") for name in series), quoted=False)
 
 
 def to_logs(values: Floats, population: float) -> Floats:
@@ -65,14 +70,16 @@ def observe(data: Counts, population: float) -> Observed:
             raise InputError(f"{name} is {frame[name][day]:g} at {day}, but must be {remedy}.")
         unusable = (column <= 0) if at in (OCCUPANCY, CASES) else (column < 0)
         if unusable.any():
-            notes.append(f"{name}: left out {unusable.sum()} days that have no logarithm.")
+            words = f"Left out {unusable.sum()} days of {in_words([name])} that have no logarithm."
+            notes.append(Note("no_logarithm", words, days=frame.index[unusable]))
             column[unusable] = np.nan
     absent = np.isnan(values[1:]).all(axis=0)
     if absent.all():
         raise InputError(f"There are no usable values of {listing(SERIES)} after the first row.")
     if absent.any():
-        names = listing(np.array(SERIES)[absent].tolist())
-        notes.append(f"Without {names}, some states rest on the parameters alone.")
+        names = in_words(np.array(SERIES)[absent].tolist())
+        words = f"Without {names}, some states rest on the parameters alone."
+        notes.append(Note("series_missing", words))
     in_hospital = values[:, OCCUPANCY][np.isfinite(values[:, OCCUPANCY])]
     logs = pd.DataFrame(to_logs(values[1:], population), frame.index[1:], SERIES)
     first = in_hospital[0] if len(in_hospital) else 1

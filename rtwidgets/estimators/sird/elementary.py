@@ -36,7 +36,7 @@ def exp(x: float) -> float:
     is_tiny = not x > -_LARGEST_EXPONENT
     x = 0.0 if is_tiny else min(x, _LARGEST_EXPONENT)
     doublings = np.floor(x * (1 / _LOG_TWO) + 0.5)
-    power_of_two = np.int64((np.int32(doublings) + _EXPONENT_BIAS) << _FRACTION_BITS)
+    power_of_two = np.int64((np.int64(np.int32(doublings)) + _EXPONENT_BIAS) << _FRACTION_BITS)
     rest = _polynomial(_EXP_SERIES, x - doublings * _LOG_TWO)
     return 0.0 if is_tiny else rest * power_of_two.view(np.float64)
 

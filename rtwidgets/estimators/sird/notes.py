@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from rtwidgets.core.cases import Counts
 from rtwidgets.core.estimator import Estimator, changed_values
-from rtwidgets.core.words import listing
-from rtwidgets.estimators.sird.data import CALIBRATED_SERIES
+from rtwidgets.core.facts import facts_of
+from rtwidgets.core.notes import Note, as_notes
+from rtwidgets.estimators.sird.data import CALIBRATED_SERIES, in_words
 from rtwidgets.estimators.sird.model import ExactModel
 from rtwidgets.estimators.sird.priors import BELGIANS, MEAN
 
@@ -16,41 +17,62 @@ if TYPE_CHECKING:
 
 def notes_on(
     settings: Estimator, data: Counts, model: ExactModel, posterior: "Posterior | None"
-) -> list[str]:
+) -> list[Note]:
     notes = list(_borrowed(settings, data, model))
     if posterior is None:
-        notes.append("The bands take the parameters as known.")
+        notes.append(Note("parameters_known", "The bands take the parameters as known."))
     else:
         notes += _on_the_posterior(posterior, model)
     if model.bounded and model.observed.logs["cases"].notna().any():
-        notes.append("Infections must exceed reported cases, which lifts R on days with cases.")
+        notes.append(
+            Note(
+                "bound_by_cases",
+                "Infections must exceed reported cases, which lifts R on days with cases.",
+            )
+        )
     return notes
 
 
-def _borrowed(settings: Estimator, data: Counts, model: ExactModel) -> Iterator[str]:
+def _borrowed(settings: Estimator, data: Counts, model: ExactModel) -> Iterator[Note]:
     changed = changed_values(settings)
     published = sum(name not in changed for name in MEAN._fields)
     which = "The parameters" if published == len(MEAN) else f"{published} of the 16 parameters"
-    if getattr(data, "attrs", {}).get("dataset") == "belgium":
+    if facts_of(data).dataset == "belgium":
         if published:
-            yield f"{which} are the published posterior mean of Arias et al."
+            yield Note(
+                "published_parameters", f"{which} are the published posterior mean of Arias et al."
+            )
         return
     if published:
-        yield f"{which} are Belgium's in 2020, until they are estimated by sampling."
+        yield Note(
+            "borrowed_parameters",
+            f"{which} are Belgium's in 2020, until they are estimated by sampling.",
+        )
     present = model.observed.logs.notna().any()
     if names := [n for n in CALIBRATED_SERIES if present[n] and f"{n}_error" not in changed]:
-        yield f"The errors in {listing(names)} are Belgium's, until they are calibrated."
+        yield Note(
+            "borrowed_errors",
+            f"The errors in {in_words(names)} are Belgium's, until they are calibrated.",
+        )
     if "population" not in changed:
-        yield f"The population is Belgium's, {BELGIANS:,}, until you set it."
+        yield Note(
+            "borrowed_population", f"The population is Belgium's, {BELGIANS:,}, until you set it."
+        )
 
 
-def _on_the_posterior(posterior: "Posterior", model: ExactModel) -> Iterator[str]:
+def _on_the_posterior(posterior: "Posterior", model: ExactModel) -> Iterator[Note]:
     from rtwidgets.state_space.posterior import is_drawn_for
 
-    yield "The bands allow for the parameters' posterior."
-    yield from posterior.notes
+    yield Note("parameters_sampled", "The bands allow for the parameters' posterior.")
+    yield from as_notes(posterior.notes)
     match is_drawn_for(posterior, model, model.observed.logs):
         case False:
-            yield "That posterior was sampled for other data or settings, so it may not suit these."
+            yield Note(
+                "posterior_of_other_data",
+                "That posterior was sampled for other data or settings, so it may not suit them.",
+            )
         case None:
-            yield "That posterior was read from a file. Be sure that it is for these data."
+            yield Note(
+                "posterior_from_file",
+                "That posterior was read from a file. Be sure that it is for these data.",
+            )

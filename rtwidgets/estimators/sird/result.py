@@ -10,13 +10,11 @@ from scipy.special import ndtri
 
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.cases import Cases
-from rtwidgets.core.estimate import (
-    FEWEST_RELIABLE_CASES,
-    Estimate,
-    summarise_draws,
-    tail_probabilities,
-)
+from rtwidgets.core.estimate import Estimate, summarise_draws, tail_probabilities
 from rtwidgets.core.estimator import Estimator
+from rtwidgets.core.facts import state
+from rtwidgets.core.notes import Note
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES
 from rtwidgets.core.uncertainty import Draws
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.estimators.sird.data import CASES, SERIES, Observed, from_logs
@@ -35,25 +33,29 @@ class SIRDEstimate(Estimate):
         observed: Observed,
         errors: Floats,
         smoothed: "Smoothed",
-        notes: list[str],
+        notes: list[Note],
         estimator: Estimator,
     ) -> None:
         self._observed, self._errors, self._smoothed = observed, errors, smoothed
         r, infections = smoothed.paths["r"], np.median(smoothed.paths["infections"], axis=1)
         if smoothed.effective_runs < _FEWEST_EFFECTIVE_RUNS:
-            notes = [
-                *notes,
-                "One or two runs of the filter outweigh the rest, so the bands are too "
-                "narrow. Use more particles, or parameters that suit the data.",
-            ]
+            words = (
+                "One or two runs of the filter outweigh the rest, so the bands are too narrow. Use "
+                "more particles, or parameters that suit the data."
+            )
+            notes = [*notes, Note("particles_collapsed", words)]
         has_data = observed.logs.notna().any(axis=1)
         until_last_data = has_data[::-1].cummax()[::-1]
-        modelled = Cases.of(pd.Series(infections, observed.logs.index, name="modelled infections"))
+        modelled = pd.Series(infections, observed.logs.index, name="modelled infections")
         super().__init__(
-            replace(modelled, notes=()),  # which are about counts that people reported
+            # Its notes would be about counts that people reported.
+            replace(Cases.of(state(modelled, cumulative=False)), notes=()),
             np.median(r, axis=1),
             distribution=Draws(np.sort(r.T, axis=0)),
-            reliable=until_last_data & (WEEK * infections >= FEWEST_RELIABLE_CASES),
+            reasons={
+                "gaps": ~until_last_data,
+                "few_cases": WEEK * infections < FEWEST_RELIABLE_CASES,
+            },
             details={
                 "log_likelihood": smoothed.log_likelihood,
                 "effective_runs": smoothed.effective_runs,

@@ -53,10 +53,11 @@ _DAILY = (
     "variances",  # the product of the variances that differ between particles
 )
 INHERITED_FIELDS = len(_INHERITED)
-BLOCK = np.dtype(
-    [(name, float, LANES) for name in (*_INHERITED, *_DAILY)]
-    + [(name, float, (len(SERIES), LANES)) for name in ("forecast", "var_forecast")]
-)
+_FIELDS = [
+    *((name, float, LANES) for name in (*_INHERITED, *_DAILY)),
+    *((name, float, (len(SERIES), LANES)) for name in ("forecast", "var_forecast")),
+]
+BLOCK = np.dtype((np.record, _FIELDS))  # a record, so that it has attributes without numba too
 Block: TypeAlias = Any  # numba reads a record's fields as attributes
 Swarm: TypeAlias = NDArray[Block]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtwidgets.core.arrays import Floats, centred_sum, runs
 from rtwidgets.core.cases import Cases
-from rtwidgets.core.quality import patterns
+from rtwidgets.core.quality.diagnosis import Diagnosis
 from rtwidgets.core.weekly import WEEK
 
 _WEEKS_USED = 6
@@ -19,10 +19,6 @@ _USUAL_DISPERSION = 0.05
 _LEAST_DISPERSION = 1e-6
 # Any more, and a whole week's reports would mostly fall on one day.
 _MOST_DISPERSION = 3.0
-# No epidemic triples in a day. The margin spares small counts.
-_DUMP_FACTOR = 3
-_DUMP_MARGIN = 20
-_DUMP_REACH = 2 * WEEK
 
 
 @dataclass(frozen=True)
@@ -78,27 +74,10 @@ def noise_of(counts: Floats) -> Noise:
     return Noise(factors, float(np.clip(dispersion, _LEAST_DISPERSION, _MOST_DISPERSION)))
 
 
-def unbatched_noise(cases: Cases) -> Noise:
-    """The scatter that is left once batches are shared among their days, and dumps cut down."""
-    return noise_of(unbatched(without_dumps(cases.counts)))
-
-
-def unbatched(counts: Floats) -> Floats:
-    """With each report shared evenly with the skipped days before it."""
-    even = counts.copy()
-    for skipped in runs(patterns.skipped_days(counts)):
+def unbatched_noise(cases: Cases, diagnosis: Diagnosis) -> Noise:
+    """The scatter that is left once faults are mended, and batches shared among their days."""
+    counts = diagnosis.mended(cases.counts)
+    for skipped in runs(diagnosis.skipped):
         batch = slice(skipped.start, skipped.stop + 1)
-        even[batch] = counts[batch].mean()
-    return even
-
-
-def without_dumps(counts: Floats) -> Floats:
-    """With any day that towers over the weeks around it put at their mean."""
-    even = unbatched(counts)
-    around = np.lib.stride_tricks.sliding_window_view(
-        np.pad(even, _DUMP_REACH), 2 * _DUMP_REACH + 1
-    )
-    others = np.delete(around, _DUMP_REACH, axis=1)
-    dumps = even > _DUMP_FACTOR * others.max(axis=1) + _DUMP_MARGIN
-    neighbours = centred_sum(np.ones(len(counts)), _DUMP_REACH) - 1
-    return np.where(dumps, others.sum(axis=1) / np.maximum(neighbours, 1), counts)
+        counts[batch] = counts[batch].mean()
+    return noise_of(counts)

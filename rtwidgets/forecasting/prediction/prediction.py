@@ -240,7 +240,7 @@ def _notes(estimate: Estimate, recent: Recent, days: int, is_nowcast: bool) -> I
             f"{recent.smoothed_week:,.0f}. The prediction starts between these two numbers.",
             days=cases.index[reported - WEEK : reported],
         )
-    if recent.silent_days:
+    if recent.is_overdue:
         silent = f"{recent.silent_days} days seem" if recent.silent_days > 1 else "day seems"
         yield Note(
             "unreported_days",

@@ -5,18 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtwidgets.core.arrays import Floats
-from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.estimate import Estimate, as_computed
+from rtwidgets.core.estimate import Estimate, as_computed, cleaning_of
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.forecasting.prediction.noise import without_dumps
 
 # Half a year shows how lively a series is.
 _DAYS_USED = 26 * WEEK
 _LONGEST_SILENCE = 4 * WEEK
-# Final zeros are a gap in reporting if their weekdays had this many cases in each week before.
-_CASES_THAT_RULE_OUT_NONE = 35
-_WEEKS_COMPARED = 2
 # An older R says less about next week than the counts themselves.
 _OLDEST_R_DAYS = 2 * WEEK
 # A day's growth at its fastest: halving or doubling within two days.
@@ -29,6 +24,8 @@ class Recent:
     """By day, up to the last one that was reported."""
     silent_days: int
     """From then to the end of the cases."""
+    is_overdue: bool
+    """Whether those days usually have a report."""
     smoothed_week: float
     """The method's own idea of the last week's total; NaN if it has none."""
     growth: float
@@ -41,8 +38,8 @@ class Recent:
 
 
 def recent_of(estimate: Estimate) -> Recent:
-    cases, details = estimate.cases, estimate.details
-    start, stop = int(np.argmax(cases.observed)), _end_of_reports(cases)
+    cases, (diagnosis, smoothed, set_aside) = estimate.cases, cleaning_of(estimate)
+    start, stop = int(np.argmax(cases.observed)), diagnosis.last_report + 1
     if len(cases) - stop > _LONGEST_SILENCE:
         raise InputError(
             f"Reporting seems to have stopped after {cases.calendar.words(cases.days[stop - 1])}, "
@@ -53,38 +50,15 @@ def recent_of(estimate: Estimate) -> Recent:
             f"A prediction needs {WEEK} days of reports, and there are {stop - start}."
         )
     used = slice(max(start, stop - _DAYS_USED), stop)
-    nothing = np.full(len(cases), np.nan)
-    smoothed = _by_day(details.get("cleaned"), nothing)
-    # Where the method has set a count aside, or knows it to be incomplete, its own value stands in.
-    # Not so for a whole week's total, whose leap or fall is too often real.
-    set_aside = (_by_day(details.get("outliers"), nothing) > 0) & ~cases.weekly
-    set_aside |= _by_day(details.get("completeness"), nothing) < 1
-    counts = np.where(set_aside & (smoothed >= 0), smoothed, cases.counts)
+    counts = np.where(set_aside & (smoothed >= 0), smoothed, diagnosis.mended(cases.counts))
     last_week = smoothed[stop - WEEK : stop].sum()
     return Recent(
-        counts=without_dumps(counts[used]),
+        counts=counts[used],
         silent_days=len(cases) - stop,
+        is_overdue=diagnosis.is_overdue,
         smoothed_week=float(last_week) if last_week >= 0 else np.nan,
         growth=_growth(estimate, stop),
     )
-
-
-def _end_of_reports(cases: Cases) -> int:
-    """The position after the last report, not counting final zeros that cannot be true."""
-    stop = int(np.flatnonzero(cases.observed)[-1]) + 1
-    first_zero = int(np.flatnonzero(np.r_[True, cases.reported[:stop] > 0])[-1])
-    zeros = np.arange(first_zero, min(stop, first_zero + WEEK))
-    if first_zero < _WEEKS_COMPARED * WEEK:
-        return stop
-    usual = min(cases.counts[zeros - WEEK * back].sum() for back in range(1, _WEEKS_COMPARED + 1))
-    return first_zero if usual >= _CASES_THAT_RULE_OUT_NONE else stop
-
-
-def _by_day(detail: object, otherwise: Floats) -> Floats:
-    """A detail that has a number for each day. Anyone's method may use its name for another."""
-    if isinstance(detail, np.ndarray) and detail.shape == otherwise.shape:
-        return detail.astype(float) if detail.dtype.kind in "biuf" else otherwise
-    return otherwise
 
 
 def _growth(estimate: Estimate, stop: int) -> float:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rtwidgets.codegen.code import script
 from rtwidgets.codegen.terms import Term, call, resolved
+from rtwidgets.core.facts import facts_of
 from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.saving import File
 from rtwidgets.widgets.shell.toolbar import Toolbar, file_stem
@@ -36,7 +37,7 @@ def _report(wanted: Wanted) -> File:
     keywords = {key: value for key, value in wanted.keywords.items() if value}
     subject = subject_of(wanted.data.value, True, {})
     if not wanted.about.source:
-        notes = subject.table.attrs.get("notes", ())
+        notes = facts_of(subject.table).notes
         subject = replace(subject, name=wanted.about.data, notes=notes)
     remake = script(call(report, wanted.data, name, **keywords))
     return File(name, compose(subject, remake, **resolved(keywords)).html)

@@ -7,12 +7,11 @@ from typing import Any
 
 from rtwidgets.codegen.terms import Term, given
 from rtwidgets.core import progress
-from rtwidgets.core.cases import Cases, Counts
+from rtwidgets.core.cases import Cases, Counts, prepare
 from rtwidgets.core.errors import attempt
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay
-from rtwidgets.core.quality.diagnosis import prepare_as_marked
 from rtwidgets.widgets.data.edits import LeftOutDays
 from rtwidgets.widgets.data.tables import as_table, described
 from rtwidgets.widgets.shell.provenance import Provenance
@@ -104,8 +103,8 @@ def _has_same_cases(one: FitRequest, other: FitRequest) -> bool:
 
 def _with_cases(request: FitRequest) -> MethodFits:
     counts: Any = request.term.value if request.term else request.cases
-    whole = prepare_as_marked(counts, request.imported)
+    whole = prepare(counts, request.imported)
     table = request.term or described(as_table(counts, request.imported))
     edited = request.edits.applied_to(table, whole)
-    cases = edited.known_to_be(prepare_as_marked(edited.value) if request.edits else whole)
+    cases = edited.known_to_be(prepare(edited.value) if request.edits else whole)
     return MethodFits(request, whole, edited, cases)

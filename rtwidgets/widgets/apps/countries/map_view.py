@@ -12,7 +12,7 @@ from rtwidgets.charts.figure_content import MapChart
 from rtwidgets.charts.live.panel import colour_legend
 from rtwidgets.charts.live.world_map import WorldMap
 from rtwidgets.core.days import number_days
-from rtwidgets.core.estimate import FEWEST_RELIABLE_CASES
+from rtwidgets.core.reasons import FEWEST_RELIABLE_CASES
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.widgets.elements.layout import set_visible, styled
 

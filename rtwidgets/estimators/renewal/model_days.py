@@ -17,7 +17,7 @@ _FEWEST_DAYS = 7
 Values = TypeVar("Values", Floats, Ints)
 
 
-class Timeline:
+class ModelDays:
     """The model starts one mean delay before the first case, and runs on after the last report."""
 
     def __init__(self, cases: Cases, seen: Observations, delay: Delay) -> None:
