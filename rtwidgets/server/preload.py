@@ -1,6 +1,7 @@
 """Runs in a visitor's kernel. Importing it does the slow part of opening an app ahead of time."""
 
 import gc
+from importlib import import_module
 from typing import Any
 
 import comm
@@ -9,11 +10,11 @@ import ipywidgets
 from ipykernel.comm.comm import BaseComm
 from IPython import get_ipython
 
-import rtwidgets as rt
+from rtwidgets.estimators import Renewal
 
-for name in ("pages", "Explorer", "Forecaster", "Lab", "Policy"):
-    getattr(rt, name)
-rt.Renewal().fit([90, 110] * 20).to_frame()
+for name in ("course.pages", "apps.explorer", "apps.forecaster", "apps.lab", "apps.policy"):
+    import_module(f"rtwidgets.widgets.{name}")
+Renewal().fit([90, 110] * 20).to_frame()
 gc.freeze()  # or each forked kernel's collector would copy the memory that they share
 
 

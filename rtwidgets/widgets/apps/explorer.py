@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from rtwidgets.estimators import Method
 from rtwidgets.widgets.data.tables import CountsTable
 from rtwidgets.widgets.shell.reporting import Wanted, add_report
-from rtwidgets.widgets.single.dataset_dashboard import DatasetDashboard
+from rtwidgets.widgets.single.one_region_page import OneRegionPage
 
 
-class Explorer(DatasetDashboard):
+class Explorer(OneRegionPage):
     """Choose a data set, a region and a method, or lay several methods over each other.
 
-    `dataset` may start as your own cases, which then go by "own", as an upload does. Methods go
-    by their class names. `estimators` adds your own to the list.
+    `dataset` may start as your own cases, which then go by "own", as an upload does. `method` is a
+    name, a class or an instance. `estimators` adds your own to the list.
     """
 
     def __init__(
@@ -20,19 +20,19 @@ class Explorer(DatasetDashboard):
         dataset: str | CountsTable = "sars2003",
         *,
         region: str | None = None,
-        method: str | None = None,
+        method: Method | None = None,
         compare: bool = False,
         estimators: Iterable[Method] = (),
     ) -> None:
         super().__init__(dataset, method, estimators)
         self.compare = compare
         self._sidebar.children = [
-            *(self._data.menu, self._region_menu, self._credit),
-            *self._data.own_data_controls,
+            *(self._data.menu, self._region_menu, self._data.credit),
+            *self._own_data_controls,
             *self._fit_controls,
         ]
         add_report(self._toolbar, "A situation report on this region", self._wanted_report)
-        self._open_on(region)
+        self._open(region)
 
     def _wanted_report(self) -> Wanted:
         outcome = self._pipeline.result_of(self._fitting)

@@ -7,8 +7,9 @@ from rtwidgets.analysis.intervals.fit import fit_interval
 from rtwidgets.analysis.intervals.interval import answer_of, assumptions_of
 from rtwidgets.charts.live.panel import Panel
 from rtwidgets.charts.small import lag_chart
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.lags import Delay, GenerationTime, preset_titles
+from rtwidgets.core.notes import for_page
 from rtwidgets.readers.generation import read_lags
 from rtwidgets.readers.pairs import read_pairs
 from rtwidgets.readers.roles.decisions import Unread
@@ -105,7 +106,7 @@ class LagEditor(ipw.VBox):
             self._set(make(**self._moments() | moments))
         except InputError as error:
             self._show()
-            self._source.say(str(error))
+            self._source.say(plain_words(error).for_page)
 
     def _read(self, upload: Upload) -> None:
         try:
@@ -120,12 +121,17 @@ class LagEditor(ipw.VBox):
                 if isinstance(error, Unread) and error.decisions.question
                 else ""
             )
-            self._source.say(f"{upload.name} was not used. {error}{hint}")
+            self._source.say(f"{upload.name} was not used. {plain_words(error).for_page}{hint}")
 
     def _fitted(self, upload: Upload) -> GenerationTime | Delay:
         interval = fit_interval(read_pairs(upload.data))
         lags = interval.generation if self._kind is GenerationTime else interval.delay
-        said = [f"{upload.name}:", assumptions_of(interval), answer_of(interval), *interval.notes]
+        said = [
+            f"{upload.name}:",
+            assumptions_of(interval),
+            answer_of(interval),
+            *map(for_page, interval.notes),
+        ]
         self._table, self._table_source = lags, " ".join(said)
         return lags
 

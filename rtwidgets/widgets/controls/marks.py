@@ -6,7 +6,7 @@ from functools import partial
 import ipywidgets as ipw
 
 from rtwidgets.charts.options import events_text
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.widgets.elements.binding import Binding
 from rtwidgets.widgets.elements.layout import Text, fold
 from rtwidgets.widgets.elements.menu import Menu
@@ -42,4 +42,4 @@ def _store(set_events: Callable[[str], None], hint: Text, typed: str) -> None:
         set_events(typed)
         hint.say(_HINT)
     except InputError as error:
-        hint.say(str(error))
+        hint.say(plain_words(error).for_page)

@@ -1,16 +1,17 @@
 """An app's methods, each with its own settings and controls."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import ipywidgets as ipw
 import traitlets
 
-from rtwidgets.core.errors import known
+from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimator import Estimator, changed_values, parameters_of, values_of
 from rtwidgets.core.labels import differing_parameters, method_labels
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.estimators import BUILT_IN, Method, as_estimator
+from rtwidgets.estimators import BUILT_IN, Method, as_estimator, method_named
 from rtwidgets.widgets.controls.parameters import parameter_controls
 from rtwidgets.widgets.controls.traits import LinkField, add_parameter_traits, link_fields
 from rtwidgets.widgets.elements.layout import fold, set_visible
@@ -27,19 +28,29 @@ class ByMethod(dict[str, Value]):
     """
 
     def __missing__(self, name: str) -> Value:
-        return self[self._key(name, KeyError)]
+        if key := self.key_for(name):
+            return self[key]
+        raise KeyError(name)
 
-    def _key(self, name: str, otherwise: type[Exception] | None = None) -> str:
-        keys = [key for key in self if key.partition(" ")[0] == name]
-        if not keys and otherwise:
-            raise otherwise(name)
-        return keys[-1] if keys else known("method", name, self)
+    def key_for(self, name: str) -> str | None:
+        keys = [key for key in self if name in (key, key.partition(" ")[0])]
+        return keys[-1] if keys else None
 
 
-def on_offer(own: Iterable[Method]) -> ByMethod[Estimator]:
+def own_methods(estimators: Iterable[Method], chosen: Iterable[Method]) -> list[Estimator]:
+    """A user's `estimators`, and then any chosen method that would not otherwise be on offer."""
+    own = list(map(as_estimator, estimators))
+    for method in chosen:
+        is_offered_class = method in (*BUILT_IN, *map(type, own))
+        if not (isinstance(method, str) or is_offered_class or method in own):
+            own.append(as_estimator(method))
+    return own
+
+
+def on_offer(own: Iterable[Estimator]) -> ByMethod[Estimator]:
     """The built-in methods and a user's own, which replace any built-in one of the same name."""
     by_class: dict[str, list[Estimator]] = {method.__name__: [] for method in BUILT_IN}
-    for estimator in dict.fromkeys(map(as_estimator, own)):
+    for estimator in dict.fromkeys(own):
         by_class.setdefault(type(estimator).__name__, []).append(estimator)
     for method in BUILT_IN:
         by_class[method.__name__] = by_class[method.__name__] or [method()]
@@ -48,8 +59,19 @@ def on_offer(own: Iterable[Method]) -> ByMethod[Estimator]:
     return ByMethod(zip(keys, starts, strict=True))
 
 
-def method_key(offered: ByMethod[Value], name: str) -> str:
-    return name if name in offered else offered._key(name)
+def method_key(offered: ByMethod[Estimator], method: Method) -> str:
+    """The key of an offered method, given as a name, a class or an instance."""
+    if isinstance(method, str):
+        name = method
+        if not offered.key_for(name):
+            with suppress(InputError):  # the error below lists the user's own methods too
+                name = method_named(name).__name__
+    elif isinstance(method, type):
+        name = method.__name__
+    else:
+        estimator = as_estimator(method)
+        name = next((key for key, start in offered.items() if start == estimator), repr(estimator))
+    return offered.key_for(name) or known("method", name, offered)
 
 
 def captions_of(offered: Mapping[str, Estimator]) -> dict[str, str]:
@@ -100,8 +122,8 @@ class MethodSettings(traitlets.HasTraits):
 class Methods:
     """With `sharing`, they all take that app's `generation` and `delay` traits for their own."""
 
-    def __init__(self, own: Iterable[Method], sharing: traitlets.HasTraits | None = None) -> None:
-        self.own = list(map(as_estimator, own))
+    def __init__(self, own: list[Estimator], sharing: traitlets.HasTraits | None = None) -> None:
+        self.own = own
         self.starts = on_offer(self.own)
         self.captions = captions_of(self.starts)
         every = list(self.starts.values())
@@ -110,8 +132,13 @@ class Methods:
         )
         self._sharing = sharing
 
-    def key(self, name: str) -> str:
-        return method_key(self.starts, name)
+    def key(self, method: Method) -> str:
+        return method_key(self.starts, method)
+
+    def given_lags(self, key: str) -> dict[str, object]:
+        """The lags that the user gave this method, by the names of the app's shared traits."""
+        shared, given = self.settings[key]._shared, changed_values(self.starts[key])
+        return {role: given[name] for name, role in shared.items() if name in given}
 
     def observe(self, on_change: Callable[..., None]) -> None:
         for settings in self.settings.values():
@@ -177,6 +204,12 @@ def tick_boxes(
     for box in boxes.values():
         box.observe(store, "value")
     return list(boxes.values())
+
+
+class MethodTrait(traitlets.TraitType[str, Method]):
+    """Holds the key of a method. Its page's validator turns a class or an instance into one."""
+
+    default_value = ""
 
 
 class MethodControls(ipw.VBox):

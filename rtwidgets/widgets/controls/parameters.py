@@ -6,7 +6,7 @@ from math import log10
 import ipywidgets as ipw
 import traitlets
 
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.core.parameters import Parameter, ParameterValue
 from rtwidgets.widgets.controls.lag_editor import LagEditor
@@ -43,7 +43,7 @@ def bound_control(
             message = ""
         except InputError as error:
             show()
-            message = str(error)
+            message = plain_words(error).for_page
         if problem:
             problem.say(message)
 

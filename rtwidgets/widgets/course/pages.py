@@ -1,17 +1,18 @@
 """The frame of the apps: a header for each page, a chart for lessons, and the landing page."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from IPython.display import HTML
 
-from rtwidgets import datasets
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.estimator import Estimator, description_of, pen_of
 from rtwidgets.core.parameters import number
 from rtwidgets.core.pens import GREY
+from rtwidgets.datasets import info, load
+from rtwidgets.datasets.catalogue import CATALOGUE
 from rtwidgets.estimators import BUILT_IN
 from rtwidgets.estimators.cori import Cori
 from rtwidgets.estimators.sird import SIRD
@@ -23,13 +24,12 @@ from rtwidgets.widgets.course.questions.answers import Choice, Curve, Number, Wo
 from rtwidgets.widgets.course.questions.worksheet import Worksheet
 from rtwidgets.widgets.elements.layout import stylesheet
 from rtwidgets.widgets.shell.figure_widget import is_under_voila
+from rtwidgets.widgets.shell.page import figure_of, shared
 
 if TYPE_CHECKING:
     from ipywidgets import DOMWidget
-    from matplotlib.figure import Figure
 
     from rtwidgets.simulate.outbreak import Outbreak
-    from rtwidgets.widgets.shell.page import App
 
 __all__ = [
     "Choice",
@@ -126,23 +126,6 @@ def line_list(outbreak: "Outbreak", week: int) -> "DOMWidget":
     return LineListView(outbreak, week)
 
 
-def shared(make_app: "Callable[[], App]") -> "App":
-    """An app. Under Voilà it opens as its link says, and has a Share button."""
-    from rtwidgets.widgets.shell.page import opened_from_link
-
-    return opened_from_link(make_app)
-
-
-def figure_of(make_app: "Callable[[], App]", settings: Mapping[str, Any]) -> "Figure":
-    """The figure that an app gives with these settings, which are those of its share links.
-
-    An app's exported Python ends with this.
-    """
-    from rtwidgets.widgets.shell import page
-
-    return page.figure_of(make_app, settings)
-
-
 def landing() -> HTML:
     """What the toolkit offers, with a link to each app."""
     every_method: list[type[Estimator]] = [*BUILT_IN, SIRD]
@@ -157,9 +140,9 @@ def landing() -> HTML:
     )
     first_lesson = f"course/{LESSONS[0].page}.ipynb"
     rows = "".join(
-        f"<tr><td>{escape(info.title)}</td><td>{escape(info.source)}</td>"
-        f"<td>{escape(info.licence)}</td></tr>"
-        for info in map(datasets.info, datasets.names())
+        f"<tr><td>{escape(each.title)}</td><td>{escape(each.source)}</td>"
+        f"<td>{escape(each.licence)}</td></tr>"
+        for each in CATALOGUE.values()
     )
     return HTML(
         f"""{_header("")}
@@ -226,8 +209,8 @@ def _themed_link(page: str, text: str, style: str) -> str:
 
 def _picture() -> str:
     """A sketch of a real estimate. Plain SVG appears long before a widget would."""
-    cases = datasets.load("sars2003")
-    frame = Cori(generation=datasets.info("sars2003").generation).fit(cases).to_frame()
+    cases = load("sars2003")
+    frame = Cori(generation=info("sars2003").generation).fit(cases).to_frame()
     x = np.linspace(0, 480, len(frame))
     kept = frame["reliable"].cummax().to_numpy() & frame["reliable"][::-1].cummax().to_numpy()[::-1]
     r, lower, upper = (

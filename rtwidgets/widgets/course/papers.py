@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from IPython.display import HTML, display
 
-from rtwidgets import datasets
 from rtwidgets.core.errors import known
 from rtwidgets.core.words import listing, signed
+from rtwidgets.datasets import DownloadError, info, load
 
 
 class RealData:
@@ -19,8 +19,8 @@ class RealData:
     def __init__(self, names: Iterable[str]) -> None:
         self._names, self._tables, self._reason = list(names), {}, ""
         try:
-            self._tables = {name: datasets.load(name) for name in self._names}
-        except datasets.DownloadError as error:
+            self._tables = {name: load(name) for name in self._names}
+        except DownloadError as error:
             from rtwidgets.widgets.data.sources import logged
 
             self._reason = logged(error)
@@ -28,7 +28,7 @@ class RealData:
     def __getitem__(self, name: str) -> pd.DataFrame:
         known("data set", name, self._names)
         if self._reason:
-            raise datasets.DownloadError(self._reason)
+            raise DownloadError(self._reason)
         return self._tables[name].copy()
 
     def at_hand(self, needed_for: str) -> bool:
@@ -43,7 +43,7 @@ class RealData:
                 "Only the simulations on this page are shown. The text gives the results of a run "
                 f"on the real data. {self._reason}"
             )
-        sources = dict.fromkeys(datasets.info(name).source for name in self._names)
+        sources = dict.fromkeys(info(name).source for name in self._names)
         return f'<p class="rtw rtw-credit">Data: {escape(". ".join(sources))}.</p>'
 
     def __repr__(self) -> str:

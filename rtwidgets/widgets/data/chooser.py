@@ -1,125 +1,110 @@
-"""Which cases an app shows, and what it assumes about them. Every app of cases has one."""
+"""Which data a page shows: a data set from a menu, or an upload."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
-import ipywidgets as ipw
 import traitlets
 
-from rtwidgets import datasets
 from rtwidgets.core.errors import known
-from rtwidgets.core.estimator import Estimator, parameters_of
-from rtwidgets.core.lags import GenerationTime, preset_titles
+from rtwidgets.datasets import info, names
 from rtwidgets.datasets.dataset import Dataset
-from rtwidgets.widgets.controls.methods import Adapter, Methods
-from rtwidgets.widgets.data.source_chooser import Load, SourceChooser
-from rtwidgets.widgets.data.sources import OWN, Source
-from rtwidgets.widgets.data.upload import OF_CASES, UploadReader
-from rtwidgets.widgets.elements.layout import set_visible
+from rtwidgets.widgets.data.sources import OWN, Source, loading_stage, published, published_or
+from rtwidgets.widgets.data.upload import UploadPanel, UploadReader
+from rtwidgets.widgets.elements.layout import Text
 from rtwidgets.widgets.elements.menu import Menu
 from rtwidgets.widgets.shell.pipeline import Pipeline
 
-_ONE_PAPERS_OWN = ("covid19_hotz", "covid19_koyama")
-_DISEASES = {"": "Choose one…"} | {
-    name: title
-    for name, title in preset_titles(GenerationTime).items()
-    if name not in _ONE_PAPERS_OWN
-}
-_WHICH_DISEASE = (
-    "Which disease is this?\nThese numbers assume COVID-19's generation time, and are wrong for "
-    "any other disease. Choose yours under the upload button, or set the generation time."
-)
+Load = Callable[[str, Source | None], Source]
+"""Takes a data set's name, and the user's own data if that is what the name stands for."""
 
 
-class DataChooser(SourceChooser):
-    """Follows the app's `dataset` and `disease` traits. `stage` goes first in its pipeline."""
+class DataOffer(NamedTuple):
+    """The data that a page offers: its data sets, how they load, and how an upload is read."""
+
+    names: Sequence[str]
+    load: Load
+    reader: UploadReader
+    trait: str = "dataset"
+    label: str = "Data set"
+
+
+def datasets_where(holds: Callable[[Dataset], object]) -> list[str]:
+    return [name for name in names() if holds(info(name))]
+
+
+def with_stand_in(simulated: str) -> Load:
+    """Load a data set, or this simulated one if it cannot be had."""
+    return lambda name, own: own or published_or(name, partial(published, simulated))
+
+
+class DataChooser:
+    """The menu and the upload for one of a page's traits, and the stage that loads the choice."""
 
     def __init__(
         self,
-        names: Iterable[str],
+        page: traitlets.HasTraits,
+        pipeline: Pipeline,
+        offer: DataOffer,
         own: Source | None,
-        methods: Methods,
-        load: Load,
         on_loaded: Callable[[Source], None],
-        reader: UploadReader = OF_CASES,
     ) -> None:
-        super().__init__(names, own, load, on_loaded, reader)
-        self._methods = methods
-        self._adapt: Adapter | None = None
-        """What was last assumed, by which to tell what the user has changed since."""
-
-    def bind(self, app: traitlets.HasTraits, pipeline: Pipeline) -> None:
-        super().bind(app, pipeline)
-        self._disease_menu: Menu[str] = Menu(
-            "Disease", partial(setattr, app, "disease"), "It gives the generation time"
-        )
-        app.observe(self._choose_disease, "disease")
+        self._page, self._pipeline, self._offer = page, pipeline, offer
+        self._own, self._on_loaded, self._stood_in_for = own, on_loaded, ""
+        self.stage = loading_stage(self._plan, self._adopt)
+        self.menu: Menu[str] = Menu(offer.label, partial(setattr, page, offer.trait))
+        self.credit = Text("rtw-small")
+        self.preview = UploadPanel(self._use_own, offer.reader)
+        self.upload_controls = [self.preview.picker, self.preview.reopen]
+        page.observe(self._choose, offer.trait)
 
     @property
-    def own_data_controls(self) -> list[ipw.DOMWidget]:
-        return [self.preview.picker, self._disease_menu, self.preview.reopen]
+    def name(self) -> str:
+        return getattr(self._page, self._offer.trait)
 
-    def valid(self, trait: str, value: str) -> str:
-        if trait == "disease":
-            return value and known("disease", value, [name for name in _DISEASES if name])
-        return self.valid_name(value)
+    @property
+    def source(self) -> Source:
+        """The chosen data. Waits for them to load."""
+        return self._pipeline.result_of(self.stage)
 
-    def assume_region(self, region: str) -> None:
-        """Give the methods the holidays of a data set's region."""
-        if info := self.source.info:
-            self._adapt = partial(info.adapt, region=region)
-            self._methods.assume(lambda method: method.adapted_to(holidays=info.holidays(region)))
+    def valid_name(self, name: str) -> str:
+        return known(f"data set of {self._offer.reader.noun}", name, self._captions())
 
-    def banner(self, estimators: Sequence[Estimator]) -> str:
-        """What must be said above these methods' results."""
-        source = self.source
-        if source.info or self._setting("disease"):
-            return source.banner
-        is_guess = any(
-            _assume_disease("", each) == each for each in estimators if _has_generation_time(each)
-        )
-        return _WHICH_DISEASE if is_guess else ""
+    def reload(self) -> None:
+        self._pipeline.rerun(self.stage)
 
-    def _setting(self, trait: str) -> str:
-        return getattr(self._app, trait)
+    def remade_from(self) -> object:
+        """The argument of the call that makes the page anew."""
+        return self.name if self.source.info else self.source.cases
 
-    def _choose_dataset(self, _: object = None) -> None:
-        self._disease_menu.show(_DISEASES, self._setting("disease"))
-        set_visible(self._disease_menu, self._name == OWN)
-        super()._choose_dataset()
+    def _captions(self) -> dict[str, str]:
+        captions = {OWN: self._own.title} if self._own else {}
+        captions |= {name: info(name).title for name in self._offer.names}
+        if name := self._stood_in_for:
+            captions[name] = f"Simulated, in place of {captions[name]}"
+        return captions
 
-    def _choose_disease(self, change: traitlets.Bunch) -> None:
-        self._disease_menu.show(_DISEASES, change.new)
+    def _choose(self, _: object = None) -> None:
+        self.menu.show(self._captions(), self.name)
+        if self.name != OWN:
+            self.preview.hide()  # it would stand above another data set's curve
+        self.reload()
+
+    def _use_own(self, source: Source) -> None:
+        self._own = source
         with self._pipeline.hold():
-            with self._pipeline.lock:
-                source = self.stage.result
-                if self._name == OWN and source and not source.info:
-                    self._adapt = _own_assumptions(change.new).adapt
-                    self._methods.assume(partial(_assume_disease, change.new))
-            self._pipeline.rerun_after(self.stage)
+            self._page.set_trait(self._offer.trait, OWN)
+            self._choose()
+
+    def _plan(self) -> Callable[[], Source]:
+        return partial(self._offer.load, self.name, self._own if self.name == OWN else None)
 
     def _adopt(self, source: Source) -> None:
-        """A user's file keeps what they chose themselves, but nothing of another outbreak's."""
-        previous = None if source.info else self._adapt
-        self._adapt = (source.info or _own_assumptions(self._setting("disease"))).adapt
-        self._methods.assume(self._adapt, unless_changed_from=previous)
-        super()._adopt(source)
-
-
-def _own_assumptions(disease: str) -> Dataset:
-    """No delay, since nothing says how a user's counts are dated; and the papers' thresholds."""
-    covid = datasets.info("simulated")
-    if disease in ("", "covid19"):
-        return covid
-    generation = GenerationTime.preset(disease)
-    return replace(covid, generation=generation, days_infectious=round(generation.mean, 1))
-
-
-def _assume_disease(disease: str, method: Estimator) -> Estimator:
-    assumed = _own_assumptions(disease)
-    return method.adapted_to(assumed.generation, days_infectious=assumed.days_infectious)
-
-
-def _has_generation_time(method: Estimator) -> bool:
-    return any(each.role == "generation" for each in parameters_of(method).values())
+        dataset = source.info
+        self._stood_in_for = self.name if dataset and dataset.name != self.name else ""
+        self.menu.show(self._captions(), self.name)
+        credit = f"Source: {dataset.source}. Licence: {dataset.licence}." if dataset else ""
+        if credit and "dates" in source.companions:
+            credit += f" Lockdowns: {info('npi_dates').source}."
+        self.credit.say(credit)
+        self._on_loaded(source)

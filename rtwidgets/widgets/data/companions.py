@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
-from rtwidgets import datasets, simulate
 from rtwidgets.analysis.validation import mobility_index
 from rtwidgets.codegen.terms import Blanked, Term, call, given
+from rtwidgets.datasets import DownloadError, info
+from rtwidgets.simulate import panel
 from rtwidgets.widgets.data.sources import Source, logged, published, published_or
 
 SIMULATED = "simulated"
@@ -28,8 +30,9 @@ def regions_source(name: str, own: Source | None, wanted: Iterable[str]) -> Sour
     return _with(source, wanted) if name in _COVID_BY_COUNTRY and not source.banner else source
 
 
-def with_lockdowns(source: Source) -> Source:
-    """For a page of one region, which can do without them."""
+def with_lockdowns(name: str, own: Source | None) -> Source:
+    """The data for a page of one region, with the dates of lockdowns if they can be had."""
+    source = own or published_or(name, partial(published, SIMULATED))
     has_some = source.info and source.info.name in (*_COVID_BY_COUNTRY, "rki_cases")
     found = _with(source, ["dates"], quietly=True) if has_some else source
     return replace(source, companions=found.companions)
@@ -41,7 +44,7 @@ def _with(source: Source, wanted: Iterable[str], quietly: bool = False) -> Sourc
     for name in wanted:
         try:
             found = published(_DATASETS.get(name, name))
-        except datasets.DownloadError as error:
+        except DownloadError as error:
             banner = "" if quietly else f"Some parts of this page lack their data.\n{logged(error)}"
             break  # the next would wait for the same time-out
         terms = _prepared(name, found.data)
@@ -66,18 +69,17 @@ def _prepared(name: str, table: Term[pd.DataFrame]) -> dict[str, Term[pd.DataFra
 
 
 def _simulated() -> Source:
-    panel = call(simulate.panel).named("panel")
-    cases, dates = panel.value.cases, panel.value.interventions
+    simulated = call(panel).named("panel")
+    cases, dates = simulated.value.cases, simulated.value.interventions
     in_force = 100 * (cases.index.to_numpy()[:, None, None] >= dates.to_numpy()).mean(axis=2)
     tables = {
-        "dates": panel.attribute("interventions"),
-        "mobility": panel.attribute("mobility"),
-        "deaths": panel.attribute("deaths"),
-        "countries": panel.attribute("population").call("to_frame", "population"),
+        "dates": simulated.attribute("interventions"),
+        "mobility": simulated.attribute("mobility"),
+        "deaths": simulated.attribute("deaths"),
+        "countries": simulated.attribute("population").call("to_frame", "population"),
         "stringency": given(pd.DataFrame(in_force, cases.index, cases.columns)),
     }
-    info = datasets.info(SIMULATED)
+    dataset = info(SIMULATED)
     companions = {name: table.named(name) for name, table in tables.items()}
-    return Source(
-        info.title, panel.attribute("cases"), info, companions=companions, credited=[info]
-    )
+    data = simulated.attribute("cases")
+    return Source(dataset.title, data, dataset, companions=companions, credited=[dataset])

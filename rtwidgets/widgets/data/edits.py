@@ -12,7 +12,8 @@ from rtwidgets.codegen.terms import Blanked, Term
 from rtwidgets.core.arrays import Ints
 from rtwidgets.core.cases import Cases, has_imported_column
 from rtwidgets.core.days import Calendar, DayLabel, number_days
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.core.words import counted
 from rtwidgets.widgets.controls.parameters import bound_control
@@ -54,12 +55,15 @@ class LeftOutDays:
         key = (labels, "local") if has_imported_column(table.value) else labels
         return Blanked("cases", table, key, "masked")
 
-    def notes(self, cases: Cases) -> list[str]:
-        notes = []
-        if len(days := _numbered(self.masked, cases.calendar)):
-            notes.append(f"Masked, as not reported: {', '.join(map(cases.calendar.words, days))}.")
+    def notes(self, cases: Cases) -> list[Note]:
+        notes, calendar = [], cases.calendar
+        if len(days := _numbered(self.masked, calendar)):
+            words = f"Masked, as not reported: {', '.join(map(calendar.words, days))}."
+            notes.append(Note("masked", words, days=calendar.index(days)))
         if self.trim_days:
-            notes.append(f"The estimate leaves out the last {counted(self.trim_days, 'day')}.")
+            words = f"The estimate leaves out the last {counted(self.trim_days, 'day')}."
+            dropped = cases.days[-1] + np.arange(1, self.trim_days + 1)
+            notes.append(Note("trimmed", words, days=calendar.index(dropped)))
         return notes
 
 
@@ -114,4 +118,4 @@ class LeftOutControls(ipw.Accordion):
         try:
             self._holder.masked = [int(word) if word.isdecimal() else word for word in words]
         except InputError as error:
-            self._hint.say(str(error))
+            self._hint.say(plain_words(error).for_page)

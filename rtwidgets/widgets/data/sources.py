@@ -9,13 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from rtwidgets import datasets
 from rtwidgets.analysis.totals import all_regions
 from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.cases import ALL_REGIONS, has_imported_column, split_regions
+from rtwidgets.core.facts import carry, facts_of
 from rtwidgets.core.pairs import is_pairs
+from rtwidgets.datasets import DownloadError, info, load
 from rtwidgets.datasets.dataset import Dataset
-from rtwidgets.forecasting.reports import is_reports
+from rtwidgets.forecasting.reports import is_reports, regions_in
 from rtwidgets.widgets.data.tables import CountsTable, described
 from rtwidgets.widgets.shell.figure_widget import is_under_voila
 from rtwidgets.widgets.shell.pipeline import Job, Stage
@@ -59,9 +60,12 @@ class Source:
 
     @property
     def region_names(self) -> list[str]:
-        """Those of `regions`, and then their total."""
-        has_total = len(self.regions) == 1 or ALL_REGIONS in self.regions
-        return [*self.regions, *([] if has_total else [ALL_REGIONS])]
+        """The names of the regions, and then of their total."""
+        of_reports = is_reports(self.frame)
+        names = (regions_in(self.frame) or [""]) if of_reports else list(self.regions)
+        # The published reports list their totals themselves.
+        has_total = len(names) == 1 or ALL_REGIONS in names or (of_reports and self.info)
+        return names if has_total else [*names, ALL_REGIONS]
 
     @cached_property
     def total(self) -> Term[pd.DataFrame]:
@@ -80,7 +84,7 @@ class Source:
 
     @property
     def first_region(self) -> str:
-        return self.info.region if self.info else next(iter(self.regions))
+        return self.info.region if self.info else self.region_names[0]
 
     def term_for(self, region: str) -> Term[Any] | None:
         """None where only that region's own numbers need be listed."""
@@ -94,21 +98,21 @@ class Source:
 
 def published(name: str) -> Source:
     """Raises `DownloadError` if it cannot be had."""
-    info, data = datasets.info(name), call(datasets.load, name)
-    return Source(info.title, data.known_to_be(data.value), info, credited=[info])
+    dataset, data = info(name), call(load, name)
+    return Source(dataset.title, data.known_to_be(data.value), dataset, credited=[dataset])
 
 
 def published_or(name: str, stand_in: Callable[[], Source], what: str = "data") -> Source:
     try:
         return published(name)
-    except datasets.DownloadError as error:
-        title = datasets.info(name).title
+    except DownloadError as error:
+        title = info(name).title
         return replace(
             stand_in(), banner=f"These are simulated {what}, not “{title}”.\n{logged(error)}"
         )
 
 
-def logged(error: datasets.DownloadError) -> str:
+def logged(error: DownloadError) -> str:
     """Log an error that holds addresses and the server's paths, and say what a visitor may see."""
     if is_under_voila():  # the kernel's own stream would go to the page, and not to the host
         print(f"rtwidgets: {error}", file=sys.__stderr__, flush=True)
@@ -122,6 +126,11 @@ def logged(error: datasets.DownloadError) -> str:
 
 def own_source(data: pd.DataFrame, title: str = "Your cases") -> Source:
     return Source(title, described(data), is_spelt_out=True)
+
+
+def own_cases(cases: CountsTable) -> Source:
+    """A copy of a user's Series or frame, with all that is known about it."""
+    return own_source(carry(facts_of(cases), pd.DataFrame(cases).copy()))
 
 
 def loading_stage(

@@ -2,18 +2,19 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, TypeVar, Union
+from typing import Any, TypeVar, Union, cast
 
 import pandas as pd
 
-from rtwidgets import datasets
 from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.cases import Counts, split_imported
 from rtwidgets.core.days import number_days
+from rtwidgets.core.facts import carry, facts_of
+from rtwidgets.datasets import DownloadError, load, names
 
 CountsTable = Union["pd.Series[Any]", pd.DataFrame]
 AnyTable = TypeVar("AnyTable", bound=CountsTable)
-_load = lru_cache(maxsize=2)(datasets.load)
+_load = lru_cache(maxsize=2)(load)
 
 
 def as_table(cases: Counts, imported: Counts | None) -> CountsTable:
@@ -27,8 +28,7 @@ def as_table(cases: Counts, imported: Counts | None) -> CountsTable:
         columns = {"local": table, "imported": matched.reindex(table.index, fill_value=0)}
         table = pd.DataFrame(columns)
         table.columns.name = local.name
-    table.attrs = local.attrs
-    return table.sort_index()
+    return carry(facts_of(local), cast(Any, table.sort_index()))
 
 
 def _by_day(series: "pd.Series[Any]") -> "pd.Series[float]":
@@ -42,16 +42,16 @@ def described(table: AnyTable) -> Term[AnyTable]:
 
 
 def _from_dataset(table: CountsTable) -> Term[Any] | None:
-    name = getattr(table, "attrs", {}).get("dataset")
-    if not isinstance(name, str) or name not in datasets.names():
+    name = facts_of(table).dataset
+    if name not in names():
         return None
     try:
-        term: Term[Any] = call(datasets.load, name).known_to_be(_load(name))
-    except datasets.DownloadError:
+        term: Term[Any] = call(load, name).known_to_be(_load(name))
+    except DownloadError:
         return None
     if isinstance(table, pd.Series) and table.name in term.value:
         term = term[table.name]
-    # pandas keeps `attrs` through arithmetic, so the values themselves must be compared.
+    # pandas keeps the facts through arithmetic, so the values themselves must be compared.
     if term.value.equals(table):
         return term
     if len(table) and table.index.dtype.kind == term.value.index.dtype.kind:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
-from html import escape
 from typing import NamedTuple
 
 import ipywidgets as ipw
@@ -11,6 +10,7 @@ import pandas as pd
 
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.core.facts import facts_of
 from rtwidgets.forecasting.reports import is_reports
 from rtwidgets.readers.cases import Reading, interpret, read_cases
 from rtwidgets.readers.options import Options
@@ -30,6 +30,7 @@ from rtwidgets.widgets.data.reading_menus import (
 from rtwidgets.widgets.data.sources import Source, own_source
 from rtwidgets.widgets.elements.browser import FilePicker, Upload
 from rtwidgets.widgets.elements.layout import Text, button, set_visible, styled
+from rtwidgets.widgets.shell.page import notes_html
 from rtwidgets.widgets.shell.pipeline import Job, Pipeline, Stage
 
 _PREVIEW_ROWS = 4
@@ -159,12 +160,13 @@ class UploadPanel(ipw.VBox):
             self._grid.show(decisions)
         self._last, name = attempt, attempt.upload.name
         if attempt.reading is None:
+            assert attempt.error
             # The messages name Python's keywords; here each has a menu.
             hint = "\nThe menus below set these options." if attempt.table else ""
             menus = attempt.table is not None or attempt.options != Options()
             self._say(
                 f"{name}: not used. The charts are unchanged.",
-                f"{attempt.error}{hint}",
+                f"{plain_words(attempt.error).for_page}{hint}",
                 menus=menus,
             )
             return
@@ -182,7 +184,6 @@ def _source(reader: UploadReader, attempt: _ReadingAttempt, cases: pd.DataFrame)
 
 
 def _summary(cases: pd.DataFrame) -> str:
-    notes = "".join(f"<li>{escape(note)}</li>" for note in cases.attrs["notes"])
     table = cases.to_html(
         max_rows=_PREVIEW_ROWS,
         max_cols=_PREVIEW_COLUMNS,
@@ -193,4 +194,4 @@ def _summary(cases: pd.DataFrame) -> str:
         float_format="{:,.10g}".format,
         escape=True,
     )
-    return f"<ul>{notes}</ul><div>{table}</div>"
+    return f"{notes_html(facts_of(cases).notes)}<div>{table}</div>"

@@ -7,6 +7,8 @@ from typing import TypeVar
 
 import ipywidgets as ipw
 
+from rtwidgets.core.notes import for_page
+
 AnyWidget = TypeVar("AnyWidget", bound=ipw.DOMWidget)
 STATIC = Path(__file__).with_name("static")
 
@@ -49,6 +51,8 @@ class Text(ipw.HTML):
         styled(self, *classes)
 
     def say(self, text: str) -> None:
+        """Show this text. A note is shown in its words for the reader of a page."""
+        text = for_page(text)
         self.value = f'<p role="{self._role}">{escape(text)}</p>' if text else ""
         set_visible(self, bool(text))
 

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import pandas as pd
 
-from rtwidgets import datasets
 from rtwidgets.analysis.regions import Fits, Outcome, fit_regions, gathered, outcomes_of, regions_of
 from rtwidgets.codegen.terms import Term, call, given, resolved
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator, pen_of, takes_holidays
+from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.words import listing
+from rtwidgets.datasets import info
 from rtwidgets.widgets.data.sources import Source
 
 _FITS_KEPT = 3  # a method, the one it is compared with, and the one before
@@ -35,9 +36,9 @@ class FitCache:
 
     def _calendars(self, estimator: Estimator) -> dict[str, object]:
         """A data set's regions have their own holidays, unless the user has given some for all."""
-        info = self.source.info
-        if info and takes_holidays(estimator) and info.holidays(info.region):
-            return {"holidays": call(datasets.info, info.name).attribute("holidays")}
+        dataset = self.source.info
+        if dataset and takes_holidays(estimator) and dataset.holidays(dataset.region):
+            return {"holidays": call(info, dataset.name).attribute("holidays")}
         return {}
 
 
@@ -99,8 +100,9 @@ class RegionFits:
         return given(self.estimator).call(Estimator.fit, self.source.total)
 
     @property
-    def failure_notes(self) -> list[str]:
+    def failure_notes(self) -> list[Note]:
         if not (failures := self.fits.value.failures):
             return []
         region, reason = next(iter(failures.items()))
-        return [f"No estimate for {listing(failures, quoted=False)}. For {region}: {reason}"]
+        opening = f"No estimate for {listing(failures, quoted=False)}. For {region}:"
+        return [prefixed(opening, reason, "no_estimate")]

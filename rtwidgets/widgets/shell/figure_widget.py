@@ -87,7 +87,7 @@ class FigureWidget(OuterBox):
             figure_content = self._figure_content()
             image = as_bytes(figure_content.figure(), "png", _DOTS_PER_INCH)
         except Exception as error:  # the page itself shows it too
-            return {"text/plain": f"There is no chart. {plain_words(error)}"}
+            return {"text/plain": f"There is no chart. {plain_words(error).for_page}"}
         title = figure_content.title
         sentence = " ".join(filter(None, [title and f"{title}.", figure_content.answer]))
         return {"image/png": base64.b64encode(image).decode(), "text/plain": sentence}

@@ -109,6 +109,10 @@ class Pipeline:
         self._last_awaited = stages[-1]
         self._sequel: tuple[Stage[Any], Status] | None = None
 
+    def insert(self, stage: Stage[Any], before: Stage[Any]) -> None:
+        """Add a stage, such as one that loads data. Call this before `open`."""
+        self._stages.insert(self._stages.index(before), stage)
+
     def follow_with(self, stage: Stage[Any], status: Status) -> None:
         """End with a stage that fills in a part of the page, which is in use meanwhile.
 
@@ -141,9 +145,6 @@ class Pipeline:
             self._want(stage)
         if not self._held:
             self._attend(0 if was_busy else stage._patience)
-
-    def rerun_after(self, stage: Stage[Any]) -> None:
-        self.rerun(self._stages[self._stages.index(stage) + 1])
 
     @contextmanager
     def hold(self) -> Iterator[None]:

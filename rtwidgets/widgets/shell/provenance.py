@@ -17,3 +17,7 @@ class Provenance:
         if self.is_simulated:
             return "The data are simulated."
         return f"Data: {self.data}." if self.data else ""
+
+    @property
+    def words(self) -> str:
+        return f"{self.assumptions} {self.remark}".strip()

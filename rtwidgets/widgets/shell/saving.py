@@ -56,7 +56,7 @@ class Saver(ipw.VBox):
     def finished(self, error: BaseException | None) -> None:
         self._waiting.clear()
         set_visible(self._bar, False)
-        self._error.say(f"The file was not made. {plain_words(error)}" if error else "")
+        self._error.say(f"The file was not made. {plain_words(error).for_page}" if error else "")
 
     def _plan(self) -> Job[File]:
         return Job(self._waiting[0], "Making the file…")

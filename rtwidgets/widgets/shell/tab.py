@@ -8,15 +8,30 @@ import ipywidgets as ipw
 import pandas as pd
 
 from rtwidgets.charts.chart import Chart
-from rtwidgets.charts.figure_content import MapChart, TableContent
+from rtwidgets.charts.figure_content import FigureContent, MapChart, TableContent
 from rtwidgets.charts.live.panel import Panel, show_charts
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.codegen.terms import Term
-from rtwidgets.widgets.elements.browser import SortableTable
-from rtwidgets.widgets.elements.layout import set_visible
+from rtwidgets.widgets.elements.browser import Hover, SortableTable
+from rtwidgets.widgets.elements.layout import set_visible, styled
 
 Fit = TypeVar("Fit")
 Options = TypeVar("Options")
+
+
+@dataclass(frozen=True, eq=False)
+class ExportOverrides:
+    """Where a view's files differ from those that its page makes of its numbers and charts."""
+
+    is_offered: bool = True
+    subject: str | None = None
+    """Names the files, in place of the tab's title."""
+    csv: Callable[[], str] | None = None
+    results: Sequence[Term[Any]] | None = None
+    """What the exported Python works out before it draws."""
+    figure: Term[Any] | None = None
+    """Python that draws the figure without making the page again."""
+    figure_content: Callable[[], FigureContent] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +54,9 @@ class View:
     """If so, the method's assumptions stand beside the headline and go into the exports."""
     withheld: str = ""
     """Why the code is not to be seen, if it is not."""
+    error: str = ""
+    """What failed, where the rest is still worth showing."""
+    exports: ExportOverrides = field(default_factory=ExportOverrides)
 
 
 Shown = View  # its name in an earlier release's docs
@@ -80,6 +98,7 @@ class Tab(ipw.VBox, Generic[Fit, Options]):
         stacked = [*(panel.figure for panel in panels.values()), *([table] if table else [])]
         super().__init__(stacked if children is None else children)
         self.panels, self._table = panels, table
+        self._hover: Hover | None = None
         self.own_controls: dict[str, ipw.DOMWidget] = {}
         self.set_option: Callable[[str, object], None] = lambda name, value: None
         """How a drag or a button asks for a change. The page fills it in."""
@@ -101,7 +120,15 @@ class Tab(ipw.VBox, Generic[Fit, Options]):
             set_visible(self._table, view.table is not None)
             if view.table:
                 self._table.show(view.table)
+        if self._hover:
+            self._hover.follow(next(iter(view.charts.values())).x.span, view.read_out)
 
     def stills(self, view: View) -> Mapping[str, Chart | MapChart]:
         """The charts of its figure."""
         return view.charts
+
+    def _stack_under_hover(self, *below: ipw.DOMWidget) -> None:
+        """Lay out the panels on one time axis, with a readout that follows the pointer."""
+        self._hover = Hover()
+        figures = [styled(panel.figure, f"rtw-{name}-chart") for name, panel in self.panels.items()]
+        self.children = [styled(ipw.VBox([*figures, self._hover]), "rtw-panels"), *below]

@@ -11,8 +11,9 @@ from rtwidgets.widgets.controls.parameters import parameter_controls
 from rtwidgets.widgets.controls.traits import add_parameter_traits
 from rtwidgets.widgets.data.edits import LeftOutDays
 from rtwidgets.widgets.elements.layout import Text
-from rtwidgets.widgets.single.dashboard import Dashboard
 from rtwidgets.widgets.single.fitting import FitRequest
+from rtwidgets.widgets.single.timeline_page import TimelinePage
+from rtwidgets.widgets.single.timeline_tab import TimelineTab
 
 
 class _CopiedCounts(traitlets.TraitType[Any, Any]):
@@ -28,7 +29,7 @@ class _CopiedCounts(traitlets.TraitType[Any, Any]):
         owner._notify_trait(self.name, old, new)
 
 
-class EstimatorWidget(Dashboard):
+class EstimatorWidget(TimelinePage):
     """Controls and live charts for any estimator, your own included.
 
     Every parameter is a trait of the widget, and keywords set their first values.
@@ -46,13 +47,14 @@ class EstimatorWidget(Dashboard):
     ) -> None:
         self._start = as_estimator(estimator).replace(**parameters)
         super().__init__()
+        of_timeline = self._add_timeline(TimelineTab())
         self.cases, self.imported = cases, imported
         add_parameter_traits(self, self._start, parameters_of(self._start).values())
         title, about = Text("rtw-title"), Text("rtw-small")
         title.say(self._start.title)
         about.say(description_of(self._start))
         controls = parameter_controls(self, parameters_of(self._start).values())
-        self._sidebar.children = [title, about, *controls, self._edit_controls, self._marks]
+        self._sidebar.children = [title, about, *controls, *of_timeline]
         self.observe(self._refit, ["cases", "imported", *parameters_of(self._start)])
         self._open()
 

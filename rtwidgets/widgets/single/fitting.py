@@ -1,10 +1,11 @@
-"""What a dashboard asks to have fitted, and what comes back. Runs off the UI thread."""
+"""What a page of one region asks to have fitted, and what comes back. Runs off the UI thread."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
+from rtwidgets.charts.estimates import all_assumptions
 from rtwidgets.codegen.terms import Term, given
 from rtwidgets.core import progress
 from rtwidgets.core.cases import Cases, Counts, prepare
@@ -12,6 +13,7 @@ from rtwidgets.core.errors import attempt
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay
+from rtwidgets.core.notes import Note
 from rtwidgets.widgets.data.edits import LeftOutDays
 from rtwidgets.widgets.data.tables import as_table, described
 from rtwidgets.widgets.shell.provenance import Provenance
@@ -27,7 +29,7 @@ class FitRequest:
     delay: Delay | None = None
     """Given for a comparison, which is dated by infection."""
     provenance: Provenance = field(default_factory=Provenance)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     term: Term[Any] | None = None
     """How the cases were had, where that cannot be told from the cases themselves."""
 
@@ -53,6 +55,10 @@ class MethodFits:
     def estimates(self) -> list[Estimate]:
         return [term.value for term in self.successes.values()]
 
+    @cached_property
+    def provenance(self) -> Provenance:
+        return replace(self.request.provenance, assumptions=all_assumptions(self.estimates))
+
     def first(self) -> Term[Estimate]:
         """Raises what the first method raised, if none has an estimate."""
         if not self.successes:
@@ -63,26 +69,26 @@ class MethodFits:
 def fit_methods(request: FitRequest, previous: MethodFits | None) -> MethodFits:
     """Fit every estimator, reusing the previous fits whose inputs have not changed."""
     if previous and _has_same_cases(previous.request, request):
-        outcome = MethodFits(request, previous.whole, previous.table, previous.cases)
+        fitted = MethodFits(request, previous.whole, previous.table, previous.cases)
         earlier_fits = previous.fits
     else:
-        outcome, earlier_fits = _with_cases(request), {}
+        fitted, earlier_fits = _with_cases(request), {}
     delay = given(request.delay).named("delay")
     for position, (key, estimator) in enumerate(request.estimators.items()):
         method = given(estimator) if request.delay else given(estimator).named("method")
-        fit = method.call(Estimator.fit, outcome.cases)
+        fit = method.call(Estimator.fit, fitted.cases)
         if estimator in earlier_fits:
             fit = fit.known_to_be(earlier_fits[estimator])
         shown = fit.call(Estimate.aligned, delay) if request.delay else fit.named("estimate")
-        outcome.terms[key] = shown
+        fitted.terms[key] = shown
         with progress.part(position, len(request.estimators)):
             progress.report(0)  # so that Cancel also works between methods that never report
             result = attempt(partial(_with_intervals, fit))
         if isinstance(result, Exception):
-            outcome.failures[key] = result
+            fitted.failures[key] = result
         else:
-            outcome.fits[estimator] = result
-    return outcome
+            fitted.fits[estimator] = result
+    return fitted
 
 
 def _with_intervals(fit: Term[Estimate]) -> Estimate:

@@ -15,6 +15,7 @@ from rtwidgets.widgets.apps.countries.map_filling import MapFilling
 from rtwidgets.widgets.apps.countries.map_view import MapView
 from rtwidgets.widgets.apps.countries.search import matching_regions
 from rtwidgets.widgets.apps.countries.tabs import AgreementTab, HeatTab, InitialTab, TableTab
+from rtwidgets.widgets.controls.methods import MethodTrait
 from rtwidgets.widgets.controls.traits import LinkField, link_fields
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.elements.hold import Hold
@@ -35,13 +36,13 @@ class Countries(RegionsPage):
     regions = traitlets.Tuple(help="The regions whose curves are drawn.")
     since_outbreak = traitlets.Bool(False, help="Whether the curves go by days since the outbreak.")
     stringency = traitlets.Bool(False, help="Whether the stringency of measures is shown.")
-    other_method = traitlets.Unicode(help="The method that the Agreement tab compares with.")
+    other_method = MethodTrait(help="The method that the Agreement tab compares with.")
 
     def __init__(
         self,
         dataset: str | pd.DataFrame = "jhu_cases",
         *,
-        method: str = "Renewal",
+        method: Method = "Renewal",
         estimators: Iterable[Method] = (),
     ) -> None:
         super().__init__(dataset, method, estimators, ("countries", "stringency", "dates"))

@@ -17,11 +17,10 @@ from rtwidgets.charts.options import ChartOptions
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.days import Calendar, Span, number_days
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import REGION_PENS
 from rtwidgets.widgets.apps.countries.map_view import MapView
-from rtwidgets.widgets.elements.browser import Hover
-from rtwidgets.widgets.elements.layout import styled
 from rtwidgets.widgets.regions.fitting import RegionFits
 from rtwidgets.widgets.shell.tab import Tab, View
 
@@ -50,11 +49,10 @@ class CurvesTab(Tab[RegionFits, CurvesOptions]):
             Panel(most_shapes(MOST_REGIONS), MOST_REGIONS + 1, events=True),
             Panel(MOST_REGIONS, 1),
         )
-        self._hover, self._map = Hover(), map_view
+        self._map = map_view
         self._fitted: RegionFits | None = None
-        stack = ipw.VBox([styled(r.figure, "rtw-r-chart"), stringency.figure, self._hover])
-        panels = {"r": r, "stringency": stringency}
-        super().__init__(panels, children=[styled(stack, "rtw-panels"), self._map])
+        super().__init__({"r": r, "stringency": stringency})
+        self._stack_under_hover(map_view)
         period = ipw.IntRangeSlider(value=(0, 100), description="Period shown", readout=False)
         self.own_controls = {"period": period, "map_day": self._map.day}
 
@@ -98,16 +96,22 @@ class CurvesTab(Tab[RegionFits, CurvesOptions]):
         if options.stringency and (chart := _stringency(fitted, curves, starts, charts["r"].x)):
             charts["stringency"] = chart
         elif options.stringency:
-            notes.append("There is no stringency index for these regions.")
+            notes.append(Note("no_stringency", "There is no stringency index for these regions."))
         table = (
             summary(chosen) if chosen else pd.DataFrame(columns=["latest_r", "as_of", "warning"])
         )
-        notes += [f"{name}: {fits.failures[name]}" for name in options.regions if name not in names]
         notes += [
-            f"Compare {name} with care: {why}." for name, why in table["warning"].items() if why
+            prefixed(f"{name}:", fits.failures[name], "no_estimate")
+            for name in options.regions
+            if name not in names
+        ]
+        notes += [
+            Note("faulty_reporting", f"Compare {name} with care: {why}.")
+            for name, why in table["warning"].items()
+            if why
         ]
         if options.since_outbreak:
-            notes.append(f"Day 0 is the day of the {OUTBREAK_CASES}th case.")
+            notes.append(Note("day_zero", f"Day 0 is the day of the {OUTBREAK_CASES}th case."))
         frames = {name: term.call(Estimate.to_frame) for name, term in aligned.items()}
         return View(
             _headline(table),
@@ -119,10 +123,6 @@ class CurvesTab(Tab[RegionFits, CurvesOptions]):
                 *(read_out(c, day, c.title) for c in curves),
             ],
         )
-
-    def draw(self, view: View, fitted: RegionFits, options: CurvesOptions) -> None:
-        super().draw(view, fitted, options)
-        self._hover.follow(view.charts["r"].x.span, view.read_out)
 
     def stills(self, view: View) -> Mapping[str, Chart | MapChart]:
         return {**view.charts, **self._map.stills()}

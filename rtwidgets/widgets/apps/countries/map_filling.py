@@ -67,7 +67,9 @@ class MapFilling:
 
     def finished(self, error: BaseException | None) -> None:
         if error:
-            self._bar.cancelled(f"Blank countries have not been fitted. {plain_words(error)}")
+            self._bar.cancelled(
+                f"Blank countries have not been fitted. {plain_words(error).for_page}"
+            )
         else:
             set_visible(self._bar, False)
 

@@ -17,6 +17,7 @@ from rtwidgets.codegen.terms import call
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.labels import method_labels
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted
 from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import Text, styled
@@ -76,7 +77,12 @@ class TableTab(Tab[RegionFits, NoOptions]):
             table.call("rename_axis", "region"),
             table=TableContent(table.value, "Region", _COLUMNS),
             hint="Click a heading to sort.",
-            notes=["Cases per head depend on testing far more than R does.", *fitted.failure_notes],
+            notes=[
+                Note(
+                    "depends_on_testing", "Cases per head depend on testing far more than R does."
+                ),
+                *fitted.failure_notes,
+            ],
         )
 
 
@@ -128,8 +134,11 @@ class InitialTab(Tab[RegionFits, InitialOptions]):
             table,
             {"initial": interval_chart(list(top.index), [intervals], 1, "R", row_height=24)},
             notes=[
-                "Early R is inflated by imported cases and by the growth of testing, "
-                "and it rises with the generation time."
+                Note(
+                    "early_r_inflated",
+                    "Early R is inflated by imported cases and by the growth of testing, "
+                    "and it rises with the generation time.",
+                )
             ],
         )
 
@@ -174,5 +183,11 @@ class AgreementTab(Tab[RegionFits, AgreementOptions]):
             table,
             {"histogram": chart},
             TableContent(table.value, "Region", {"correlation": ("Correlation", "{:.2f}")}),
-            ["Only days that are reliable in both count. Methods can agree and both be wrong."],
+            [
+                Note(
+                    "reliable_days_only",
+                    "Only days that are reliable in both count. Methods can agree and both be "
+                    "wrong.",
+                )
+            ],
         )

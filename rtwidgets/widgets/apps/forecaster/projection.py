@@ -10,20 +10,24 @@ import pandas as pd
 from rtwidgets.charts import shapes, traces
 from rtwidgets.charts.bars import CountBars
 from rtwidgets.charts.chart import Handles, Key
-from rtwidgets.charts.options import ChartOptions
-from rtwidgets.charts.timeline import Overlay, timeline
+from rtwidgets.charts.timeline import Overlay
 from rtwidgets.codegen.terms import Term, call, collected
 from rtwidgets.core.arrays import Floats, Ints, placed
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.csv import as_text, frame_to_csv
-from rtwidgets.core.days import Span
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.pens import AMBER, GREEN, GREY, PURPLE, RED, Pen
 from rtwidgets.forecasting.prediction.prediction import Prediction, predict
 from rtwidgets.forecasting.scenarios import Forecast, forecast
 from rtwidgets.widgets.apps.forecaster.scenarios import ScenarioSettings
-from rtwidgets.widgets.single.dashboard import CLICK_TO_MASK, Presented, present
+from rtwidgets.widgets.shell.tab import View
 from rtwidgets.widgets.single.fitting import MethodFits
+from rtwidgets.widgets.single.timeline_tab import (
+    CLICK_TO_MASK,
+    TimelineOptions,
+    TimelineTab,
+    estimates_view,
+)
 
 NAMES = "ABC"
 PENS = (Pen(GREEN), Pen(AMBER, "dashed"), Pen(RED, "dotted"))
@@ -41,60 +45,64 @@ _PAST_DAYS_SHOWN = 75  # about three times the days ahead, so that those can be 
 
 
 def forecast_terms(
-    outcome: MethodFits, courses: Mapping[str, ScenarioSettings], days: int
+    fitted: MethodFits, settings: Mapping[str, ScenarioSettings], days: int
 ) -> dict[str, Term[Forecast]]:
-    estimate, cases = outcome.first(), outcome.cases.value
+    estimate, cases = fitted.first(), fitted.cases.value
     return {
-        name: call(forecast, estimate, course.argument(cases, days), days=days)
-        for name, course in courses.items()
-        if course.kind != "off"
+        name: call(forecast, estimate, each.argument(cases, days), days=days)
+        for name, each in settings.items()
+        if each.kind != "off"
     }
 
 
-def project(
-    outcome: MethodFits,
-    courses: Mapping[str, ScenarioSettings],
-    days: int,
-    zoom: Span | None,
-    chart_options: ChartOptions,
-) -> Presented:
-    plain, cases = present(outcome, zoom, chart_options), outcome.cases.value
-    if not outcome.estimates:
-        return plain
-    terms = forecast_terms(outcome, courses, days)
-    prediction = call(predict, outcome.first(), days=days).named("prediction")
-    try:
-        frames = {name: term.value.to_frame() for name, term in terms.items()}
-    except InputError as error:
-        return replace(plain, error=str(error), results=[outcome.first()])
-    future = cases.days[-1] + np.arange(1, days + 1)
-    ahead = _ComingDays(cases, outcome.whole, future, prediction.value)
-    scenarios = [
-        f"{_with_limits(*frame.iloc[-1, -3:])} with {courses[name].words(cases)}"
-        for name, frame in frames.items()
-    ]
-    notes = [
-        *prediction.value.notes,
-        *(note for term in terms.values() for note in term.value.notes),
-    ]
-    return replace(
-        plain,
-        headline=ahead.headline(scenarios),
-        timeline=timeline(
-            cases,
-            outcome.estimates,
-            zoom,
-            chart_options,
-            cases.counted,
-            ahead.overlay(frames, courses),
-        ),
-        notes=list(
-            dict.fromkeys([*notes, *(note for note in plain.notes if note != CLICK_TO_MASK)])
-        ),
-        subject=f"{cases.name} scenarios",
-        csv=partial(ahead.csv, frames, plain.assumed),
-        results=[prediction, collected(terms).named("forecasts")],
-    )
+@dataclass(frozen=True)
+class ProjectionOptions(TimelineOptions):
+    scenarios: Mapping[str, ScenarioSettings]
+    days: int
+
+
+class ProjectionTab(TimelineTab):
+    options = ProjectionOptions
+    switches = ("log_scale",)  # the scenarios are in R, and not in growth
+    doing = "Projecting…"
+
+    def __init__(self, most_curves: int) -> None:
+        super().__init__(most_curves, handles=len(NAMES))
+
+    def compute(self, fitted: MethodFits, options: ProjectionOptions) -> View:
+        options = replace(options, chart_options=replace(options.chart_options, growth=False))
+        cases, settings, days = fitted.cases.value, options.scenarios, options.days
+        if not fitted.estimates:
+            return estimates_view(fitted, options)
+        terms = forecast_terms(fitted, settings, days)
+        prediction = call(predict, fitted.first(), days=days).named("prediction")
+        try:
+            frames = {name: term.value.to_frame() for name, term in terms.items()}
+        except InputError as error:
+            return replace(estimates_view(fitted, options), error=plain_words(error))
+        future = cases.days[-1] + np.arange(1, days + 1)
+        ahead = _ComingDays(cases, fitted.whole, future, prediction.value)
+        scenarios = [
+            f"{_with_limits(*frame.iloc[-1, -3:])} with {settings[name].words(cases)}"
+            for name, frame in frames.items()
+        ]
+        view = estimates_view(
+            fitted, options, ahead.overlay(frames, settings), ahead.headline(scenarios)
+        )
+        notes = [
+            *prediction.value.notes,
+            *(note for term in terms.values() for note in term.value.notes),
+            *(note for note in view.notes if note is not CLICK_TO_MASK),
+        ]
+        exports = replace(
+            view.exports,
+            subject=f"{cases.name} scenarios",
+            csv=partial(ahead.csv, frames, fitted.provenance.words),
+            results=[prediction, collected(terms).named("forecasts")],
+            figure=None,
+        )
+        numbers = prediction.call(Prediction.to_frame)
+        return replace(view, numbers=numbers, notes=list(dict.fromkeys(notes)), exports=exports)
 
 
 def _with_limits(middle: float, lower: float, upper: float) -> str:
@@ -143,7 +151,7 @@ class _ComingDays:
         return frame_to_csv(pd.concat(labelled).assign(assumptions=as_text(assumed)))
 
     def overlay(
-        self, frames: Mapping[str, pd.DataFrame], courses: Mapping[str, ScenarioSettings]
+        self, frames: Mapping[str, pd.DataFrame], settings: Mapping[str, ScenarioSettings]
     ) -> Overlay:
         days, happened = self.days, self.happened
         scale = CountBars.of(self.cases).scale(len(self.cases) + len(days))[-len(days) :]
@@ -155,8 +163,8 @@ class _ComingDays:
             [],
         )
         for name, pen in zip(NAMES, PENS, strict=True):
-            offsets, values = courses[name].handles(len(days))
-            count = len(values) if courses[name].kind == "path" else 0
+            offsets, values = settings[name].handles(len(days))
+            count = len(values) if settings[name].kind == "path" else 0
             handles.append(Handles(days[offsets][:count] * 1.0, values[:count], pen.colour))
             if name in frames:
                 r, cases, lower, upper, total, total_lower, total_upper = frames[name].to_numpy().T
@@ -180,7 +188,7 @@ class _ComingDays:
             over_r=paths,
             handles=handles,
             over_r_keys=[
-                Key(f"{name}: {courses[name].words(self.cases)}", pen)
+                Key(f"{name}: {settings[name].words(self.cases)}", pen)
                 for name, pen in zip(NAMES, PENS, strict=True)
                 if name in frames
             ],

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from numbers import Real
 from typing import Any, cast
 
@@ -10,7 +9,6 @@ import ipywidgets as ipw
 import pandas as pd
 import traitlets
 
-from rtwidgets import datasets
 from rtwidgets.analysis.intervals.fit import as_pairs, fit_interval, time_of
 from rtwidgets.analysis.intervals.interval import Interval, assumptions_of
 from rtwidgets.analysis.intervals.truncation import cut_short, ends_of_observation
@@ -18,7 +16,6 @@ from rtwidgets.charts.intervals import family_title
 from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.cases import Counts
 from rtwidgets.core.days import Calendar
-from rtwidgets.core.errors import known
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.families import FAMILIES
 from rtwidgets.core.pairs import origin_of
@@ -27,18 +24,16 @@ from rtwidgets.estimators import BUILT_IN
 from rtwidgets.widgets.apps.intervals.pairs_tabs import CutShortTab, IntervalFitTab, PairsFit, RTab
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
-from rtwidgets.widgets.data.source_chooser import SourceChooser
-from rtwidgets.widgets.data.sources import OWN, Source, own_source, published, published_or
+from rtwidgets.widgets.data.chooser import DataOffer, datasets_where, with_stand_in
+from rtwidgets.widgets.data.page import DataPage
+from rtwidgets.widgets.data.sources import OWN, Source, own_source
 from rtwidgets.widgets.data.tables import as_table
 from rtwidgets.widgets.data.upload import OF_CASES, OF_PAIRS
 from rtwidgets.widgets.elements.binding import Binding
-from rtwidgets.widgets.elements.layout import Text, fold, set_visible
-from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.page import public_class
+from rtwidgets.widgets.elements.layout import fold
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.tab import Tab
-from rtwidgets.widgets.shell.tabbed import TabbedPage
 
 _BEST = "best"
 _FAMILY = Parameter(
@@ -77,9 +72,22 @@ _GOES_WITH: dict[str, tuple[str, str, str | None]] = {
     "simulated_pairs": ("simulated", "", "2025-02-14"),
 }
 _DAYS_AFTER_THE_LAST_PAIR = 10
+_PAIRS = DataOffer(
+    datasets_where(lambda each: each.holds == "pairs"),
+    with_stand_in("simulated_pairs"),
+    OF_PAIRS,
+    "pairs_dataset",
+    "Pairs",
+)
+_CASES = DataOffer(
+    datasets_where(lambda each: each.counted),
+    with_stand_in("simulated"),
+    OF_CASES._replace(button="Upload cases"),
+    label="Cases",
+)
 
 
-class IntervalWidget(TabbedPage[PairsFit]):
+class IntervalWidget(DataPage[PairsFit]):
     """Pairs under their fitted curves, what a late or early end of observation does, and R.
 
     `pairs` is a data set's name, or a frame from `rt.read_pairs`. `cases` are those of the same
@@ -103,37 +111,17 @@ class IntervalWidget(TabbedPage[PairsFit]):
         observed_until: float | str | None = None,
         growth_rate: float = 0,
     ) -> None:
-        own_pairs = None if isinstance(pairs, str) else _own_pairs(pairs)
-        own_cases = None if cases is None else own_source(_as_frame(cases))
+        first_pairs = pairs if isinstance(pairs, str) else _own_pairs(pairs)
+        first_cases = "simulated" if cases is None else own_source(_as_frame(cases))
         self._adopted: Source | None = None
         self._cut_short: tuple[object, Term[pd.DataFrame]] | None = None
-        infos = list(map(datasets.info, datasets.names()))
-        self._pairs = SourceChooser(
-            (info.name for info in infos if info.holds == "pairs"),
-            own_pairs,
-            partial(_load, "simulated_pairs"),
-            self._adopt_pairs,
-            OF_PAIRS,
-            "pairs_dataset",
-            "Pairs",
-        )
-        self._cases = SourceChooser(
-            (info.name for info in infos if info.counted),
-            own_cases,
-            partial(_load, "simulated"),
-            self._adopt_cases,
-            OF_CASES._replace(button="Upload cases"),
-            label="Cases",
-        )
-        super().__init__(self._pairs.stage, self._cases.stage)
-        self._pairs.bind(self, self._pipeline)
-        self._cases.bind(self, self._pipeline)
-        self.pairs_dataset = pairs if isinstance(pairs, str) else OWN
-        self.dataset = OWN if own_cases else "simulated"
+        super().__init__()
+        self._pairs = self._add_data(_PAIRS, first_pairs, self._adopt_pairs)
+        self._data = self._add_data(_CASES, first_cases, self._adopt)
         self.family, self.growth_rate = family or _BEST, growth_rate
         self.observed_until = observed_until
         self._make_controls()
-        self.observe(self._refit, ["region", "observed_until", "family", "growth_rate", "method"])
+        self.observe(self._refit, ["observed_until", "family", "growth_rate", "method"])
         self._open()
 
     @property
@@ -150,53 +138,33 @@ class IntervalWidget(TabbedPage[PairsFit]):
         return f"IntervalWidget({self.pairs_dataset!r}, family={self.family!r})"
 
     def _make_controls(self) -> None:
-        previews = self._pairs.preview, self._cases.preview
-        self._results.children = [*previews, *self._results.children]
-        self._credit = Text("rtw-small")
-        self._region_menu: Menu[str] = Menu("Region", partial(setattr, self, "region"))
         box = ipw.Checkbox(description="The outbreak was still going on", indent=False)
         self._is_cut = Binding(box, self._cut_or_not)
         self._end = Binding(ipw.IntSlider(readout=False), self._end_observation)
-        of_cases = [self._cases.menu, self._region_menu, previews[1].picker, previews[1].reopen]
+        of_cases = [self._data.menu, self._region_menu, *self._data.upload_controls]
         r_tab = RTab([*of_cases, bound_control(self, _METHOD)])
         tabs: list[Tab[PairsFit, Any]] = [IntervalFitTab(), CutShortTab(), r_tab]
         self._sidebar.children = [
-            *(self._pairs.menu, self._credit, previews[0].picker, previews[0].reopen),
+            *(self._pairs.menu, self._pairs.credit, *self._pairs.upload_controls),
             *(bound_control(self, _FAMILY), box, self._end.control, *self._add_tabs(tabs)),
             fold("More settings", bound_control(self, _GROWTH_RATE)),
         ]
 
     def _link_fields(self) -> Iterator[LinkField]:
-        # Each data set brings settings, which the link's must replace.
-        yield from link_fields(self, "pairs_dataset")
-        _ = self._pairs.source
-        yield from link_fields(self, "dataset")
-        _ = self._cases.source
-        yield from link_fields(self, "region", "observed_until", "family", "growth_rate", "method")
-        yield from link_fields(self, "tab")
+        yield from self._data_link_fields()
+        yield from link_fields(self, "observed_until", "family", "growth_rate", "method")
         yield from self._look_fields()
 
-    def _has_own_data(self) -> bool:
-        return OWN in (self.pairs_dataset, self.dataset)
-
-    def _remade(self) -> Term[Any]:
-        cases = [self._cases.remade_from()] if self.dataset == OWN else []
-        return call(public_class(self), self._pairs.remade_from(), *cases)
+    def _remade(self, *arguments: object, **keywords: object) -> Term[Any]:
+        cases = [self._data.remade_from()] if self.dataset == OWN else []
+        return super()._remade(*cases, *arguments, **keywords)
 
     def _provenance(self, fitted: PairsFit) -> Provenance:
         return replace(fitted.pairs.provenance, assumptions=assumptions_of(fitted.interval.value))
 
-    @traitlets.validate("pairs_dataset", "dataset")
-    def _valid_data(self, proposal: traitlets.Bunch) -> str:
-        chooser = self._cases if proposal.trait.name == "dataset" else self._pairs
-        return chooser.valid_name(proposal.value)
-
-    @traitlets.validate("region")
-    def _valid_region(self, proposal: traitlets.Bunch) -> str:
-        source = self._cases.source
-        if source.banner and proposal.value not in source.region_names:
-            return self.region  # it may well be in the data that could not be had
-        return known("region", proposal.value, source.region_names)
+    @traitlets.validate("pairs_dataset")
+    def _valid_pairs(self, proposal: traitlets.Bunch) -> str:
+        return self._choosers["pairs_dataset"].valid_name(proposal.value)
 
     @traitlets.validate("observed_until")
     def _valid_end(self, proposal: traitlets.Bunch) -> float | str | None:
@@ -212,19 +180,15 @@ class IntervalWidget(TabbedPage[PairsFit]):
             self.dataset = cases
         if not is_first or self.observed_until is None:
             self.observed_until = end
-        self._credit.say(f"Source: {info.source}." if info else "")
         first, last = ends_of_observation(source.frame)
         slider = self._end.control
         slider.min, slider.max = min(slider.min, first), max(slider.max, last)
         self._end.show(last)  # first, or a narrower range would move it, as if the user had
         slider.min, slider.max = first, last + _DAYS_AFTER_THE_LAST_PAIR
 
-    def _adopt_cases(self, source: Source) -> None:
+    def _preferred_regions(self, source: Source) -> list[str]:
         info = self._pairs.source.info
-        for region in (self.region, info and _GOES_WITH[info.name][1], source.first_region):
-            if region in source.region_names:
-                self.region = region
-                break
+        return [self.region, *([_GOES_WITH[info.name][1]] if info else [])]
 
     def _cut_or_not(self, is_cut: bool) -> None:
         if is_cut:
@@ -240,9 +204,7 @@ class IntervalWidget(TabbedPage[PairsFit]):
         origin = origin_of(self._adopted.frame) if self._adopted else None
         return None if origin is None else origin + time - 1
 
-    def _show_controls(self, pairs: Source, cases: Source) -> None:
-        self._region_menu.show({name: name for name in cases.region_names}, self.region)
-        set_visible(self._region_menu, len(cases.region_names) > 1)
+    def _show_end_of_observation(self, pairs: Source) -> None:
         self._is_cut.show(self.observed_until is not None)
         self._end.control.description = "End of observation: none"
         if self.observed_until is not None:
@@ -253,9 +215,8 @@ class IntervalWidget(TabbedPage[PairsFit]):
             self._end.control.description = f"Observed until {when}"
 
     def _fit_job(self) -> Job[PairsFit]:
-        pairs, cases = self._pairs.source, self._cases.source
-        self._banner.say(pairs.banner or cases.banner)
-        self._show_controls(pairs, cases)
+        pairs, cases = self._pairs.source, self._data.source
+        self._show_end_of_observation(pairs)
         model = {"family": self.family} if self.family != _BEST else {}
         model |= {"growth_rate": self.growth_rate} if self.growth_rate else {}
         cut = {} if self.observed_until is None else {"observed_until": self.observed_until}
@@ -284,7 +245,3 @@ def _as_frame(cases: Counts) -> pd.DataFrame:
         return cases.copy()
     series = cast("pd.Series[float]", as_table(cases, None))
     return series.to_frame(str(series.name or "Cases"))
-
-
-def _load(stand_in: str, name: str, own: Source | None) -> Source:
-    return own or published_or(name, partial(published, stand_in))

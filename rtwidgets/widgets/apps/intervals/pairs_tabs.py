@@ -20,11 +20,11 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.core.pairs import origin_of
 from rtwidgets.core.sentences import answer, assumptions
 from rtwidgets.widgets.data.sources import Source
-from rtwidgets.widgets.elements.browser import Hover, SortableTable
-from rtwidgets.widgets.elements.layout import styled
+from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.shell.tab import NoOptions, RChartOptions, Tab, View
 
 _FAMILY_COLUMNS = {
@@ -66,7 +66,9 @@ class IntervalFitTab(Tab[PairsFit, NoOptions]):
         interval = fitted.interval.value
         families = interval.comparison().rename(family_title)
         families["worse_by"] = families["aic"] - families["aic"].min()
-        reading = "A family whose AIC is within about 2 of the best fits as well."
+        reading = Note(
+            "how_to_read", "A family whose AIC is within about 2 of the best fits as well."
+        )
         return View(
             answer_of(interval) + _on_the_plain_mean(fitted),
             fitted.interval.call(Interval.to_frame),
@@ -100,10 +102,11 @@ class CutShortTab(Tab[PairsFit, NoOptions]):
                 f"On the day chosen, the plain mean is {interval.naive_mean:.1f} days, and the "
                 f"corrected one {interval.mean:.1f}."
             )
-        why = (
+        why = Note(
+            "cut_short",
             "While an outbreak goes on, a recent infector's long intervals have not ended yet, so "
             "the plain mean falls short. The correction asks how likely each pair was to be seen "
-            "by then. Where its line is missing, the pairs were too few to bound the mean."
+            "by then. Where its line is missing, the pairs were too few to bound the mean.",
         )
         return View(
             f"{question} {finding}",
@@ -123,10 +126,9 @@ class RTab(Tab[PairsFit, RChartOptions]):
 
     def __init__(self, controls: list[ipw.DOMWidget]) -> None:
         r, cases = Panel(most_shapes(1) + 1, 4, events=True), Panel(4, 3, events=True)
-        self._hover, self._controls = Hover(), controls
-        figures = [styled(r.figure, "rtw-r-chart"), styled(cases.figure, "rtw-cases-chart")]
-        stack = styled(ipw.VBox([*figures, self._hover]), "rtw-panels")
-        super().__init__({"r": r, "cases": cases}, None, [stack])
+        super().__init__({"r": r, "cases": cases})
+        self._stack_under_hover()
+        self._controls = controls
 
     def sidebar(self, controls: object) -> list[ipw.DOMWidget]:
         return self._controls
@@ -144,9 +146,19 @@ class RTab(Tab[PairsFit, RChartOptions]):
             estimate.cases, [estimate], None, chart_options, overlay=Overlay(over_r=lines)
         )
         r = shown.charts["r"]
-        notes = [assumptions(estimate), f"Cases: {fitted.cases.title}.", *estimate.notes]
+        notes = [
+            Note("assumptions", assumptions(estimate)),
+            Note("source", f"Cases: {fitted.cases.title}."),
+            *estimate.notes,
+        ]
         if bool(fitted.pairs.info) != bool(fitted.cases.info):
-            notes.insert(0, "The pairs and the cases may be of different outbreaks. Upload both.")
+            notes.insert(
+                0,
+                Note(
+                    "different_outbreaks",
+                    "The pairs and the cases may be of different outbreaks. Upload both.",
+                ),
+            )
         return View(
             _at_its_highest(estimate, plain, interval),
             term.call(Estimate.to_frame),
@@ -154,10 +166,6 @@ class RTab(Tab[PairsFit, RChartOptions]):
             notes=notes,
             read_out=shown.read_out,
         )
-
-    def draw(self, view: View, fitted: PairsFit, options: RChartOptions) -> None:
-        super().draw(view, fitted, options)
-        self._hover.follow(view.charts["cases"].x.span, view.read_out)
 
 
 def _on_the_plain_mean(fitted: PairsFit) -> str:

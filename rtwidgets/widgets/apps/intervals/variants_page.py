@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 import traitlets
 
-from rtwidgets import datasets
 from rtwidgets.analysis.variants.advantage import (
     Advantage,
     Generation,
@@ -16,25 +15,25 @@ from rtwidgets.analysis.variants.advantage import (
     variant_advantage,
 )
 from rtwidgets.analysis.variants.counts import Variants, by_name
-from rtwidgets.codegen.terms import Term, call, given
+from rtwidgets.codegen.terms import call, given
 from rtwidgets.core.cases import Counts
 from rtwidgets.core.errors import known
+from rtwidgets.core.facts import carry, facts_of
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.readers.variants import is_total
 from rtwidgets.widgets.apps.intervals.variants_tabs import VariantsFit, all_tabs
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
-from rtwidgets.widgets.data.source_chooser import SourceChooser
-from rtwidgets.widgets.data.sources import OWN, Source, published
+from rtwidgets.widgets.data.chooser import DataOffer, datasets_where, with_stand_in
+from rtwidgets.widgets.data.page import DataPage
+from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.data.tables import as_table
 from rtwidgets.widgets.data.upload import OF_VARIANTS
 from rtwidgets.widgets.elements.layout import set_visible
 from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.page import public_class
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
-from rtwidgets.widgets.shell.tabbed import TabbedPage
 
 _COVID = GenerationTime.preset("covid19")
 _GENERATION = Parameter("generation", GenerationTime, _COVID, label="Generation time")
@@ -50,16 +49,20 @@ _WHICH_DISEASE = (
     "Which disease is this?\nThese numbers assume COVID-19's generation time, and the advantage "
     "depends on it. Choose yours under Generation time."
 )
+_OFFER = DataOffer(
+    datasets_where(lambda each: each.holds == "variants"),
+    with_stand_in("simulated_variants"),
+    OF_VARIANTS,
+)
 _OWNER = "variants"  # in a link, which this page shares with that of the pairs
 
 
-class VariantWidget(TabbedPage[VariantsFit]):
+class VariantWidget(DataPage[VariantsFit]):
     """The variants' shares and R, and the advantage by time, region and generation time.
 
     `variants` is a data set's name, or what `rt.variant_advantage` takes, as are the others.
     """
 
-    dataset = traitlets.Unicode(help='The name of a data set, or "own" for yours.')
     reference = traitlets.Unicode(help="The variant that the others are compared with.")
     total = traitlets.Unicode(help="The column of all cases, if the others are sequenced samples.")
     generation = ParameterTrait(_GENERATION)
@@ -74,12 +77,9 @@ class VariantWidget(TabbedPage[VariantsFit]):
         *,
         total: Counts | None = None,
     ) -> None:
-        own = None if isinstance(variants, str) else _own_source(variants, total)
-        names = (name for name in datasets.names() if datasets.info(name).holds == "variants")
-        self._data = SourceChooser(names, own, _load, self._adopt, OF_VARIANTS)
-        super().__init__(self._data.stage)
-        self._data.bind(self, self._pipeline)
-        self.dataset = variants if isinstance(variants, str) else OWN
+        first = variants if isinstance(variants, str) else _own_source(variants, total)
+        super().__init__()
+        self._data = self._add_data(_OFFER, first, self._adopt)
         self._is_disease_known = generation is not None
         self._further: dict[str, GenerationTime] = {}
         """Generation times that were given for more variants than the controls can show."""
@@ -110,8 +110,6 @@ class VariantWidget(TabbedPage[VariantsFit]):
             self._refit()
 
     def _make_controls(self) -> None:
-        preview = self._data.preview
-        self._results.children = [preview, *self._results.children]
         self._menus: dict[str, Menu[str]] = {
             trait: Menu(label, partial(setattr, self, trait))
             for trait, label in (
@@ -122,7 +120,7 @@ class VariantWidget(TabbedPage[VariantsFit]):
         }
         self._own_editor = bound_control(self, _OWN_GENERATION)
         self._sidebar.children = [
-            *(self._data.menu, preview.picker, preview.reopen),
+            *(self._data.menu, *self._data.upload_controls),
             *(self._menus["reference"], self._menus["total"], *self._add_tabs(all_tabs())),
             *(bound_control(self, _GENERATION), self._menus["differing"], self._own_editor),
             bound_control(self, _OVERDISPERSION),
@@ -133,17 +131,10 @@ class VariantWidget(TabbedPage[VariantsFit]):
         return link_fields(self, *names, owner=_OWNER)
 
     def _link_fields(self) -> Iterator[LinkField]:
-        yield from link_fields(self, "dataset", owner=_OWNER)
-        _ = self._data.source  # a data set brings settings, which the link's must replace
+        yield from self._data_link_fields(_OWNER)
         yield from self._settings()
         yield from link_fields(self, "tab", owner=_OWNER)
         yield from self._tab_link_fields()
-
-    def _has_own_data(self) -> bool:
-        return self.dataset == OWN
-
-    def _remade(self) -> Term[Any]:
-        return call(public_class(self), self._data.remade_from())
 
     def _other_settings(self) -> dict[str, object]:
         return {"further": self._further} if self._further else {}
@@ -154,10 +145,6 @@ class VariantWidget(TabbedPage[VariantsFit]):
 
     def _provenance(self, fitted: VariantsFit) -> Provenance:
         return replace(fitted.source.provenance, assumptions=assumptions_of(fitted.advantage.value))
-
-    @traitlets.validate("dataset")
-    def _valid_data(self, proposal: traitlets.Bunch) -> str:
-        return self._data.valid_name(proposal.value)
 
     @traitlets.validate("reference", "total", "differing")
     def _valid_variant(self, proposal: traitlets.Bunch) -> str:
@@ -180,7 +167,10 @@ class VariantWidget(TabbedPage[VariantsFit]):
             menu.show(choices[trait], getattr(self, trait))
             set_visible(menu, len(choices[trait]) > 1)
         set_visible(self._own_editor, bool(self.differing))
-        self._banner.say("" if source.info or self._is_disease_known else _WHICH_DISEASE)
+
+    def _warning(self) -> str:
+        is_known = self._data.source.info or self._is_disease_known
+        return super()._warning() if is_known else _WHICH_DISEASE
 
     def _fit_job(self) -> Job[VariantsFit]:
         source = self._data.source
@@ -216,8 +206,5 @@ def _own_source(variants: Variants, total: Counts | None) -> Source:
         name: each if isinstance(each, pd.DataFrame) and each.shape[1] > 1 else as_table(each, None)
         for name, each in tables.items()
     }
-    return Source("Your variants", given(pd.concat(by_region, axis=1)), is_spelt_out=True)
-
-
-def _load(name: str, own: Source | None) -> Source:
-    return own or published(name)
+    frame = carry(facts_of(variants), pd.concat(by_region, axis=1))
+    return Source("Your variants", given(frame), is_spelt_out=True)

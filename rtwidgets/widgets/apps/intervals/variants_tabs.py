@@ -18,6 +18,7 @@ from rtwidgets.charts.variants import MOST_SHAPES, MOST_VARIANTS
 from rtwidgets.codegen.terms import Term
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.widgets.data.sources import Source
@@ -38,7 +39,10 @@ class VariantsFit:
 
     @property
     def notes(self) -> list[str]:
-        many = f"Only the first {MOST_VARIANTS} variants are drawn; the CSV has them all."
+        many = Note(
+            "not_all_drawn",
+            f"Only the first {MOST_VARIANTS} variants are drawn; the CSV has them all.",
+        )
         return [*self.advantage.value.notes, *[many] * (len(self.names) > MOST_VARIANTS)]
 
 
@@ -51,9 +55,10 @@ class SharesTab(Tab[VariantsFit, NoOptions]):
     def compute(self, fitted: VariantsFit, options: NoOptions) -> View:
         advantage = fitted.advantage.value
         shares, estimates = charts.shares_chart(advantage.shares()), advantage.estimates()
-        reading = (
+        reading = Note(
+            "how_to_read",
             "Dots are the shares that were seen, and lines those that the advantage predicts from "
-            "the days before. Each R is Cori's over 7 days, and its band allows for chance alone."
+            "the days before. Each R is Cori's over 7 days, and its band allows for chance alone.",
         )
         return View(
             answer_of(advantage),
@@ -97,7 +102,9 @@ class RegionTab(Tab[VariantsFit, NoOptions]):
             raise InputError("These cases are of one region. Give a column for each region.")
         chart = charts.region_chart(table.value, fitted.advantage.value.to_frame(), fitted.names)
         headline = f"Is it the same everywhere? {_ranges(table.value, 'between regions')}"
-        drawn = "Up to two variants and 40 regions are drawn; the CSV has them all."
+        drawn = Note(
+            "not_all_drawn", "Up to two variants and 40 regions are drawn; the CSV has them all."
+        )
         is_cut = len(fitted.names) > 3 or len(table.value.index.unique(1)) > len(chart.rows or ())
         return View(headline, table, {"region": chart}, notes=[*fitted.notes, *[drawn] * is_cut])
 
@@ -114,10 +121,12 @@ class GenerationTab(Tab[VariantsFit, NoOptions]):
         name = advantage.to_frame().dropna().index[0]
         mean, moved = advantage.generations[name].moments[0], table.value.loc[name, "all"]
         shortest, longest = mean * moved.index[[0, -1]]
-        why = (
+        why = Note(
+            "how_to_read",
             "The counts show how much faster a variant grows in a day. The longer a generation, "
             "the more that comes to in each. Along a solid line, every variant's generation time "
-            f"is stretched alike; along a dotted one, that of {advantage.reference} stays as it is."
+            f"is stretched alike; along a dotted one, that of {advantage.reference} stays as it "
+            "is.",
         )
         return View(
             f"How much rests on the generation time? With a mean of {shortest:.1f} days, the "

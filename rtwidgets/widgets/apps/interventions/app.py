@@ -44,7 +44,7 @@ class Interventions(RegionsPage):
         dataset: str | pd.DataFrame = "jhu_cases_2020",
         dates: pd.DataFrame | None = None,
         *,
-        method: str = "Kalman",
+        method: Method = "Kalman",
         estimators: Iterable[Method] = (),
     ) -> None:
         super().__init__(dataset, method, estimators, ("dates", "mobility", "tests", "deaths"))
@@ -76,7 +76,7 @@ class Interventions(RegionsPage):
         return self._all_dates() if name == "dates" else super()._option(name)
 
     def _open_tab(self, _: object = None) -> None:
-        heeded = {option.name for option in fields(self._tabs[self.tab].options)}
+        heeded = {option.name for option in fields(self._current_tab.options)}
         for name, control in self._shared_controls.items():
             set_visible(control, name in heeded)
         super()._open_tab()
@@ -86,9 +86,9 @@ class Interventions(RegionsPage):
         yield from link_fields(self, *_SHARED)
         yield from self._tab_link_fields()
 
-    def _remade(self, **more: object) -> Term[Any]:
+    def _remade(self, *arguments: object, **keywords: object) -> Term[Any]:
         own = {} if self._own_dates is None else {"dates": self._all_dates()}
-        return super()._remade(**own, **more)
+        return super()._remade(*arguments, **own, **keywords)
 
     def _has_own_data(self) -> bool:
         return super()._has_own_data() or self._own_dates is not None

@@ -14,6 +14,7 @@ from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, extent, number_axis
 from rtwidgets.charts.live.panel import LABELLED, Panel
 from rtwidgets.codegen.terms import call
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import GREY, Pen
 from rtwidgets.core.words import counted, signed
@@ -90,10 +91,16 @@ class ValidationTab(Tab[RegionFits, ValidationOptions]):
             found.attribute("points"),
             {"points": Chart(axis, drawn, extent(other), title, title=title, height=440)},
             notes=[
-                f"Each dot is one of {len(r):,} region-weeks, and both axes measure from its "
-                "region's own mean. A correlation of 0 is no relation, and 1 a straight line.",
-                "Neither deaths nor mobility enter the estimate, so this is an outside check. But "
-                "any two series that fall together will correlate.",
+                Note(
+                    "how_to_read",
+                    f"Each dot is one of {len(r):,} region-weeks, and both axes measure from its "
+                    "region's own mean. A correlation of 0 is no relation, and 1 a straight line.",
+                ),
+                Note(
+                    "outside_check",
+                    "Neither deaths nor mobility enter the estimate, so this is an outside "
+                    "check. But any two series that fall together will correlate.",
+                ),
                 *notes,
             ],
         )
@@ -126,10 +133,16 @@ class PowerTab(Tab[RegionFits, PowerOptions]):
             table,
             {"power": chart},
             notes=[
-                f"A fall counts as seen once the whole 95% band is below {_R_BEFORE_THE_FALL}. "
-                "The band widens later because the true R goes on wandering.",
-                "A simulation of the Kalman filter, with the noise of the 14 European countries. "
-                "It does not use the data chosen here.",
+                Note(
+                    "how_to_read",
+                    f"A fall counts as seen once the whole 95% band is below {_R_BEFORE_THE_FALL}. "
+                    "The band widens later because the true R goes on wandering.",
+                ),
+                Note(
+                    "simulated",
+                    "A simulation of the Kalman filter, with the noise of the 14 European "
+                    "countries. It does not use the data chosen here.",
+                ),
             ],
             rests_on_the_data=False,
             rests_on_the_fit=False,

@@ -9,11 +9,14 @@ import pandas as pd
 from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.notes import Note
 from rtwidgets.widgets.data.edits import valid_days
 from rtwidgets.widgets.regions.fitting import RegionFits
 
 NOBODY = "None"
-NO_PROOF = "None of this proves causation: measures were not brought in at random."
+NO_PROOF = Note(
+    "no_proof", "None of this proves causation: measures were not brought in at random."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,14 +47,17 @@ def dates_term(
     return spelt_out.known_to_be(dates).named("dates")
 
 
-def notes_on_delay(fitted: RegionFits, fits: Mapping[str, Estimate]) -> list[str]:
+def notes_on_delay(fitted: RegionFits, fits: Mapping[str, Estimate]) -> list[Note]:
     """For a method that leaves out a delay which its data are known to have."""
     info = fitted.source.info
     if not info or not info.delay.mean or any(fit.delay for fit in fits.values()):
         return []
     return [
-        f"{fitted.estimator.title} dates R by report, about {info.delay.mean:.0f} days after "
-        "infection, so a real effect would show late. The method Renewal allows for that."
+        Note(
+            "dated_by_report",
+            f"{fitted.estimator.title} dates R by report, about {info.delay.mean:.0f} days after "
+            "infection, so a real effect would show late. The method Renewal allows for that.",
+        )
     ]
 
 

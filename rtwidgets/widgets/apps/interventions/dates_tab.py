@@ -8,7 +8,8 @@ import pandas as pd
 
 from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.codegen.terms import Term
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted
 from rtwidgets.readers.interventions import read_interventions
 from rtwidgets.widgets.apps.interventions.dates import measure_title, plain_day
@@ -53,9 +54,15 @@ class DatesTab(Tab[RegionFits, DatesOptions]):
 
     def compute(self, fitted: RegionFits, options: DatesOptions) -> View:
         dates, fits = options.dates.value, fitted.fits.value
-        notes = ["To upload your own, save this table as CSV and keep its layout."]
+        notes = [
+            Note("how_to_upload", "To upload your own, save this table as CSV and keep its layout.")
+        ]
         if strangers := [str(name) for name in dates.index if name not in fits]:
-            notes.append(f"No estimate goes with these names: {', '.join(strangers)}.")
+            notes.append(
+                Note(
+                    "unknown_regions", f"No estimate goes with these names: {', '.join(strangers)}."
+                )
+            )
         columns = {name: (measure_title(name), "{}") for name in dates.columns}
         return View(
             f"When did each measure begin? The dates of {counted(dates.shape[1], 'measure')} in "
@@ -95,7 +102,7 @@ class DatesTab(Tab[RegionFits, DatesOptions]):
         try:
             self._use(read_interventions(upload.data))
         except InputError as error:
-            self._problem.say(f"{upload.name} was not used. {error}")
+            self._problem.say(f"{upload.name} was not used. {plain_words(error).for_page}")
 
     def _use(self, dates: pd.DataFrame | None) -> None:
         self._problem.say("")

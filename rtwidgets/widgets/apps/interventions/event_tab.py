@@ -10,7 +10,8 @@ from rtwidgets.analysis.events import EventStudy, event_study
 from rtwidgets.charts.chart import Key
 from rtwidgets.charts.live.panel import LABELLED, Panel
 from rtwidgets.codegen.terms import call
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import AMBER, Pen
 from rtwidgets.core.words import signed
@@ -68,20 +69,23 @@ class EventTab(Tab[RegionFits, EventOptions]):
         key = Key(f"Mean R in {len(regions)} regions, with its 95% interval", Pen(fitted.colour))
         charts = {"r": around_day_zero(table.value, key, 1, label, "Mean R", 280)}
         reply, reason = _sudden_drop(study.value.by_region)
-        notes = [reason, *notes_on_delay(fitted, fits.value)]
+        notes = [Note("test_of_drop", reason), *notes_on_delay(fitted, fits.value)]
         try:
             mobility, is_percent = mobility_on(options.mobility_scale, fitted)
             moving = event_study(mobility.value, dates.value[regions], before=before, after=after)
         except InputError as error:
-            notes.append(f"Mobility is not shown. {error}")
+            notes.append(prefixed("Mobility is not shown.", plain_words(error), "no_mobility"))
         else:
             name = "Mobility, % change from normal" if is_percent else "Mobility index (no unit)"
             frame = moving.to_frame()
             charts["mobility"] = around_day_zero(frame, Key(name, Pen(AMBER)), 0, label, name, 220)
             if is_percent:
                 notes.append(
-                    f"Mobility was {_from_normal(frame['r'][0])} on day 0, "
-                    f"and {_from_normal(frame['r'][after])} on day {after}."
+                    Note(
+                        "mobility_change",
+                        f"Mobility was {_from_normal(frame['r'][0])} on day 0, "
+                        f"and {_from_normal(frame['r'][after])} on day {after}.",
+                    )
                 )
             notes += mobility_notes(fitted, is_percent)
         r = table.value["r"]

@@ -5,6 +5,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from rtwidgets.codegen.terms import Term
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.widgets.regions.fitting import RegionFits
 
@@ -27,10 +28,19 @@ def mobility_on(scale: MobilityScale, fitted: RegionFits) -> tuple[Term[pd.DataF
     return fitted.companion("mobility"), True
 
 
-def mobility_notes(fitted: RegionFits, is_percent: bool) -> list[str]:
+def mobility_notes(fitted: RegionFits, is_percent: bool) -> list[Note]:
     if "mobility_index" not in fitted.companions:
         return []
     made_of = "Google's data on time at shops, parks, stations and work, and away from home"
     if is_percent:
-        return [f"Mobility is a weighted mean of {made_of}. Normal is early 2020."]
-    return [f"The paper's index is the first principal component of {made_of}. It has no unit."]
+        return [
+            Note(
+                "mobility_scale", f"Mobility is a weighted mean of {made_of}. Normal is early 2020."
+            )
+        ]
+    return [
+        Note(
+            "mobility_scale",
+            f"The paper's index is the first principal component of {made_of}. It has no unit.",
+        )
+    ]

@@ -11,6 +11,7 @@ from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import NAMED_ROWS, Panel
 from rtwidgets.charts.plots import Intervals, interval_chart
 from rtwidgets.codegen.terms import Term, call
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import GREY
 from rtwidgets.core.words import listing
@@ -33,13 +34,15 @@ _COLUMNS = {
     "verdict": ("Under it, R is", "{}"),
 }
 _INTERVAL = ["percent", "percent_lower", "percent_upper"]
-_BEFORE_AND_AFTER = (
+_BEFORE_AND_AFTER = Note(
+    "before_and_after",
     "“Before and after” compares each region with its own past, and so credits the measures with "
-    "everything else that changed at the time."
+    "everything else that changed at the time.",
 )
-_LIKE_WITH_LIKE = (
+_LIKE_WITH_LIKE = Note(
+    "day_effects",
     "Day effects compare regions with and without a measure on the same day of their outbreaks, "
-    "which removes the trend that they all share."
+    "which removes the trend that they all share.",
 )
 
 
@@ -112,9 +115,12 @@ class RegressionTab(Tab[RegionFits, RegressionOptions]):
                 *_notes_on_rises(found),
                 *notes_on_delay(fitted, fitted.fits.value),
                 NO_PROOF,
-                f"{first.observations:,} region-days{explained}.",
+                Note("sample_size", f"{first.observations:,} region-days{explained}."),
                 *(
-                    f"{measure_title(name)} was never introduced, and is left out."
+                    Note(
+                        "never_introduced",
+                        f"{measure_title(name)} was never introduced, and is left out.",
+                    )
                     for name in never
                 ),
                 *first.notes,
@@ -155,9 +161,13 @@ def _higher_or_lower(percent: float) -> str:
     return f"{abs(percent):.0f}% {'lower' if percent < 0 else 'higher'}"
 
 
-def _notes_on_rises(found: pd.DataFrame) -> Iterator[str]:
+def _notes_on_rises(found: pd.DataFrame) -> Iterator[Note]:
     if rises := [measure_title(name) for name in found.index[found["percent"] >= 1]]:
         yield (
-            f"{listing(rises, quoted=False)}: a higher R need not mean harm. Governments tend to "
-            "act where R stays high, and measures that came days apart are hard to separate."
+            Note(
+                "higher_r",
+                f"{listing(rises, quoted=False)}: a higher R need not mean harm. Governments tend "
+                "to act where R stays high, and measures that came days apart are hard to "
+                "separate.",
+            )
         )

@@ -8,12 +8,12 @@ from typing import Any
 import traitlets
 
 from rtwidgets.charts.estimates import all_assumptions
-from rtwidgets.codegen.terms import Term, call
+from rtwidgets.codegen.terms import Term
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.core.sentences import assumptions
-from rtwidgets.estimators import Method, as_estimator
+from rtwidgets.estimators import Method
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import (
     CURVES,
@@ -27,15 +27,20 @@ from rtwidgets.widgets.apps.lab.experiment import (
 from rtwidgets.widgets.apps.lab.fitting import LabRun, run_experiment
 from rtwidgets.widgets.apps.lab.repeat_tab import RepeatTab
 from rtwidgets.widgets.apps.lab.tabs import GuessTab, RealTimeTab, TruthTab
-from rtwidgets.widgets.controls.methods import captions_of, method_key, on_offer, tick_boxes
+from rtwidgets.widgets.controls.methods import (
+    captions_of,
+    method_key,
+    on_offer,
+    own_methods,
+    tick_boxes,
+)
 from rtwidgets.widgets.controls.parameters import bound_control, typed_curve
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.elements.layout import button, fold, set_visible, styled
 from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.page import public_class
+from rtwidgets.widgets.shell.page import Page
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
-from rtwidgets.widgets.shell.tabbed import TabbedPage
 
 _SEED = Parameter(
     "seed", int, 0, min=0, help="The same seed gives the same epidemic.", unbounded_in_links=True
@@ -46,7 +51,7 @@ _OWN_CURVE = "Your own"
 _FLAT = (1.0,) * len(KNOTS)
 
 
-class Lab(TabbedPage[LabRun]):
+class Lab(Page[LabRun]):
     """Every control is a trait, and keywords set their first values."""
 
     curve = traitlets.Any(
@@ -58,7 +63,8 @@ class Lab(TabbedPage[LabRun]):
     methods = traitlets.Tuple(help="Class names, of built-in methods or of further `estimators`.")
 
     def __init__(self, *, estimators: Iterable[Method] = (), **settings: object) -> None:
-        self._own = list(map(as_estimator, estimators))
+        chosen = settings.get("methods", ())
+        self._own = own_methods(estimators, chosen if isinstance(chosen, list | tuple) else ())
         self._starts, self._times = on_offer(self._own), 0
         super().__init__()
         self.methods = ("Renewal", *(key for key in self._starts if key.split()[0] == "Cori"))
@@ -135,11 +141,12 @@ class Lab(TabbedPage[LabRun]):
 
     def _link_fields(self) -> Iterator[LinkField]:
         names = (each.name for each in fields(Experiment))
-        yield from link_fields(self, *names, "seed", "today", "methods", "tab", "guess", "revealed")
+        yield from link_fields(self, *names, "seed", "today", "methods", "guess", "revealed")
         yield from self._look_fields()
 
-    def _remade(self) -> Term[Any]:
-        return call(public_class(self), **({"estimators": self._own} if self._own else {}))
+    def _remade(self, *arguments: object, **keywords: object) -> Term[Any]:
+        own = {"estimators": self._own} if self._own else {}
+        return super()._remade(*arguments, **keywords, **own)
 
     def _other_settings(self) -> dict[str, object]:
         run = self._fitting.result

@@ -1,17 +1,17 @@
 """The lab's settings, and the epidemic that they give."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from rtwidgets import simulate
 from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.lags import Delay, GenerationTime
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.estimators import Renewal
+from rtwidgets.simulate import renewal, sir, sis, stochastic_seir
 from rtwidgets.simulate.simulation import Simulation
 
 KNOTS = (1, *range(10, 121, 10))
@@ -30,6 +30,9 @@ _MODELS = {
     "sir": "SIR: immunity builds up",
     "sis": "SIS: no immunity",
     "stochastic_seir": "SEIR: with a latent period",
+}
+_SIMULATORS: dict[str, Callable[..., Simulation]] = {
+    each.__name__: each for each in (renewal, sir, sis, stochastic_seir)
 }
 # As the labels of the spoilers below say.
 _RAMP_DAYS = (60, 75)
@@ -109,7 +112,7 @@ class Experiment:
         superspreading = {"offspring_dispersion": k} if k else {}
         if k and self.model != "renewal":
             raise InputError("Superspreading needs the Renewal model. Choose that, or set k to 0.")
-        model = getattr(simulate, self.model)
+        model = _SIMULATORS[self.model]
         epidemic = call(
             model, r, initial=self.initial, **imports, **superspreading, seed=seed
         ).named("epidemic")

@@ -13,6 +13,7 @@ from rtwidgets.core.errors import InputError, attempt, plain_words
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator, pen_of
 from rtwidgets.core.labels import method_labels
+from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.pens import Pen, distinct_pens
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import Experiment
@@ -37,8 +38,11 @@ class LabRun:
     failures: dict[str, str] = field(default_factory=dict)
 
     @property
-    def failure_notes(self) -> list[str]:
-        return [f"{label} has no estimate. {reason}" for label, reason in self.failures.items()]
+    def failure_notes(self) -> list[Note]:
+        return [
+            prefixed(f"{label} has no estimate.", reason, "no_estimate")
+            for label, reason in self.failures.items()
+        ]
 
 
 def run_experiment(
@@ -49,7 +53,7 @@ def run_experiment(
     try:
         tell = partial(experiment.told, simulation=epidemic.value)
     except InputError as error:
-        return LabRun(experiment, today, 0, None, str(error))
+        return LabRun(experiment, today, 0, None, plain_words(error))
     labels = method_labels(starts)
     pens = dict(zip(labels, distinct_pens(list(map(pen_of, starts))), strict=True))
     run = LabRun(experiment, today, times, epidemic, pens=pens)

@@ -9,6 +9,7 @@ from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, days_axis, extent
 from rtwidgets.charts.live.panel import Panel
 from rtwidgets.codegen.terms import call
+from rtwidgets.core.notes import Note, for_page
 from rtwidgets.core.pens import GREY
 from rtwidgets.widgets.apps.lab.experiment import DAYS, SCORED_DAYS
 from rtwidgets.widgets.apps.lab.fitting import LabRun
@@ -30,7 +31,9 @@ class RepeatTab(Tab[LabRun, NoOptions]):
     def compute(self, fitted: LabRun, options: NoOptions) -> View:
         if not fitted.repeats:
             return View(
-                fitted.problem or _INVITATION, call(pd.DataFrame), notes=fitted.failure_notes
+                for_page(fitted.problem) or _INVITATION,
+                call(pd.DataFrame),
+                notes=fitted.failure_notes,
             )
         table = call(pd.concat, fitted.repeats, axis=1)
         scored: pd.DataFrame = table.value.loc[SCORED_DAYS[0] : SCORED_DAYS[1]]
@@ -47,7 +50,10 @@ class RepeatTab(Tab[LabRun, NoOptions]):
             f"days: {', '.join(covered)}.",
             table,
             charts,
-            notes=[*fitted.failure_notes, "Bias is the error that averaging does not remove."],
+            notes=[
+                *fitted.failure_notes,
+                Note("how_to_read", "Bias is the error that averaging does not remove."),
+            ],
         )
 
 

@@ -20,6 +20,7 @@ from rtwidgets.codegen.terms import Term, call, collected, given
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.notes import Note, for_page
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import DAYS, HIGHEST_R, KNOTS, SCORED_DAYS
 from rtwidgets.widgets.apps.lab.fitting import LabRun
@@ -36,9 +37,10 @@ _COLUMNS = {
     "interval_score": ("Interval score", "{:.2f}"),
     "change_delay": ("Days to cross 1", "{:.1f}"),
 }
-_SCORING = (
+_SCORING = Note(
+    "scoring",
     f"Scored on days {SCORED_DAYS[0]} to {SCORED_DAYS[1]}, by date of infection. The interval "
-    "score adds a penalty for misses to the width: lower is better."
+    "score adds a penalty for misses to the width: lower is better.",
 )
 
 
@@ -127,7 +129,7 @@ class TruthTab(_ChartTab[RChartOptions]):
     def compute(self, fitted: LabRun, options: RChartOptions) -> View:
         name = "Drag R" if fitted.experiment.model == "renewal" else "Drag R0"
         scores = _scores(fitted)
-        headline = fitted.problem or "No method has an estimate to score."
+        headline = for_page(fitted.problem) or "No method has an estimate to score."
         if len(errors := scores.value["error"]):
             verb = "is closest to the truth, with" if len(errors) > 1 else "has"
             headline = f"{errors.idxmin()} {verb} a mean error of {errors.min():.3f}."
@@ -165,8 +167,11 @@ class RealTimeTab(_ChartTab[RChartOptions]):
             _charts(fitted, options.chart_options),
             notes=[
                 *fitted.failure_notes,
-                "Each method sees only the reports up to today. Its latest value may be for "
-                "an earlier day.",
+                Note(
+                    "real_time",
+                    "Each method sees only the reports up to today. Its latest value may be for "
+                    "an earlier day.",
+                ),
             ],
         )
 
@@ -201,8 +206,11 @@ class GuessTab(_ChartTab[GuessOptions]):
                 epidemic.attribute("cases").call("to_frame"),
                 charts,
                 notes=[
-                    "R is above 1 while infections grow, and furthest above when they double "
-                    "fastest."
+                    Note(
+                        "how_to_read",
+                        "R is above 1 while infections grow, and furthest above when they double "
+                        "fastest.",
+                    )
                 ],
                 withheld="The code would give the answer away. Reveal the truth first.",
             )
@@ -214,7 +222,11 @@ class GuessTab(_ChartTab[GuessOptions]):
             scores,
             charts,
             TableContent(scores.value.sort_values("error"), "Method", _COLUMNS),
-            [*fitted.failure_notes, "Press New epidemic for another round.", _SCORING],
+            [
+                *fitted.failure_notes,
+                Note("next_round", "Press New epidemic for another round."),
+                _SCORING,
+            ],
         )
 
     def draw(self, view: View, fitted: LabRun, options: GuessOptions) -> None:

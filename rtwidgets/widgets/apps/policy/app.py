@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from rtwidgets import datasets
 from rtwidgets.core.days import number_days
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.core.facts import facts_of
+from rtwidgets.datasets import info, names
 from rtwidgets.estimators.sird.data import COLUMNS, POLICY_SERIES, SERIES, observe
 from rtwidgets.readers.series import read_series
 from rtwidgets.widgets.apps.policy.regimes_tab import RegimesTab
@@ -64,10 +65,10 @@ class Policy(SIRDPage):
 
     def _adopt(self, source: Source) -> None:
         super()._adopt(source)
-        attrs = getattr(source.frame, "attrs", {})
-        name, credit = attrs.get("dataset", ""), attrs.get("source")
-        is_published = not self._has_own_data() and name in datasets.names()
-        self._upload_note.say(datasets.info(name).title if is_published else source.title)
+        facts = facts_of(source.frame)
+        name, credit = facts.dataset, facts.source
+        is_published = not self._has_own_data() and name in names()
+        self._upload_note.say(info(name).title if is_published else source.title)
         self._upload_help.say(
             (f"Source: {credit}.\n" if credit else "")
             + f"Upload a table of dates with any of: {', '.join(SERIES)}. One with only "
@@ -79,7 +80,7 @@ class Policy(SIRDPage):
             source = self._source_for(upload)
             observe(source.frame, _ANY_POPULATION)
         except InputError as error:
-            self._upload_note.say(f"{upload.name} was not used. {error}")
+            self._upload_note.say(f"{upload.name} was not used. {plain_words(error).for_page}")
             return
         self._load = lambda: source
         self._pipeline.rerun(self._loading)

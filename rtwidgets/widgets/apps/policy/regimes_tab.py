@@ -13,6 +13,7 @@ from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, extent, number_axis
 from rtwidgets.charts.live.panel import LABELLED, Panel
 from rtwidgets.codegen.terms import call
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import AMBER, GREY, Pen
 from rtwidgets.widgets.apps.policy.series import (
@@ -47,18 +48,21 @@ _READING = (
     "jump. The dark band holds every response that the assumptions allow, and the pale one adds "
     f"the {_LEVEL:.0%} error of so short a record."
 )
-_FEWER_DEATHS = (
+_FEWER_DEATHS = Note(
+    "fewer_deaths",
     "A higher R cannot prevent deaths. Where a band is below zero, that is error: each regime has "
-    "only a few months of days, and one or two waves."
+    "only a few months of days, and one or two waves.",
 )
-_INFECTIONS_HELD = (
+_INFECTIONS_HELD = Note(
+    "infections_held",
     "As in the paper, R jumps here while that day's infections do not. In the model that takes "
     "fewer infectious people, so the comparison is with a smaller epidemic, and can show fewer "
-    "deaths for that reason alone."
+    "deaths for that reason alone.",
 )
-_UNMET = (
+_UNMET = Note(
+    "assumptions_unmet",
     "The assumptions are that R stays up, and mobility down, for the chosen days. The regressions "
-    "allow no such response, or in the paper's terms, the identified set is empty."
+    "allow no such response, or in the paper's terms, the identified set is empty.",
 )
 
 
@@ -120,7 +124,7 @@ class RegimesTab(LazyTab[RegimesOptions]):
         deaths = sets["total"][1].groupby("regime", sort=False).last().dropna()
         explained = [
             (_UNMET, bool(empty)),
-            (f"{_READING} {MEASURES}", not deaths.empty),
+            (Note("how_to_read", f"{_READING} {MEASURES}"), not deaths.empty),
             (_INFECTIONS_HELD, not options.infections_jump),
             (_FEWER_DEATHS, options.infections_jump and (deaths["outer_lower"] < 0).any()),
         ]

@@ -5,6 +5,8 @@ import pandas as pd
 
 from rtwidgets.analysis.policy import policy_series
 from rtwidgets.codegen.terms import Term, call
+from rtwidgets.core.facts import facts_of
+from rtwidgets.core.notes import Note
 from rtwidgets.widgets.single.sird.fitting import SIRDFit
 
 POLICY = "log_stringency"
@@ -23,9 +25,10 @@ MEASURES = (
     "Stringency scores the rules from 0 to 100. Mobility is visits to shops, stations and "
     "workplaces, as a percentage of normal. The CSV has percentages as 100 times a log."
 )
-MODELLED = (
+MODELLED = Note(
+    "taken_as_known",
     "R, infections and deaths are the model's medians, taken as known, so the true "
-    "uncertainty is greater. Change the model's seed to see some of it."
+    "uncertainty is greater. Change the model's seed to see some of it.",
 )
 
 
@@ -56,5 +59,9 @@ def series_and_controls(fitted: SIRDFit) -> tuple[Term[pd.DataFrame], Term[pd.Da
     return both[0].named("series"), both[1].named("controls")
 
 
-def gap_from_paper(fitted: SIRDFit, note: str) -> list[str]:
-    return [note] if fitted.data.value.attrs.get("dataset") == "belgium" else []
+def gap_from_paper(fitted: SIRDFit, words: str) -> list[Note]:
+    return (
+        [Note("differs_from_paper", words)]
+        if facts_of(fitted.data.value).dataset == "belgium"
+        else []
+    )

@@ -14,6 +14,7 @@ from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import LABELLED, Panel
 from rtwidgets.charts.plots import band_chart
 from rtwidgets.codegen.terms import call
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import Parameter, parameter
 from rtwidgets.widgets.apps.policy.series import (
     DEATHS,
@@ -41,7 +42,7 @@ PERCENT_PER_UNIT = Parameter(
     float,
     1.2,
     label="% of GDP per unit of sentiment",
-    help="The paper's is for Belgium. rt.analysis.gdp_on_sentiment gives your own.",
+    help="The paper's is for Belgium. For your own, regress the growth of GDP on sentiment.",
     min=0,
     unbounded_in_links=True,
 )
@@ -62,9 +63,10 @@ _RULE_COLUMNS = {
     "lower": ("68%: from", "{:.2f}"),
     "upper": ("to", "{:.2f}"),
 }
-_NO_SENTIMENT = (
+_NO_SENTIMENT = Note(
+    "no_sentiment",
     "The paper's news sentiment is not public, so no economic cost is shown. Upload your own "
-    "under Data."
+    "under Data.",
 )
 Sign = Literal[1, -1, 0]
 _SIGNS = ("Policy tightens as it rises", "Policy eases as it rises", "Unrestricted")
@@ -145,17 +147,28 @@ class ShockTab(LazyTab[ShockOptions]):
             charts,
             TableContent(rule, "On a day when", _RULE_COLUMNS),
             [
-                "Rules tighten when things get worse, so strict rules go with many deaths. The "
-                "charts follow only surprises: tightenings beyond the government's usual reaction, "
-                f"which is in the table. {_SHOCK}% is about one step in one rule, as from advice "
-                "to stay at home to an order.",
-                "Each chart is the difference from no surprise, by days since it, with a 68% band. "
-                + MEASURES,
-                "That the rules caused this rests on the assumed signs of the government's "
-                f"reactions. {found.value.acceptance:.1%} of the accounts that fit the data obey "
-                "them, and only those are kept.",
+                Note(
+                    "surprises_only",
+                    "Rules tighten when things get worse, so strict rules go with many deaths. The "
+                    "charts follow only surprises: tightenings beyond the government's usual "
+                    f"reaction, which is in the table. {_SHOCK}% is about one step in one rule, "
+                    "as from advice to stay at home to an order.",
+                ),
+                Note(
+                    "how_to_read",
+                    "Each chart is the difference from no surprise, by days since it, with a 68% "
+                    "band. " + MEASURES,
+                ),
+                Note(
+                    "sign_restrictions",
+                    "That the rules caused this rests on the assumed signs of the government's "
+                    f"reactions. {found.value.acceptance:.1%} of the accounts that fit the data "
+                    "obey them, and only those are kept.",
+                ),
                 MODELLED,
-                _cost(found.value, options) if "sentiment" in names else _NO_SENTIMENT,
+                Note("economic_cost", _cost(found.value, options))
+                if "sentiment" in names
+                else _NO_SENTIMENT,
                 *gap_from_paper(
                     fitted,
                     "The paper finds about 1,000 fewer deaths. Its reaction to mobility, 3.3%, is "

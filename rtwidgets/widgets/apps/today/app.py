@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 import traitlets
 
-from rtwidgets import datasets
-from rtwidgets.codegen.terms import Term, call, given
-from rtwidgets.core.cases import ALL_REGIONS
+from rtwidgets.codegen.terms import given
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
@@ -22,31 +20,29 @@ from rtwidgets.core.weekly import WEEK
 from rtwidgets.estimators import Method
 from rtwidgets.forecasting.nowcast.nowcast import Nowcast
 from rtwidgets.forecasting.prediction.prediction import Prediction
-from rtwidgets.forecasting.reports import is_reports, regions_in
+from rtwidgets.forecasting.reports import is_reports
 from rtwidgets.widgets.apps.today.delay_tab import DelayTab
 from rtwidgets.widgets.apps.today.fitting import NowcastFit, RegionReports, fit_as_of
 from rtwidgets.widgets.apps.today.outlook_tab import OutlookTab
 from rtwidgets.widgets.apps.today.replay_tab import ReplayTab
-from rtwidgets.widgets.controls.methods import MethodControls, Methods
 from rtwidgets.widgets.controls.parameters import bound_control
+from rtwidgets.widgets.controls.today_slider import TodaySlider
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
-from rtwidgets.widgets.data.chooser import DataChooser
-from rtwidgets.widgets.data.choosing import ChoosesData
-from rtwidgets.widgets.data.sources import OWN, Source, published, published_or
+from rtwidgets.widgets.data.chooser import DataOffer, datasets_where, with_stand_in
+from rtwidgets.widgets.data.page import MethodsPage
+from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.data.upload import OF_REPORTS
-from rtwidgets.widgets.elements.binding import Binding
-from rtwidgets.widgets.elements.layout import Text, fold, set_visible
-from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.page import public_class
+from rtwidgets.widgets.elements.layout import fold
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.reporting import Wanted, add_report
 from rtwidgets.widgets.shell.saving import File
 from rtwidgets.widgets.shell.tab import Tab
-from rtwidgets.widgets.shell.tabbed import TabbedPage
 from rtwidgets.widgets.shell.toolbar import Exports, csv_file
 
-_SIMULATED = "simulated_reports"
+_OFFER = DataOffer(
+    datasets_where(lambda each: each.reported), with_stand_in("simulated_reports"), OF_REPORTS
+)
 _MAX_DELAY = Parameter(
     "max_delay",
     int,
@@ -61,7 +57,7 @@ _RELEASES_BEFORE_A_NOWCAST = 3
 _DAYS_FOR_A_HUB = 5 * WEEK  # four whole weeks, whichever day today is
 
 
-class Today(ChoosesData, TabbedPage[NowcastFit]):
+class Today(MethodsPage[NowcastFit]):
     """Nowcast the latest counts, estimate R from them, and predict the next weeks.
 
     `reports` is a data set's name, or a frame from `rt.read_reports`. Setting `as_of` pretends that
@@ -77,27 +73,16 @@ class Today(ChoosesData, TabbedPage[NowcastFit]):
         reports: str | pd.DataFrame = "germany_sari",
         *,
         region: str | None = None,
-        method: str = "Renewal",
+        method: Method = "Renewal",
         estimators: Iterable[Method] = (),
     ) -> None:
-        self._methods = Methods(estimators)
         self._last_fit: NowcastFit | None = None
         """The last fit that succeeded, which outlasts a day that has no nowcast."""
-        own = None if isinstance(reports, str) else _own_source(reports)
-        names = (name for name in datasets.names() if datasets.info(name).reported)
-        self._data = DataChooser(names, own, self._methods, _load, self._adopt, OF_REPORTS)
-        super().__init__(self._data.stage)
-        self._data.bind(self, self._pipeline)
-        self.dataset, self.method = reports if isinstance(reports, str) else OWN, method
+        first = reports if isinstance(reports, str) else _own_source(reports)
+        super().__init__(_OFFER, first, method, estimators)
         self._make_controls()
-        self.observe(self._pick_region, "region")
-        self.observe(self._pick_method, "method")
         self.observe(self._refit, ["as_of", "max_delay"])
-        self._methods.observe(self._refit)
-        self._pick_method()
-        self._open()
-        if region is not None:
-            self.region = region
+        self._open(region)
 
     @property
     def nowcast(self) -> Nowcast:
@@ -118,21 +103,14 @@ class Today(ChoosesData, TabbedPage[NowcastFit]):
         weeks = self.trait_values()["weeks_ahead"]
         return self._newest_fit().prediction(WEEK * weeks).value
 
-    def __repr__(self) -> str:
-        return f"Today({self.dataset!r}, region={self.region!r}, method={self.method!r})"
-
     def _make_controls(self) -> None:
-        self._results.children = [self._data.preview, *self._results.children]
-        self._region_menu: Menu[str] = Menu("Region", partial(setattr, self, "region"))
-        self._credit, self._method_controls = Text("rtw-small"), MethodControls(self._methods)
-        slider = ipw.IntSlider(min=-1, max=0, readout=False, description="Pretend today is")
-        self._today = Binding(slider, self._go_back)
+        self._today_slider = TodaySlider(self._go_back)
         self._hub_target = ipw.Text("wk inc case", description="Target")
         self._hub_location = ipw.Text(description="Location", placeholder="The region's name")
         tabs: list[Tab[NowcastFit, Any]] = [OutlookTab(), DelayTab(), ReplayTab()]
         self._sidebar.children = [
-            *(self._data.menu, self._region_menu, self._credit, *self._data.own_data_controls),
-            *(slider, self._methods.menu(self, "method"), *self._add_tabs(tabs)),
+            *(self._data.menu, self._region_menu, self._data.credit, *self._own_data_controls),
+            *(self._today_slider, self._method_menu, *self._add_tabs(tabs)),
             fold("Method settings", self._method_controls),
             fold("Nowcast settings", bound_control(self, _MAX_DELAY)),
             fold("Names for a forecast hub", self._hub_target, self._hub_location),
@@ -143,26 +121,17 @@ class Today(ChoosesData, TabbedPage[NowcastFit]):
         add_report(self._toolbar, "A situation report on this region", self._wanted_report)
 
     def _link_fields(self) -> Iterator[LinkField]:
-        yield from link_fields(self, "dataset")
-        _ = self._data.source  # a data set brings settings, which the link's must replace
-        yield from link_fields(self, "region", "as_of", "max_delay", "method")
+        yield from self._data_link_fields()
+        yield from link_fields(self, "as_of", "max_delay", "method")
         yield from self._methods.link_fields(self.method)
-        yield from link_fields(self, "tab")
         yield from self._look_fields()
         yield from self._tab_link_fields()
-
-    def _remade(self) -> Term[Any]:
-        return call(public_class(self), self._data.remade_from(), **self._own_methods())
 
     def _provenance(self, fitted: NowcastFit) -> Provenance:
         about, region = fitted.reported.source.provenance, fitted.reported.region
         is_said = not region or about.is_simulated
         data = (region or about.data) if is_said else f"{about.data} ({region})"
         return replace(about, data=data, assumptions=assumptions(fitted.estimator))
-
-    @traitlets.validate("region")
-    def _valid_region(self, proposal: traitlets.Bunch) -> str:
-        return self._known_region(proposal.value, _region_names(self._data.source), self.region)
 
     @traitlets.validate("as_of")
     def _valid_day(self, proposal: traitlets.Bunch) -> DayLabel | None:
@@ -174,35 +143,23 @@ class Today(ChoosesData, TabbedPage[NowcastFit]):
             raise InputError(f"as_of must be None or a day, not {proposal.value!r}.") from None
         return calendar.label(day)
 
+    def _preferred_regions(self, source: Source) -> list[str]:
+        """A user's own reports open on their total."""
+        return [self.region] if source.info else source.region_names[-1:]
+
     def _adopt(self, source: Source) -> None:
-        names, info = _region_names(source), source.info
-        if self.region not in names or not info:
-            self.region = info.region if info else names[-1]
         self.as_of, self.max_delay = None, 0
-        self._credit.say(f"Source: {info.source}. Licence: {info.licence}." if info else "")
-        self._pick_region()
+        super()._adopt(source)
 
-    def _pick_region(self, _: object = None) -> None:
-        names = _region_names(self._data.source)
-        self._region_menu.show({name: name for name in names}, self.region)
-        set_visible(self._region_menu, len(names) > 1)
-        with self._hold():
-            self._data.assume_region(self.region)
-            self._refit()
-
-    def _pick_method(self, _: object = None) -> None:
-        self._method_controls.show([self.method])
-        self._refit()
-
-    def _go_back(self, position: int) -> None:
-        """The slider counts releases back from the last."""
+    def _go_back(self, releases: int) -> None:
         if fitted := self._last_fit:
             days, calendar = fitted.reported.releases
-            self.as_of = calendar.label(days[max(position - 1, -len(days))]) if position else None
+            self.as_of = (
+                calendar.label(days[max(len(days) - 1 - releases, 0)]) if releases else None
+            )
 
     def _fit_job(self) -> Job[NowcastFit]:
         estimator = self._methods.estimator(self.method)
-        self._banner.say(self._data.banner([estimator]))
         reported = RegionReports(self._data.source, self.region, self.max_delay or None)
         return Job(
             partial(fit_as_of, self.as_of, reported, estimator, self._last_fit), "Nowcasting…"
@@ -213,11 +170,8 @@ class Today(ChoosesData, TabbedPage[NowcastFit]):
         self._last_fit = fitted
         days, calendar = fitted.reported.releases
         (today,), _ = number_days(pd.Index([fitted.nowcast.value.as_of]))
-        position, slider = -int(np.sum(days > today)), self._today.control
-        slider.min = min(slider.min, position)
-        self._today.show(position)  # first, or a narrower range would move it, as if the user had
-        slider.min = min(_RELEASES_BEFORE_A_NOWCAST - len(days), -1, position)
-        slider.description = f"Pretend today is {calendar.words(today)}"
+        most = len(days) - _RELEASES_BEFORE_A_NOWCAST
+        self._today_slider.show(calendar.words(today), int(np.sum(days > today)), most)
 
     def _plan_hub(self, _: Exports) -> Callable[[], File]:
         fitted = self._pipeline.result_of(self._fitting)
@@ -252,14 +206,3 @@ def _own_source(reports: pd.DataFrame) -> Source:
             "gives. For counts without dates of report, use rt.Forecaster."
         )
     return Source("Your reports", given(reports.copy()), is_spelt_out=True)
-
-
-def _load(name: str, own: Source | None) -> Source:
-    return own or published_or(name, partial(published, _SIMULATED))
-
-
-def _region_names(source: Source) -> list[str]:
-    """The data sets list their totals themselves."""
-    names = regions_in(source.frame) or [""]
-    has_total = len(names) == 1 or source.info or ALL_REGIONS in names
-    return names if has_total else [*names, ALL_REGIONS]

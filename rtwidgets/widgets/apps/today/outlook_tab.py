@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-import ipywidgets as ipw
 import numpy as np
 import pandas as pd
 
@@ -16,8 +15,9 @@ from rtwidgets.charts.outlook import UNCORRECTED, outlook_timeline, with_uncorre
 from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.cases import prepare
 from rtwidgets.core.days import DayLabel
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.notes import Note, for_page, prefixed
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.sentences import answer, last_believed
 from rtwidgets.core.weekly import WEEK
@@ -25,8 +25,7 @@ from rtwidgets.core.words import signed
 from rtwidgets.forecasting.prediction.prediction import Prediction
 from rtwidgets.forecasting.region_outlook import RegionOutlook
 from rtwidgets.widgets.apps.today.fitting import NowcastFit
-from rtwidgets.widgets.elements.browser import Hover, SortableTable
-from rtwidgets.widgets.elements.layout import styled
+from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.shell.tab import Tab, View
 
 Value = TypeVar("Value")
@@ -54,10 +53,9 @@ class OutlookTab(Tab[NowcastFit, OutlookOptions]):
 
     def __init__(self) -> None:
         r, cases = Panel(most_shapes(1) + 1, 4, events=True), Panel(8, 5, events=True)
-        self._hover, table = Hover(), SortableTable()
-        figures = [styled(r.figure, "rtw-r-chart"), styled(cases.figure, "rtw-cases-chart")]
-        stack = styled(ipw.VBox([*figures, self._hover]), "rtw-panels")
-        super().__init__({"r": r, "cases": cases}, table, [stack, table])
+        table = SortableTable()
+        super().__init__({"r": r, "cases": cases}, table)
+        self._stack_under_hover(table)
 
     def compute(self, fitted: NowcastFit, options: OutlookOptions) -> View:
         now, estimate = fitted.nowcast.value, _value(fitted.corrected)
@@ -67,7 +65,7 @@ class OutlookTab(Tab[NowcastFit, OutlookOptions]):
             notes += prediction.value.notes
         except InputError as error:
             prediction = None
-            notes.append(f"There is no prediction. {error}")
+            notes.append(prefixed("There is no prediction.", plain_words(error), "no_prediction"))
         situation = RegionOutlook(prepare(now.so_far), now, _value(prediction))
         final = None if fitted.as_of is None else fitted.reported.final
         outlook = situation.outlook
@@ -76,14 +74,19 @@ class OutlookTab(Tab[NowcastFit, OutlookOptions]):
                 each.index for each in (outlook.nowcast, outlook.prediction) if each is not None
             ]
             outlook = replace(outlook, final=final[final.index.isin(np.concatenate(rows))])
-            notes.append("“Finally reported” stops where the counts have not yet settled.")
+            notes.append(
+                Note(
+                    "not_yet_final",
+                    "“Finally reported” stops where the counts have not yet settled.",
+                )
+            )
 
         days = len(situation.cases) if options.all_days else None
         shown = outlook_timeline(outlook, estimate, options.chart_options, days)
         charts, plain = dict(shown.charts), _value(fitted.uncorrected)
         if estimate and plain:
             charts["r"] = with_uncorrected(charts["r"], plain, shown.span, options.chart_options)
-            notes.insert(0, " ".join(_comparison(estimate, plain)))
+            notes.insert(0, Note("without_nowcast", " ".join(_comparison(estimate, plain))))
 
         def read_out(day: int) -> list[str]:
             lines, r = shown.read_out(day), _r_on(plain, day)
@@ -97,10 +100,6 @@ class OutlookTab(Tab[NowcastFit, OutlookOptions]):
             list(dict.fromkeys(filter(None, notes))),
             read_out,
         )
-
-    def draw(self, view: View, fitted: NowcastFit, options: OutlookOptions) -> None:
-        super().draw(view, fitted, options)
-        self._hover.follow(view.charts["cases"].x.span, view.read_out)
 
 
 def _value(term: Term[Value] | None) -> Value | None:
@@ -120,7 +119,7 @@ def _sentences(situation: RegionOutlook, fitted: NowcastFit) -> Iterator[str]:
         f"{cases.counted.lower()} so far, and should end with {week.middle:,.0f} ({week.limits})."
     )
     if not fitted.corrected:
-        yield f"There is no estimate of R. {fitted.problem}"
+        yield f"There is no estimate of R. {for_page(fitted.problem)}"
         return
     yield answer(fitted.corrected.value)
 

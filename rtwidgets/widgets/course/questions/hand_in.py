@@ -3,11 +3,11 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Sequence
+from importlib.metadata import version
 from typing import Any
 
 import ipywidgets as ipw
 
-import rtwidgets
 from rtwidgets.core import progress
 from rtwidgets.core.words import counted
 from rtwidgets.widgets.course.questions.form import Form
@@ -41,7 +41,7 @@ def page_to_hand_in(title: str, seed: int | None, name: str, views: Sequence[Que
         tally=tally(views),
         entries=entries,
         made_on=dt.date.today().isoformat(),
-        version=rtwidgets.__version__,
+        version=version("rtwidgets"),
     )
     return File("-".join(re.findall(r"\w+", f"{title} {name}"))[:_LONGEST_STEM] + ".html", html)
 

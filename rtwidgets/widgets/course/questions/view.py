@@ -74,7 +74,7 @@ class QuestionView(FigureWidget):
         try:
             self.question.submit(entered)
         except InputError as error:
-            self._form.reply, self._form.tone = str(error), "neutral"
+            self._form.reply, self._form.tone = plain_words(error).for_page, "neutral"
         else:
             self._respond()
 

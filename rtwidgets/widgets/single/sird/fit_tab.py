@@ -13,6 +13,7 @@ from rtwidgets.charts.live.panel import Panel
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import band_chart
 from rtwidgets.core.days import number_days
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import GREY
 from rtwidgets.core.words import signed
@@ -54,19 +55,23 @@ class ModelFitTab(LazyTab[ModelFitOptions]):
         if options.forecast_errors:
             table = fitted.estimate.call(SIRDEstimate.forecast_errors)
             charts = {name: _errors_chart(table.value[name], _ERRORS_IN[name]) for name in seen}
-            reading = (
+            reading = Note(
+                "how_to_read",
                 "Each dot is the log of a day's value, less its forecast from the days before: "
-                "0.1 is about 10% more than was forecast."
+                "0.1 is about 10% more than was forecast.",
             )
         else:
             charts = {
                 name: _chart(each, name, options.chart_options) for name, each in forecasts.items()
             }
-            reading = "Dots are data. Each day's band is forecast from the days before it."
+            reading = Note(
+                "how_to_read", "Dots are data. Each day's band is forecast from the days before it."
+            )
         likelihood = signed(f"{estimate.details['log_likelihood']:,.1f}")
-        score = (
+        score = Note(
+            "likelihood",
             f"The log-likelihood is {likelihood}. It rises as the sliders fit these data better; "
-            "a change of under 1 is chance."
+            "a change of under 1 is chance.",
         )
         return View(_headline(forecasts), table, charts, notes=[reading, score, *estimate.notes])
 

@@ -16,7 +16,7 @@ class LazyTab(Tab[SIRDFit, Options]):
 
     def opened(self) -> None:
         if not self.panels:
-            self.children = self._make_contents()
+            self.children = list(self._make_contents())
 
     def _make_contents(self) -> Sequence[ipw.DOMWidget]:
         """Set `panels`, and any `_table`. Returns the tab's contents."""

@@ -11,12 +11,13 @@ import ipywidgets as ipw
 import pandas as pd
 import traitlets
 
-from rtwidgets import datasets
-from rtwidgets.codegen.terms import Term, call, given
-from rtwidgets.core.errors import InputError
+from rtwidgets.codegen.terms import Term, given
+from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.estimator import parameters_of
+from rtwidgets.core.facts import facts_of
 from rtwidgets.core.parameters import number
 from rtwidgets.core.sentences import assumptions
+from rtwidgets.datasets import info, names
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.data import CALIBRATED_SERIES
 from rtwidgets.estimators.sird.result import SIRDEstimate
@@ -26,10 +27,9 @@ from rtwidgets.widgets.controls.traits import LinkField, add_parameter_traits, l
 from rtwidgets.widgets.data.sources import Source, loading_stage, own_source
 from rtwidgets.widgets.elements.layout import Text, button, fold, styled
 from rtwidgets.widgets.shell.figure_widget import is_under_voila
-from rtwidgets.widgets.shell.page import public_class
+from rtwidgets.widgets.shell.page import Page
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
-from rtwidgets.widgets.shell.tabbed import TabbedPage
 from rtwidgets.widgets.single.sird.fit_tab import ModelFitTab
 from rtwidgets.widgets.single.sird.fitting import TITLES, Sampling, SIRDFit, draws_per_chain, fit
 from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
@@ -40,7 +40,7 @@ _ITERATIONS_SAVED_AT_ONCE = 50  # a warm-up must be a whole number of these
 _ITERATIONS_PER_WARM_UP = 4
 
 
-class SIRDPage(TabbedPage[SIRDFit]):
+class SIRDPage(Page[SIRDFit]):
     """`load` gives the data. A subclass passes any further tabs and controls to `_open_with`."""
 
     _PAPERS_SETTINGS: ClassVar[Mapping[str, tuple[object, object]]] = {
@@ -51,7 +51,8 @@ class SIRDPage(TabbedPage[SIRDFit]):
     def __init__(self, load: Callable[[], Source], parameters: dict[str, object]) -> None:
         start, self._load = SIRD(bound_by_cases=False).replace(**parameters), load
         self._loading = loading_stage(lambda: self._load, self._adopt)
-        super().__init__(self._loading)
+        super().__init__()
+        self._pipeline.insert(self._loading, before=self._fitting)
         self._sampling: Sampling | None = None
         self._given_posterior: Term[Posterior] | None = None
         self._folder = TemporaryDirectory(prefix="rtwidgets-")
@@ -169,7 +170,7 @@ class SIRDPage(TabbedPage[SIRDFit]):
         try:
             model = self.estimator.calibrated(self._loading.result.frame)
         except InputError as error:
-            self._calibration_note.say(str(error))
+            self._calibration_note.say(plain_words(error).for_page)
             return
         errors = {f"{name}_error": getattr(model, f"{name}_error") for name in CALIBRATED_SERIES}
         self._set(errors)
@@ -179,12 +180,12 @@ class SIRDPage(TabbedPage[SIRDFit]):
         self._calibration_note.say(f"The errors are now: {', '.join(said)}.")
 
     def _link_fields(self) -> Iterator[LinkField]:
-        yield from link_fields(self, *parameters_of(SIRD), "tab")
+        yield from link_fields(self, *parameters_of(SIRD))
         yield from self._look_fields()
         yield from self._tab_link_fields()
 
-    def _remade(self) -> Term[Any]:
-        return call(public_class(self), self._data)
+    def _remade(self, *arguments: object, **keywords: object) -> Term[Any]:
+        return super()._remade(self._data, *arguments, **keywords)
 
     def _other_settings(self) -> dict[str, object]:
         fitted = self._fitting.result
@@ -202,24 +203,25 @@ class SIRDPage(TabbedPage[SIRDFit]):
         )
 
     def _provenance(self, fitted: SIRDFit) -> Provenance:
-        attrs = getattr(fitted.data.value, "attrs", {})
-        name = attrs.get("dataset", "")
-        title = datasets.info(name).title if name in datasets.names() else ""
+        facts = facts_of(fitted.data.value)
+        title = info(facts.dataset).title if facts.dataset in names() else ""
         assumed = (
             f"{assumptions(fitted.model)[:-1]}, in a population of {fitted.model.population:,}."
         )
-        return Provenance(title, attrs.get("source", ""), name.startswith("simulated"), assumed)
+        return Provenance(title, facts.source, facts.dataset.startswith("simulated"), assumed)
+
+    def _warning(self) -> str:
+        return self._pipeline.result_of(self._loading).banner
 
     def _adopt(self, source: Source) -> None:
         self._data = source.data.named("data")
-        self._banner.say(source.banner)
         self._calibration_note.say("")
 
     def _open_tab(self, _: object = None) -> None:
         self._model_fold.selected_index = (
             0 if self.tab in (ModelFitTab.title, StatesTab.title) else None
         )
-        cast(LazyTab[Any], self._tabs[self.tab]).opened()
+        cast(LazyTab[Any], self._current_tab).opened()
         super()._open_tab()
 
     def _use_means(self) -> None:

@@ -14,6 +14,7 @@ from rtwidgets.charts.live.panel import LABELLED, Panel
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.estimator import parameters_of
+from rtwidgets.core.notes import Note
 from rtwidgets.core.pens import AMBER, GREY, Pen
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.priors import LOWER, MEAN, UPPER, priors
@@ -38,10 +39,11 @@ _LENGTHS = {
     "Thorough: four minutes": 30_000,
 }
 _QUESTION = "What do these data say about the model's sixteen parameters?"
-_TERMS = (
+_TERMS = Note(
+    "how_to_read",
     "The prior is what was thought plausible before these data, and the posterior is what is "
     "plausible after them. Two random searches, or chains, explore the posterior. The "
-    "paper's column is for its own settings."
+    "paper's column is for its own settings.",
 )
 _DIAGNOSTICS = (
     "An R-hat near 1 means that the chains agree. Neighbouring draws are alike, so the effective "
@@ -109,7 +111,7 @@ class PosteriorTab(LazyTab[PosteriorOptions]):
             found,
             charts,
             TableContent(table, _HEADING, _PRIOR_COLUMNS | _POSTERIOR_COLUMNS),
-            [*notes, _TERMS, f"{progress} {_DIAGNOSTICS}"],
+            [*notes, _TERMS, Note("sampling_progress", f"{progress} {_DIAGNOSTICS}")],
         )
 
     def draw(self, view: View, fitted: SIRDFit, options: PosteriorOptions) -> None:

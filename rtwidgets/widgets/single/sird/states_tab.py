@@ -15,6 +15,8 @@ from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import band_chart
 from rtwidgets.codegen.terms import Term
 from rtwidgets.core.days import number_days
+from rtwidgets.core.facts import facts_of
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import AMBER, Pen
 from rtwidgets.core.sentences import answer
@@ -27,14 +29,16 @@ from rtwidgets.widgets.single.sird.fitting import COLOUR, STATE_TITLES, SIRDFit
 from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
 _ALWAYS_SHOWN = ("infections", "detected", "susceptible")
-_SAWTOOTH = (
+_SAWTOOTH = Note(
+    "sawtooth",
     "Any sawtooth in R is not in the epidemic. The paper's setting forces infections above the "
-    "reported cases, on just the days that have a count."
+    "reported cases, on just the days that have a count.",
 )
-_UNSURVEYED_AUTUMN = (
+_UNSURVEYED_AUTUMN = Note(
+    "no_late_surveys",
     "Belgium's surveys end in July, so the autumn's infections are poorly known. The paper's 12% "
     "in all rests on its bound, which pushes detection up. Sample the parameters without that "
-    "bound, and anything from about 15% to 80% fits."
+    "bound, and anything from about 15% to 80% fits.",
 )
 
 
@@ -95,14 +99,18 @@ class StatesTab(LazyTab[StatesOptions]):
         for panel, name in {**{n: n for n in _ALWAYS_SHOWN}, "chosen": options.state}.items():
             charts[panel] = _chart(pd.DataFrame(states[name]), name, data, chart_options)
         is_bounded = fitted.model.bound_by_cases and data["cases"].notna().any()
-        is_belgium = fitted.data.value.attrs.get("dataset") == "belgium"
+        is_belgium = facts_of(fitted.data.value).dataset == "belgium"
         return View(
             _headline(states, estimate, fitted.posterior if options.with_posterior else None),
             fitted.states,
             charts,
             notes=[
-                "Nobody counts these. The model infers them from deaths, hospital beds, cases and "
-                "antibody surveys, using all the days for each. The small charts have 90% bands.",
+                Note(
+                    "how_to_read",
+                    "Nobody counts these. The model infers them from deaths, hospital beds, "
+                    "cases and antibody surveys, using all the days for each. The small charts "
+                    "have 90% bands.",
+                ),
                 *([_SAWTOOTH] if is_bounded else []),
                 *([_UNSURVEYED_AUTUMN] if is_belgium else []),
                 *estimate.notes,

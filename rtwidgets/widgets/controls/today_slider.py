@@ -1,0 +1,22 @@
+"""The slider that pretends that an earlier day is today."""
+
+from collections.abc import Callable
+
+import ipywidgets as ipw
+
+from rtwidgets.widgets.elements.binding import Binding
+
+
+class TodaySlider(ipw.IntSlider):
+    """Calls `go_back` with the number of steps, such as days, before the last."""
+
+    def __init__(self, go_back: Callable[[int], None]) -> None:
+        super().__init__(min=-1, max=0, readout=False, description="Pretend today is")
+        self._binding = Binding(self, lambda position: go_back(-position))
+
+    def show(self, today: str, steps_back: int, most_steps: int) -> None:
+        self._binding.show(
+            -steps_back
+        )  # first, or a narrower range would move it, as if the user had
+        self.min = -max(most_steps, steps_back, 1)
+        self.description = f"Pretend today is {today}"
