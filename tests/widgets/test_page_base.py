@@ -57,20 +57,10 @@ def test_neither_a_data_set_nor_the_example_replaces_the_method_that_was_given(m
     assert (type(estimator), estimator.generation) == (rt.Cori, generation)
 
 
-def test_a_page_with_one_view_has_numbers_and_no_tab_bar():
-    widget = rt.CoriWidget(noisy_wave())
-    pd.testing.assert_frame_equal(widget.numbers, widget.estimate.to_frame())
-    assert descendants(widget, ipw.Tab) == []
-
-
-def test_a_method_may_still_have_parameters_named_like_the_tabs():
-    class Tabulated(Ratio):
-        tab: int = rt.parameter(1, min=1, max=9)
-        numbers: int = rt.parameter(2, min=1, max=9)
-
-    widget = rt.EstimatorWidget(Tabulated, noisy_wave())
-    widget.tab, widget.numbers = 3, 4
-    assert widget.estimate.estimator == Tabulated(tab=3, numbers=4)
+def test_only_a_page_with_several_views_has_a_tab_bar():
+    for page, bars in ((rt.CoriWidget(noisy_wave()), 0), (rt.Lab(methods=["Cori"]), 1)):
+        assert page.code
+        assert len(descendants(page, ipw.Tab)) == bars
 
 
 ADVICE = rt.Note("advice", "Odd.", in_python="Pass fix=True.", on_page="Ask for a new file.")

@@ -9,8 +9,6 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.core.parameters import Parameter, ParameterValue
 
-_ONLY_FOR_SEVERAL_TABS = ("tab", "numbers")  # so a method's widget can spare these names
-
 
 class ParameterTrait(traitlets.TraitType[Any, Any]):
     """A trait that accepts what its parameter accepts."""
@@ -29,7 +27,7 @@ def add_parameter_traits(
     """Give the holder a trait for each parameter, with the value that `start` has."""
     traits = {parameter.name: ParameterTrait(parameter) for parameter in parameters}
     for name in traits:
-        if hasattr(type(holder), name) and name not in _ONLY_FOR_SEVERAL_TABS:
+        if hasattr(type(holder), name):
             raise InputError(
                 f"{start.title} has a parameter called {name!r}, which widgets use for something "
                 "else. Rename the parameter."

@@ -21,6 +21,7 @@ from rtwidgets.widgets.data.sources import Source, own_cases
 from rtwidgets.widgets.data.upload import OF_CASES
 from rtwidgets.widgets.elements.layout import fold
 from rtwidgets.widgets.regions.fitting import FitCache, RegionFits
+from rtwidgets.widgets.shell.page import HasTabBar
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.saving import File
@@ -41,7 +42,7 @@ _DATASETS = (
 )
 
 
-class RegionsPage(MethodsPage[RegionFits]):
+class RegionsPage(HasTabBar, MethodsPage[RegionFits]):
     """A subclass makes its tabs and controls, and passes them to `_open_with`."""
 
     def __init__(

@@ -56,6 +56,24 @@ class _ComputedTab(Generic[Fit]):
     view: View
 
 
+class HasTabBar(traitlets.HasTraits):
+    """The public members of a page with several tabs. It goes before the page among the bases."""
+
+    tab = traitlets.Unicode(help="The title of the open tab.")
+    _tabs: dict[str, Tab[Any, Any]]
+    _pipeline: Pipeline
+    _viewing: Stage[_ComputedTab[Any]]
+
+    @property
+    def numbers(self) -> pd.DataFrame:
+        """The numbers behind the open tab. Waits for them, and raises what the tab says instead."""
+        return self._pipeline.result_of(self._viewing).view.numbers.value.copy()
+
+    @traitlets.validate("tab")
+    def _valid_tab(self, proposal: traitlets.Bunch) -> str:
+        return known("tab", proposal.value, self._tabs)
+
+
 class Page(FigureWidget, Generic[Fit]):
     """A page works in stages, each off the UI thread: any loading, the fit, then a tab's view.
 
@@ -64,7 +82,6 @@ class Page(FigureWidget, Generic[Fit]):
     the fit still stands.
     """
 
-    tab = traitlets.Unicode(help="The title of the open tab.")
     log_scale = traitlets.Bool(False, help="Whether R and the cases are on log scales.")
     show_growth = traitlets.Bool(
         False, help="Whether the daily growth rate is drawn in place of R."
@@ -102,11 +119,6 @@ class Page(FigureWidget, Generic[Fit]):
     def code(self) -> str:
         """Python that reproduces what is on screen."""
         return self._exports(self._pipeline.result_of(self._viewing)).code()
-
-    @property
-    def numbers(self) -> pd.DataFrame:
-        """The numbers behind the open tab. Waits for them, and raises what the tab says instead."""
-        return self._pipeline.result_of(self._viewing).view.numbers.value.copy()
 
     def close(self) -> None:
         """Stop any work, and free every widget that this one made."""
@@ -168,7 +180,8 @@ class Page(FigureWidget, Generic[Fit]):
         self._results.children = [*above, self._body, notes, status]
         self._marks = marks_fold(self)
         self._tab_controls = {tab.title: self._connect(tab) for tab in tabs}
-        self.tab = titles[0]
+        if isinstance(self, HasTabBar):
+            self.tab = titles[0]
         self._open_tab()
         if len(tabs) > 1:
             self.observe(self._open_tab, "tab")
@@ -192,11 +205,6 @@ class Page(FigureWidget, Generic[Fit]):
     @property
     def _current_tab(self) -> Tab[Fit, Any]:
         return self._tabs[self.tab] if len(self._tabs) > 1 else next(iter(self._tabs.values()))
-
-    @traitlets.validate("tab")
-    def _valid_tab(self, proposal: traitlets.Bunch) -> str:
-        # A method's widget has one tab, and the method may have a parameter of this name.
-        return known("tab", proposal.value, self._tabs) if len(self._tabs) > 1 else proposal.value
 
     def _open_tab(self, _: object = None) -> None:
         tab = self._current_tab
@@ -338,7 +346,7 @@ class Page(FigureWidget, Generic[Fit]):
 
     def _look_fields(self) -> Iterator[LinkField]:
         """The link's fields for which tab is open, and how its charts are drawn."""
-        return link_fields(self, *(["tab"] if len(self._tabs) > 1 else []), *_LOOK_TRAITS)
+        return link_fields(self, *(["tab"] if isinstance(self, HasTabBar) else []), *_LOOK_TRAITS)
 
     def _tab_link_fields(self) -> Iterator[LinkField]:
         for tab in self._tabs.values():

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
-import pandas as pd
-
 from rtwidgets.charts.estimates import all_notes, headline, timeline_figure_content, zoom_for
 from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.options import USUAL_LEVELS, ChartOptions
 from rtwidgets.charts.timeline import Overlay, Timeline, timeline
-from rtwidgets.codegen.terms import Term, Unpacked, call, collected
+from rtwidgets.codegen.terms import Term, Unpacked, collected
 from rtwidgets.core.days import DayLabel
 from rtwidgets.core.errors import plain_words
 from rtwidgets.core.estimate import Estimate
@@ -76,12 +74,10 @@ def estimates_view(
         source = provenance.source or cases.source or provenance.data
         return timeline_figure_content(charts, estimates, source, answer)
 
-    terms = fitted.successes or fitted.terms
-    frames = {key: term.call(Estimate.to_frame) for key, term in terms.items()}
-    is_comparison = request.delay is not None
+    terms = list((fitted.successes or fitted.terms).values())
     return EstimatesView(
         answer,
-        call(pd.concat, frames, names=["method"]) if is_comparison else next(iter(frames.values())),
+        terms[0].call(Estimate.to_frame),
         notes=[*notes, *all_notes(estimates)],
         error=_failures(fitted),
         timeline=charts,
@@ -90,7 +86,7 @@ def estimates_view(
             subject=cases.name,
             csv=partial(to_csv, estimates, remark=provenance.remark),
             results=(),
-            figure=_figure(list(terms.values()), charts, is_comparison).named("figure"),
+            figure=_figure(terms, charts, is_comparison=request.delay is not None).named("figure"),
             figure_content=figure_content,
         ),
     )

@@ -101,8 +101,7 @@ class ProjectionTab(TimelineTab):
             results=[prediction, collected(terms).named("forecasts")],
             figure=None,
         )
-        numbers = prediction.call(Prediction.to_frame)
-        return replace(view, numbers=numbers, notes=list(dict.fromkeys(notes)), exports=exports)
+        return replace(view, notes=list(dict.fromkeys(notes)), exports=exports)
 
 
 def _with_limits(middle: float, lower: float, upper: float) -> str:

@@ -31,6 +31,7 @@ from rtwidgets.widgets.data.tables import as_table
 from rtwidgets.widgets.data.upload import OF_CASES, OF_PAIRS
 from rtwidgets.widgets.elements.binding import Binding
 from rtwidgets.widgets.elements.layout import fold
+from rtwidgets.widgets.shell.page import HasTabBar
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.tab import Tab
@@ -87,7 +88,7 @@ _CASES = DataOffer(
 )
 
 
-class IntervalWidget(DataPage[PairsFit]):
+class IntervalWidget(HasTabBar, DataPage[PairsFit]):
     """Pairs under their fitted curves, what a late or early end of observation does, and R.
 
     `pairs` is a data set's name, or a frame from `rt.read_pairs`. `cases` are those of the same

@@ -32,6 +32,7 @@ from rtwidgets.widgets.data.tables import as_table
 from rtwidgets.widgets.data.upload import OF_VARIANTS
 from rtwidgets.widgets.elements.layout import set_visible
 from rtwidgets.widgets.elements.menu import Menu
+from rtwidgets.widgets.shell.page import HasTabBar
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
 
@@ -57,7 +58,7 @@ _OFFER = DataOffer(
 _OWNER = "variants"  # in a link, which this page shares with that of the pairs
 
 
-class VariantWidget(DataPage[VariantsFit]):
+class VariantWidget(HasTabBar, DataPage[VariantsFit]):
     """The variants' shares and R, and the advantage by time, region and generation time.
 
     `variants` is a data set's name, or what `rt.variant_advantage` takes, as are the others.

@@ -38,7 +38,7 @@ from rtwidgets.widgets.controls.parameters import bound_control, typed_curve
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.elements.layout import button, fold, set_visible, styled
 from rtwidgets.widgets.elements.menu import Menu
-from rtwidgets.widgets.shell.page import Page
+from rtwidgets.widgets.shell.page import HasTabBar, Page
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
 
@@ -51,7 +51,7 @@ _OWN_CURVE = "Your own"
 _FLAT = (1.0,) * len(KNOTS)
 
 
-class Lab(Page[LabRun]):
+class Lab(HasTabBar, Page[LabRun]):
     """Every control is a trait, and keywords set their first values."""
 
     curve = traitlets.Any(

@@ -33,6 +33,7 @@ from rtwidgets.widgets.data.page import MethodsPage
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.data.upload import OF_REPORTS
 from rtwidgets.widgets.elements.layout import fold
+from rtwidgets.widgets.shell.page import HasTabBar
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.reporting import Wanted, add_report
@@ -57,7 +58,7 @@ _RELEASES_BEFORE_A_NOWCAST = 3
 _DAYS_FOR_A_HUB = 5 * WEEK  # four whole weeks, whichever day today is
 
 
-class Today(MethodsPage[NowcastFit]):
+class Today(HasTabBar, MethodsPage[NowcastFit]):
     """Nowcast the latest counts, estimate R from them, and predict the next weeks.
 
     `reports` is a data set's name, or a frame from `rt.read_reports`. Setting `as_of` pretends that

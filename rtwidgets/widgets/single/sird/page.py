@@ -27,7 +27,7 @@ from rtwidgets.widgets.controls.traits import LinkField, add_parameter_traits, l
 from rtwidgets.widgets.data.sources import Source, loading_stage, own_source
 from rtwidgets.widgets.elements.layout import Text, button, fold, styled
 from rtwidgets.widgets.shell.figure_widget import is_under_voila
-from rtwidgets.widgets.shell.page import Page
+from rtwidgets.widgets.shell.page import HasTabBar, Page
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.single.sird.fit_tab import ModelFitTab
@@ -40,7 +40,7 @@ _ITERATIONS_SAVED_AT_ONCE = 50  # a warm-up must be a whole number of these
 _ITERATIONS_PER_WARM_UP = 4
 
 
-class SIRDPage(Page[SIRDFit]):
+class SIRDPage(HasTabBar, Page[SIRDFit]):
     """`load` gives the data. A subclass passes any further tabs and controls to `_open_with`."""
 
     _PAPERS_SETTINGS: ClassVar[Mapping[str, tuple[object, object]]] = {
