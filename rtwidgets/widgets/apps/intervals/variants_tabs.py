@@ -38,7 +38,7 @@ class VariantsFit:
         return list(self.advantage.value.generations)
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         many = Note(
             "not_all_drawn",
             f"Only the first {MOST_VARIANTS} variants are drawn; the CSV has them all.",

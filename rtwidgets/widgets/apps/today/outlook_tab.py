@@ -59,7 +59,7 @@ class OutlookTab(Tab[NowcastFit, OutlookOptions]):
 
     def compute(self, fitted: NowcastFit, options: OutlookOptions) -> View:
         now, estimate = fitted.nowcast.value, _value(fitted.corrected)
-        notes: list[str] = list(estimate.notes if estimate else now.notes)
+        notes = list(estimate.notes if estimate else now.notes)
         try:
             prediction = fitted.prediction(WEEK * options.weeks_ahead)
             notes += prediction.value.notes
