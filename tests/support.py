@@ -49,7 +49,8 @@ def codes(result):
 
 
 def note_of(result, code):
-    [note] = [note for note in result.notes if note.code == code]
+    notes = result.attrs["notes"] if isinstance(result, pd.DataFrame) else result.notes
+    [note] = [note for note in notes if note.code == code]
     return note
 
 

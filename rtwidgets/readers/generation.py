@@ -7,6 +7,7 @@ import numpy as np
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.lags import MAX_LAG, AnyLags, GenerationTime
+from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns.numbers import parse_numbers
 from rtwidgets.readers.table import load_table
 
@@ -44,9 +45,13 @@ def _probabilities(source: Any, sheet: str | int | None) -> Floats:
         return np.nan_to_num(samples.T)
     if len(values) > 3:
         raise InputError(
-            f"The file has {len(values)} columns of numbers that are not probabilities. Give one "
-            "column of probabilities from lag 0, or one for each sample. Pairs of onsets must be "
-            "fitted first: see rt.fit_interval."
+            Note(
+                "not_probabilities",
+                f"The file has {len(values)} columns of numbers that are not probabilities. Give"
+                " one column of probabilities from lag 0, or one for each sample. Pairs of "
+                "onsets must be fitted first.",
+                in_python="See rt.fit_interval.",
+            )
         )
     lags, probabilities = values[-2:]  # after any row numbers
     if len(values) == 2 and not columns[0].headed and columns[1].headed and lags[0] == 1:

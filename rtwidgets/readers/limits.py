@@ -1,6 +1,7 @@
 """Sizes past which a file is refused before it can exhaust the machine."""
 
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 200 * MEGABYTE
@@ -26,8 +27,12 @@ def check_size(size: int, verb: str = "is") -> None:
 def check_regions(regions: int) -> None:
     if regions > REGIONS:
         raise InputError(
-            f"The file has {regions:,} regions, over the limit of {REGIONS:,}. Keep some with "
-            "region or where."
+            Note(
+                "too_many_regions",
+                f"The file has {regions:,} regions, over the limit of {REGIONS:,}.",
+                in_python="Keep some with region or where.",
+                on_page="Keep only the regions that you need.",
+            )
         )
 
 

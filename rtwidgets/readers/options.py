@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 
 CHOICES: dict[str, tuple[bool | str, ...]] = {
@@ -54,8 +55,13 @@ class Options:
 
 
 class Ambiguous(InputError):
-    """The file leaves open something that an option settles."""
+    """The file leaves open something that an option settles.
 
-    def __init__(self, message: str, option: str | None = None) -> None:
-        super().__init__(message)
+    `in_python` says how to set the option. An app has a menu for it, so `on_page` is often empty.
+    """
+
+    def __init__(
+        self, cause: str, option: str = "", in_python: str = "", on_page: str = ""
+    ) -> None:
+        super().__init__(Note(f"unclear_{option}", cause, in_python=in_python, on_page=on_page))
         self.option = option

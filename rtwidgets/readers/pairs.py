@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from rtwidgets.core.facts import state
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted
 from rtwidgets.readers.cases import Reading
 from rtwidgets.readers.counting.pairs import count_pairs
@@ -70,7 +71,7 @@ def interpret_pairs(table: Table, options: Options) -> Reading:
     return Reading(pairs, decisions)
 
 
-def _notes(plan: Plan, decisions: Decisions, count: int) -> Iterator[str]:
+def _notes(plan: Plan, decisions: Decisions, count: int) -> Iterator[Note]:
     if plan.first is None:
         events = f"with the interval in {plan.second.words}"
     elif links := plan.links:
@@ -80,7 +81,11 @@ def _notes(plan: Plan, decisions: Decisions, count: int) -> Iterator[str]:
         )
     else:
         events = f"with the first event in {plan.first.words} and the second in {plan.second.words}"
-    yield f"Read {counted(count, 'pair')}, {events}. Those are {decisions.date_form}."
+    yield Note(
+        "pairs", f"Read {counted(count, 'pair')}, {events}. Those are {decisions.date_form}."
+    )
     if plan.counts:
-        yield f"Each row stands for as many pairs as {plan.counts.title!r} says."
+        yield Note(
+            "pairs_per_row", f"Each row stands for as many pairs as {plan.counts.title!r} says."
+        )
     yield from decisions.remarks

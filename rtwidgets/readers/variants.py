@@ -10,13 +10,15 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.facts import facts_of, state, state_new_cases
+from rtwidgets.core.facts import state, state_new_cases
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 from rtwidgets.readers.cases import Reading, interpret, read_cases
-from rtwidgets.readers.columns import cells
+from rtwidgets.readers.columns import cells, privacy
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.vocabulary import Name, means_everyone
 from rtwidgets.readers.columns.where import chosen_values
+from rtwidgets.readers.notes import notes_on
 from rtwidgets.readers.options import Ambiguous, Options
 from rtwidgets.readers.roles.decisions import Decisions, Unread, recording_errors
 from rtwidgets.readers.table import Table, load_table
@@ -24,6 +26,8 @@ from rtwidgets.readers.table import Table, load_table
 _TITLES = re.compile(r"variant\w?|lineage|clade|strain|voc|subtype")
 _NOT_COUNTS = ("date", "day", "week", "month", "year", "identifier", "derived", "outcome")
 _MOST_VARIANTS = 30
+# With a column for each variant, these notes would only repeat the note that lists those columns.
+_ON_ONE_COLUMN = ("cases_column", "unused_numbers", "unused_imported")
 
 
 def read_variants(source: Any, *, variant: str | None = None, **options: Any) -> pd.DataFrame:
@@ -50,17 +54,23 @@ def interpret_variants(table: Table, options: Options) -> Reading:
         if sum(not is_total(name) for name in ways) < 2:
             raise Ambiguous(
                 "The file does not have two variants. Give a column of counts for each, or a "
-                "column that names them, and point to it with variant.",
+                "column that names them.",
                 "variant",
+                in_python="Point to that column with variant.",
             )
     try:
         readings = {name: interpret(table, each) for name, each in ways.items()}
     except Unread as error:
         _as_asked(error.decisions, early, column)
         raise
-    frame = _joined({name: each.cases for name, each in readings.items()}, column)
+    frame, notes = _joined({name: each.cases for name, each in readings.items()}, column)
+    notes += table.notes
+    for each in readings.values():
+        said = notes_on(_as_asked(each.decisions, early, column), each.cases)
+        notes += [note for note in said if column or note.code not in _ON_ONE_COLUMN]
+    state(frame, notes=dict.fromkeys(notes))
     decisions = max(readings.values(), key=lambda each: each.cases.size).decisions
-    return Reading(_reference_first(frame), _as_asked(decisions, early, column))
+    return Reading(state_new_cases(_reference_first(frame)), decisions)
 
 
 def _as_asked(decisions: Decisions, early: Decisions, column: Column | None) -> Decisions:
@@ -83,7 +93,9 @@ def _variant_column(table: Table) -> Column | None:
     ]
     if len(named) > 1:
         titles = listing(column.title for column in named)
-        raise Ambiguous(f"Each of {titles} may name the variants. Choose with variant.", "variant")
+        raise Ambiguous(
+            f"Each of {titles} may name the variants.", "variant", in_python="Choose with variant."
+        )
     return named[0] if named else None
 
 
@@ -93,10 +105,13 @@ def _by_rows(table: Table, column: Column, options: Options) -> dict[str, Option
     named = (text for text in column.labels.texts if not cells.is_missing(text))
     names = where.get(column.title) or tuple(named)
     if len(names) > _MOST_VARIANTS:
-        raise InputError(
+        some = [name for name in privacy.quotable(column) if not cells.is_missing(name)][:2]
+        example = f", as in where={ {column.title: some}!r}" if some else " with where"
+        words = (
             f"Column {column.title!r} has {len(names)} variants. Group them into {_MOST_VARIANTS} "
-            f"or fewer, or choose some, as in where={ {column.title: list(names[:2])}!r}."
+            "or fewer."
         )
+        raise InputError(Note("too_many_variants", words, in_python=f"Or choose some{example}."))
     others = {k: each for k, each in (options.where or {}).items() if table.find(k) is not column}
     return {name: replace(options, where=others | {column.title: name}) for name in names}
 
@@ -113,7 +128,9 @@ def _by_columns(table: Table, options: Options) -> dict[str, Options]:
     return {title: replace(options, column=title) for title in counts}
 
 
-def _joined(frames: Mapping[str, pd.DataFrame], column: Column | None) -> pd.DataFrame:
+def _joined(
+    frames: Mapping[str, pd.DataFrame], column: Column | None
+) -> tuple[pd.DataFrame, list[Note]]:
     regions = list(dict.fromkeys(region for each in frames.values() for region in each))
     if all(each.shape[1] == 1 for each in frames.values()) and len(regions) in (1, len(frames)):
         frames = {name: each.set_axis([""], axis=1) for name, each in frames.items()}
@@ -121,19 +138,20 @@ def _joined(frames: Mapping[str, pd.DataFrame], column: Column | None) -> pd.Dat
     whole = {name: each.reindex(columns=regions) for name, each in frames.items()}
     joined = pd.concat(whole, axis=1, sort=True, names=["variant", "region"])
     where = f"Column {column.title!r} names the variants" if column else "The variants' columns are"
-    notes = [f"{where}: {listing(frames)}."]
+    notes = [Note("variants", f"{where}: {listing(frames)}.")]
     typed = joined[[name for name in frames if not is_total(name)]]
     absent = typed.isna() & typed.notna().T.groupby(level=1).transform("any").T
     if absent.any(axis=None):
-        notes.append("A variant with no count where another has one was taken to have no cases.")
+        notes.append(
+            Note(
+                "absent_variant_as_zero",
+                "A variant with no count where another has one was taken to have no cases.",
+            )
+        )
     joined[typed.columns] = typed.mask(absent, 0)
     joined = joined.droplevel(1, axis=1) if regions == [""] else joined
-    # The notes on how each variant was picked out would only repeat the first.
-    picks = [repr(column.title)] if column else list(map(repr, frames))
-    said = (note for each in frames.values() for note in facts_of(each).notes)
-    notes += [note for note in said if not any(pick in note for pick in picks)]
     # A new frame, since what is known of one variant's columns does not hold for these.
-    return state_new_cases(state(pd.DataFrame(joined), notes=dict.fromkeys(notes)))
+    return pd.DataFrame(joined), notes
 
 
 def is_total(name: object) -> bool:

@@ -13,6 +13,7 @@ import pytest
 import rtwidgets as rt
 from rtwidgets.readers import limits
 from rtwidgets.readers.files import address
+from support import codes
 
 ROWS = pd.DataFrame(
     {
@@ -124,7 +125,7 @@ def test_ods_with_merged_dates():
         open_document("".join(f"<table:table-row>{r}</table:table-row>" for r in rows))
     )
     assert cases.to_dict("list") == EXPECTED
-    assert "date above" not in " ".join(cases.attrs["notes"])
+    assert "dates_filled_down" not in codes(cases)
 
 
 def test_xls_with_merged_dates_after_a_hidden_sheet():

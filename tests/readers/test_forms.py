@@ -12,7 +12,7 @@ import pytest
 
 import rtwidgets as rt
 from rtwidgets.readers import limits
-from support import dated, noisy_wave
+from support import dated, noisy_wave, note_of
 
 NAN = np.nan
 
@@ -204,17 +204,21 @@ def test_regions_with_imported_cases_can_each_be_fitted():
 
 def test_the_notes_say_how_it_was_read():
     cases = read("Report|Datum;Fälle kumuliert|30.03.2020;900|31.03.2020;1.200|Summe;1.200")
-    notes = " ".join(cases.attrs["notes"])
-    for fact in (
-        "'Datum'",
-        "day first",
-        "'Fälle kumuliert'",
-        "thousands",
-        "differenced",
-        "no date (row 3)",
-        "daily",
+    for code, fact in (
+        ("date_column", "'Datum', as dates, day first"),
+        ("cases_column", "'Fälle kumuliert'"),
+        ("thousands_mark", "1.200"),
+        ("running_totals", "differenced"),
+        ("skipped_rows", "row 3"),
+        ("period", "2 daily"),
     ):
-        assert fact in notes
+        assert fact in note_of(cases, code)
+
+
+def test_notes_on_particular_days_have_those_days():
+    cases = read("day,cases|1,7|2,|3,-2|4,0|5,9")
+    assert list(note_of(cases, "not_reported").days) == [2]
+    assert list(note_of(cases, "negative_counts").days) == [3]
 
 
 @pytest.mark.parametrize(

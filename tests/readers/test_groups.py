@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import rtwidgets as rt
 from rtwidgets.analysis.totals import all_regions
+from support import note_of
 
 DAYS = pd.date_range("2025-01-06", periods=24)
 AGES = ["0-17", "18-64", "65+"]
@@ -183,7 +184,7 @@ def test_spellings_of_a_region_are_joined_with_a_note():
     rows.loc[[2, 4, 6], "region"] = ["NORTH", "North ", "\uff2eorth"]
     cases = read(rows)
     pd.testing.assert_frame_equal(cases, expected)
-    assert "'North' and 'NORTH' and 'North '" in " ".join(cases.attrs["notes"])
+    assert "'North' and 'NORTH' and 'North '" in note_of(cases, "spellings_joined")
 
 
 def test_a_date_written_once_holds_for_its_groups():

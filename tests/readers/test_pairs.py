@@ -8,6 +8,7 @@ import pytest
 
 import rtwidgets as rt
 from rtwidgets.cli import main
+from support import codes, note_of
 
 BY_DAY = [[0, 1, 3, 4], [13, 14, 12, 13]]
 LINE_LIST = """id,infected_by,date_of_onset,date_reported,status
@@ -140,8 +141,15 @@ def test_variants_with_regions_a_total_or_absent_rows():
     )
     assert counts["New", "North"].tolist() == [0] * 5 + WIDE["New"][5:].tolist()
     assert counts["Old", "South"][:10].isna().all()
-    assert "taken to have no cases" in counts.attrs["notes"][1]
+    assert "absent_variant_as_zero" in codes(counts)
     sampled = rt.read_variants((WIDE // 4).assign(total=WIDE.sum(axis=1)).reset_index())
     assert sampled.columns.tolist() == ["Old", "New", "total"]
     with pytest.raises(rt.InputError, match="two variants"):
         rt.read_variants(WIDE[["Old"]].rename(columns={"Old": "cases"}))
+
+
+@pytest.mark.parametrize("rows", [WIDE.reset_index(), LONG])
+def test_notes_do_not_say_how_each_variant_was_picked_out(rows):
+    counts = rt.read_variants(rows.assign(site="A"), where={"site": "A"})
+    assert "'site'" in note_of(counts, "rows_chosen")
+    assert ("cases_column" in codes(counts)) == (rows is LONG)

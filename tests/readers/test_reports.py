@@ -9,6 +9,7 @@ from rtwidgets.readers.options import Options
 from rtwidgets.readers.reports import NoReportDates, interpret_reports
 from rtwidgets.readers.roles.decisions import Unread
 from rtwidgets.readers.table import load_table
+from support import note_of
 
 KEYS = ["date", "report_date"]
 
@@ -87,8 +88,11 @@ def test_typos_are_named_and_the_rest_gives_a_nowcast():
     rows.loc[5, "date_report"] = pd.Timestamp("2026-03-12")
     reports = read(rows)
     assert cells(reports) == tally(rows[6:])
-    for words in ("no date (row 1)", "no date of report (row 2)", "case: rows 3, 4", "rows 5, 6"):
-        assert words in notes(reports)
+    no_date, no_report = (n for n in reports.attrs["notes"] if n.code == "skipped_rows")
+    assert "row 1" in no_date
+    assert "row 2" in no_report
+    assert "rows 3, 4" in note_of(reports, "reported_before_date")
+    assert "rows 5, 6" in note_of(reports, "mistyped_dates")
     for date in ("3 April 2025", "2052", "1985", "12 March 2026"):  # each is one person's
         assert date not in notes(reports)
     assert rt.nowcast(reports).to_frame()["cases"].sum() >= len(rows) - 6
@@ -98,7 +102,7 @@ def test_a_lone_last_report_is_kept_and_remarked_on():
     rows = people()
     rows.loc[0, "date_report"] = rows["date_report"].max() + days(20)
     assert cells(reports := read(rows)) == tally(rows)
-    assert "20 days after all the others" in notes(reports)
+    assert list(note_of(reports, "lone_last_report").days) == [rows["date_report"].max()]
 
 
 def test_measurements_by_day_make_no_triangle_of_a_line_list():

@@ -30,6 +30,18 @@ class Column:
     headed: bool = True
     levels: tuple[str, ...] = ()
     """The parts of a title that took several rows of the header."""
+    file_rows: Ints | None = None
+    """Where each row stood in the file, if the rows may be people. See `privacy`."""
+
+    @property
+    def is_private(self) -> bool:
+        return self.file_rows is not None
+
+    def quoted(self, row: int, place: str = "") -> str:
+        """A cell for a message: its text and any words for its place, or else its row's number."""
+        if self.file_rows is not None:
+            return f"a value in row {self.file_rows[row]}"
+        return f"{self.text(row)[:60]!r} {place}".strip()
 
     @cached_property
     def name(self) -> Name:
@@ -113,4 +125,5 @@ class Column:
         return 3 * sum(bool(_FRACTION.search(text)) for text in others) > len(others)
 
     def take(self, rows: Bools | Ints) -> "Column":
-        return Column(self.title, self.raw[rows], self.headed, self.levels)
+        file_rows = None if self.file_rows is None else self.file_rows[rows]
+        return Column(self.title, self.raw[rows], self.headed, self.levels, file_rows)

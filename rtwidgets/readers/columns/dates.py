@@ -9,9 +9,10 @@ import epiweeks
 import numpy as np
 import pandas as pd
 
-from rtwidgets.core.arrays import Floats
+from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import Calendar, as_day
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.date_text import (
@@ -42,8 +43,14 @@ class Days:
     form: str
     """How they were written, for the notes."""
     weekly: bool = False
-    dayfirst: bool | None = None
+    order: str | None = None
+    """Such as "day first", where the dates could have been written in another order."""
     system: str | None = None
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def dayfirst(self) -> bool | None:
+        return None if self.order is None else self.order == "day first"
 
 
 def parse_days(
@@ -56,6 +63,7 @@ def parse_days(
     codes, texts = _distinct_texts(columns)
     name = columns[0].name if len(columns) == 1 else Name("")
     title = " and ".join(repr(column.title) for column in columns)
+    source = Column(title, np.array(texts, object), file_rows=_first_rows(columns[0], codes))
     numbers = np.array([_number(text) for text in texts])
     parts = [_parts(text, number, name) for text, number in zip(texts, numbers, strict=True)]
     found = [part for part in parts if part]
@@ -65,8 +73,8 @@ def parse_days(
         iso_notation = len(columns) == 1 and any(re.search("[wW]", text) for text in texts)
         days = _weeks(parts, system, context, iso_notation, title)
     else:
-        days = _dates(parts, texts, dayfirst, title)
-    for text, day in zip(texts, days.values, strict=True):
+        days = _dates(parts, source, dayfirst, title)
+    for at, (text, day) in enumerate(zip(texts, days.values, strict=True)):
         # Words are a note or a total's label. Mostly digits is a date gone wrong.
         if (
             np.isnan(day)
@@ -74,8 +82,12 @@ def parse_days(
             and not cells.is_missing(text)
         ):
             raise InputError(
-                f"Column {title} holds {text[:60]!r}, which is not a date like the others. Write "
-                "dates with their year, as in 2020-03-31, or name another column with date."
+                Note(
+                    "unreadable_date",
+                    f"Column {title} holds {source.quoted(at)}, which is not a date like the "
+                    "others. Write dates with their year, as in 2020-03-31.",
+                    in_python="Or name another column with date.",
+                )
             )
     return replace(days, values=days.values[codes])
 
@@ -90,6 +102,25 @@ def _distinct_texts(columns: Sequence[Column]) -> tuple[np.ndarray, list[str]]:
     # Without their times, a line list's million stamps are a few hundred dates.
     merged, dates = pd.factorize(np.array([TIME_OF_DAY.sub("", text) for text in texts], object))
     return merged[codes], [cells.plain_digits(text) for text in dates]
+
+
+def _first_rows(column: Column, codes: Ints) -> Ints | None:
+    """For a private column, the row of the file in which each code first stands."""
+    if column.file_rows is None:
+        return None
+    rows = np.empty(codes.max() + 1, np.int64)
+    rows[codes[::-1]] = column.file_rows[::-1]
+    return rows
+
+
+def all_dates(title: str, columns: Sequence[Column]) -> Column:
+    """Each column's distinct texts in turn, since one alone may not show if the day comes first."""
+    texts = [TIME_OF_DAY.sub("", text) for column in columns for text in column.distinct[1]]
+    rows = [_first_rows(column, column.distinct[0]) for column in columns]
+    known = [each for each in rows if each is not None]
+    return Column(
+        title, np.array(texts, object), file_rows=np.concatenate(known) if known else None
+    )
 
 
 def _join(left: str, mark: str, right: str) -> str:
@@ -125,8 +156,12 @@ def _day_numbers(numbers: Floats, name: Name, title: str) -> Days:
     known = numbers[np.isfinite(numbers)]
     if (known != np.round(known)).any() or np.abs(known).max() > SERIALS[1]:
         raise InputError(
-            f"Column {title} holds neither dates nor whole day numbers. Write dates as in "
-            "2020-03-31, or name another column with date."
+            Note(
+                "unreadable_date",
+                f"Column {title} holds neither dates nor whole day numbers. Write dates as in "
+                "2020-03-31.",
+                in_python="Or name another column with date.",
+            )
         )
     if name.any("month", "year") and not name.any("day", "week"):
         raise InputError(f"Column {title} counts months or years. R needs daily or weekly counts.")
@@ -151,7 +186,7 @@ def _in_order(part: Parts | None, order: str) -> float:
     return _day(full_year(year), month, day)
 
 
-def _dates(parts: list[Parts | None], texts: list[str], dayfirst: bool | None, title: str) -> Days:
+def _dates(parts: list[Parts | None], source: Column, dayfirst: bool | None, title: str) -> Days:
     is_open = np.array([part is not None and part.form in ("open", "dotted") for part in parts])
     orders = _ORDERS if is_open.any() else ["year first"]
     readings = {order: np.array([_in_order(part, order) for part in parts]) for order in orders}
@@ -163,23 +198,23 @@ def _dates(parts: list[Parts | None], texts: list[str], dayfirst: bool | None, t
     if not valid:
         best = min(allowed, key=lambda order: failures[order].sum())
         raise InputError(
-            f"Column {title} holds {texts[int(np.argmax(failures[best]))]!r}, which is not a date "
-            f"when read {best}, as {'the others are' if dayfirst is None else 'dayfirst asks'}."
+            f"Column {title} holds {source.quoted(int(np.argmax(failures[best])))}, which is "
+            f"not a date when read {best}, as {'the others are' if dayfirst is None else 'you asked'}."
         )
     if "day first" in valid and all(part.form != "open" for part in parts if part):
         valid = [order for order in valid if order != "month first"]  # nobody writes 3.31.2020
     order = _most_regular({order: readings[order] for order in valid})
     if order is None:
         a, b = readings["day first"], readings["month first"]
-        at, calendar = int(np.argmax((a != b) & is_open)), Calendar(dated=True)
+        at, words = int(np.argmax((a != b) & is_open)), Calendar(dated=True).words
+        example = f": {source.quoted(at)} is {words(a[at])} or {words(b[at])}"
+        example = "" if source.is_private else example
         raise Ambiguous(
-            f"The dates in column {title} could be day first or month first: {texts[at]!r} is "
-            f"{calendar.words(a[at])} or {calendar.words(b[at])}. Set dayfirst to True or False.",
+            f"The dates in column {title} could be day first or month first{example}.",
             "dayfirst",
+            in_python="Set dayfirst to True or False.",
         )
-    return Days(
-        readings[order], Calendar(dated=True), f"dates, {order}", dayfirst=order == "day first"
-    )
+    return Days(readings[order], Calendar(dated=True), f"dates, {order}", order=order)
 
 
 def _most_regular(readings: dict[str, Floats]) -> str | None:
@@ -225,10 +260,22 @@ def _weeks(
     for part, end in zip(parts, readings[chosen], strict=True):
         if part and part.form == "week" and np.isnan(end):
             raise InputError(
-                f"Column {title} has week {part.second} of {part.first}, which does not exist in "
-                f"{_SYSTEMS[chosen]}. Correct it, or set weeks to 'iso' or 'mmwr'."
+                Note(
+                    "no_such_week",
+                    f"Column {title} has week {part.second} of {part.first}, which does not "
+                    f"exist in {_SYSTEMS[chosen]}. Correct it.",
+                    in_python="Or set weeks to 'iso' or 'mmwr'.",
+                )
             )
-    form = _SYSTEMS[chosen]
-    if not system and merit("iso") == merit("mmwr"):
-        form += "; the file does not say so, and weeks='mmwr' is the alternative"
-    return Days(readings[chosen], Calendar(dated=True), form, weekly=True, system=chosen)
+    days = Days(
+        readings[chosen], Calendar(dated=True), _SYSTEMS[chosen], weekly=True, system=chosen
+    )
+    if system or merit("iso") != merit("mmwr"):
+        return days
+    doubt = Note(
+        "weeks_assumed",
+        f"The weeks could also be {_SYSTEMS['mmwr']}.",
+        in_python="If so, set weeks='mmwr'.",
+        on_page="If so, put 'MMWR' in the title of their column.",
+    )
+    return replace(days, form=f"{days.form}, though the file does not say so", notes=(doubt,))

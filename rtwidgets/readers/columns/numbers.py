@@ -8,6 +8,7 @@ import pandas as pd
 
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.options import Ambiguous
@@ -29,13 +30,13 @@ def parse_numbers(
     neighbours: Iterable[Column] = (),
     delimiter: str = "",
     expected: str = "a count. Correct it, or leave it empty if the day was not reported.",
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Note]]:
     """Values with shape (columns, rows), NaN where not reported; and notes."""
     values = np.empty((len(columns), len(columns[0].raw)))
     parsed = np.array([column.is_parsed for column in columns])
     for at in np.flatnonzero(parsed).tolist():
         values[at] = columns[at].raw
-    notes: list[str] = []
+    notes: list[Note] = []
     if not parsed.all():
         raw = np.concatenate([np.asarray(c.raw) for c in columns if not c.is_parsed])
         numbers, notes = _parse_text(raw, decimal, neighbours, delimiter)
@@ -43,7 +44,7 @@ def parse_numbers(
     if (wrong := np.abs(values) > _LARGEST).any():
         at, row = np.argwhere(wrong)[0]
         raise InputError(
-            f"Column {columns[at].title!r} holds {columns[at].text(row)[:60]!r} {where(row)}, "
+            f"Column {columns[at].title!r} holds {columns[at].quoted(row, where(row))}, "
             f"which is not {expected}"
         )
     return values, notes
@@ -51,7 +52,7 @@ def parse_numbers(
 
 def _parse_text(
     raw: np.ndarray, decimal: str | None, neighbours: Iterable[Column], delimiter: str
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Note]]:
     """Infinity stands for text that is not a number."""
     numbers, marks = _whole_numbers(raw)
     others = np.isnan(numbers)
@@ -71,11 +72,18 @@ def _parse_text(
 
     notes = []
     if shown := sorted({text for text in texts if text and cells.is_missing(text)})[:5]:
-        notes.append(f"Cells holding {' or '.join(map(repr, shown))} are taken as not reported.")
+        notes.append(
+            Note(
+                "missing_marks",
+                f"Cells holding {' or '.join(map(repr, shown))} are taken as not reported.",
+            )
+        )
     if example := next((text for text in numerals if _OTHER[decimal] in text), None):
-        notes.append(f"A {_WORDS[_OTHER[decimal]]} marks thousands, as in {example}.")
+        notes.append(
+            Note("thousands_mark", f"A {_WORDS[_OTHER[decimal]]} marks thousands, as in {example}.")
+        )
     elif decimal == "," and (example := next((text for text in numerals if "," in text), None)):
-        notes.append(f"A comma marks decimals, as in {example}.")
+        notes.append(Note("decimal_comma", f"A comma marks decimals, as in {example}."))
     return numbers, notes
 
 
@@ -150,7 +158,7 @@ def _find_decimal(
         if _OTHER[mark] in elsewhere or continues_plain or conventional:
             return _OTHER[mark]
     raise Ambiguous(
-        f"The {_WORDS[mark]} in {example} could mark thousands or decimals. Set "
-        f"decimal={_OTHER[mark]!r} for thousands, or decimal={mark!r} for decimals.",
+        f"The {_WORDS[mark]} in {example} could mark thousands or decimals.",
         "decimal",
+        in_python=f"Set decimal={_OTHER[mark]!r} for thousands, or decimal={mark!r} for decimals.",
     )

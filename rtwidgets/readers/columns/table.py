@@ -8,6 +8,8 @@ import numpy as np
 
 from rtwidgets.core.arrays import Bools, Ints
 from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.notes import Note
+from rtwidgets.readers.columns import privacy
 from rtwidgets.readers.columns.cells import folded, tidy
 from rtwidgets.readers.columns.column import Column, Values
 
@@ -20,7 +22,7 @@ class Table:
     columns: list[Column]
     delimiter: str = ""
     preamble: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
     _row_numbers: Ints | None = None
@@ -32,6 +34,11 @@ class Table:
     def row_numbers(self) -> Ints:
         """Each row's place in the file, from 1 below the header. Messages name rows by this."""
         return np.arange(1, len(self) + 1) if self._row_numbers is None else self._row_numbers
+
+    @property
+    def is_private(self) -> bool:
+        """Whether the rows may be people, so that no message may quote a cell."""
+        return self.columns[0].is_private
 
     @property
     def wording(self) -> str:
@@ -58,6 +65,16 @@ class Table:
 
 def named_columns(titles: Sequence[Title], arrays: Sequence[Values]) -> list[Column]:
     """Columns with distinct titles. Those with neither a title nor a value are dropped."""
+    columns = _titled(titles, arrays)
+    if privacy.titles_describe_people(columns):
+        columns = _titled([], arrays)
+    elif not privacy.may_list_people(columns):
+        return columns
+    file_rows = np.arange(1, len(arrays[0]) + 1)
+    return [replace(column, file_rows=file_rows) for column in columns]
+
+
+def _titled(titles: Sequence[Title], arrays: Sequence[Values]) -> list[Column]:
     columns: dict[str, Column] = {}
     for at, values in enumerate(arrays):
         given = titles[at] if at < len(titles) else ""

@@ -82,6 +82,7 @@ PLACES = ("country", "province", "district")
 COUNTS = ("cases", "count", "new", "cumulative", "total", "local", "imported")
 GROUPS = ("part", "kind", "disease", "subject")
 """Columns that sort rows into groups other than places."""
+NOT_A_CASE = ("negative", "discarded", "not a case", "non-case", "ruled out", "negativ")
 
 
 @lru_cache(maxsize=4096)

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.words import listing
-from rtwidgets.readers.columns import cells
+from rtwidgets.readers.columns import cells, privacy
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.table import Table
 
@@ -27,13 +27,15 @@ def chosen_values(table: Table, where: Mapping[str, object]) -> Chosen:
 def keep_rows(table: Table, chosen: Chosen) -> Table:
     rows = np.ones(len(table), bool)
     for done, (title, values) in enumerate(chosen.items()):
-        labels = table.require(title).labels
-        matching = rows & labels.holding(values)
+        column = table.require(title)
+        matching = rows & column.labels.holding(values)
         if not matching.any():
+            held = privacy.values_in_words(
+                column.labels.among(rows), privacy.quotable(column, rows)
+            )
             raise InputError(
                 f"No row has {listing(values)} in column {title!r} together with what was chosen "
-                f"for {listing(list(chosen)[:done])}. "
-                f"Those rows have {listing(labels.among(rows))}."
+                f"for {listing(list(chosen)[:done])}. Those rows have {held}."
             )
         rows = matching
     return table.take(rows)
@@ -41,6 +43,10 @@ def keep_rows(table: Table, chosen: Chosen) -> Table:
 
 def _as_spelled(column: Column, value: object) -> str:
     found = column.labels.find(cells.as_text(value))
-    if found is None:
-        raise unknown(f"row whose {column.title!r} is", value, column.labels.texts)
-    return found
+    if found is not None:
+        return found
+    what, may_quote = f"row whose {column.title!r} is", privacy.quotable(column)
+    if len(may_quote) == len(column.labels.texts):
+        raise unknown(what, value, may_quote)
+    held = privacy.values_in_words(column.labels.texts, may_quote)
+    raise InputError(f"There is no {what} {value!r}. That column holds {held}.")

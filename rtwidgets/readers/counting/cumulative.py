@@ -7,6 +7,7 @@ import numpy as np
 
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import MAX_DAYS
+from rtwidgets.core.notes import Note
 from rtwidgets.core.quality import patterns
 from rtwidgets.readers.columns.vocabulary import Name
 from rtwidgets.readers.options import Ambiguous
@@ -19,7 +20,7 @@ _MOST_JOINT_RISES = 60
 
 def are_cumulative(
     series: Sequence[tuple[Ints, Floats]], name: Name, title: str
-) -> tuple[bool, list[str]]:
+) -> tuple[bool, list[Note]]:
     """Decide from the column's name and the largest series: days in order, and counts."""
     if "new" in name and "cumulative" not in name:
         return False, []
@@ -28,16 +29,17 @@ def are_cumulative(
     if "cumulative" in name:
         if falls > max(rises / 2, 2):
             raise Ambiguous(
-                f"The name of {title} says that it is cumulative, but its values often fall. "
-                "Set cumulative to True or False.",
+                f"The name of {title} says that it is cumulative, but its values often fall.",
                 "cumulative",
+                in_python="Set cumulative to True or False.",
             )
         return True, []
     if "total" in name and len(steps) > 2 and not steps.any() and series[0][1].any():
         raise Ambiguous(
-            f"The counts in {title} never change, so they could be a running total with no new "
-            "cases. Set cumulative to True or False.",
+            f"The counts in {title} never change, so they could be a running total with no "
+            "new cases.",
             "cumulative",
+            in_python="Set cumulative to True or False.",
         )
     if not rises or falls > rises / 8:
         return False, []
@@ -47,11 +49,17 @@ def are_cumulative(
         return True, []
     if "unclear" in verdicts:
         raise Ambiguous(
-            f"The counts in {title} almost never fall, so they could be new cases or running "
-            "totals. Set cumulative to True or False.",
+            f"The counts in {title} almost never fall, so they could be new cases or running"
+            " totals.",
             "cumulative",
+            in_python="Set cumulative to True or False.",
         )
-    note = "The counts only rise, as a young epidemic's do. If they are totals, set cumulative."
+    note = Note(
+        "only_rising",
+        "The counts only rise, as a young epidemic's do.",
+        in_python="If they are totals, set cumulative=True.",
+        on_page="If they are running totals, put 'cumulative' in their column's title.",
+    )
     return False, [note] if rises >= 4 else []
 
 

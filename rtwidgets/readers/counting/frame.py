@@ -9,6 +9,7 @@ from rtwidgets.core import spans
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.facts import state
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.labels import Labels
@@ -165,12 +166,25 @@ def _mind_missing_parts(
     lacking = sums.incomplete(records, grid, values)
     if not lacking.any():
         return values
-    last = grid.calendar.words(grid.days[lacking.any(axis=1)][-1])
+    days = grid.days[lacking.any(axis=1)]
+    last = grid.calendar.words(days[-1])
     remark = f"Some part has no count in {counted(int(lacking.sum()), 'sum')}, the last on {last}."
     if cumulative and decisions.given.region is False:
-        decisions.remarks.append(f"{remark} Days are joined until the larger parts have reported.")
+        decisions.remarks.append(
+            Note(
+                "late_parts",
+                f"{remark} Days are joined until the larger parts have reported.",
+                days=grid.calendar.index(days),
+            )
+        )
         return sums.wait_for_late_parts(records, grid, values)
-    decisions.remarks.append(f"{remark} Such a sum is of the other parts only.")
+    decisions.remarks.append(
+        Note(
+            "missing_parts",
+            f"{remark} Such a sum is of the other parts only.",
+            days=grid.calendar.index(days),
+        )
+    )
     return values
 
 

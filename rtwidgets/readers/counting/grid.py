@@ -7,8 +7,9 @@ import numpy as np
 from rtwidgets.core.arrays import Ints
 from rtwidgets.core.days import MAX_DAYS, Calendar
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.core.weekly import WEEK
-from rtwidgets.core.words import listing
+from rtwidgets.core.words import listing, rows_in_words
 from rtwidgets.readers.columns.vocabulary import Name
 from rtwidgets.readers.roles.decisions import Decisions
 from rtwidgets.readers.roles.rows import Rows
@@ -49,10 +50,10 @@ def is_one_period(days: Ints) -> bool:
 def grid_of(days: Ints, rows: Rows, decisions: Decisions) -> Grid:
     """For sorted and distinct days. A mistyped year, and monthly counts, are refused."""
     calendar, line_list = rows.dating.calendar, decisions.layout == "line list"
-    calendar.check_span(days[0], days[-1])
     gaps = np.diff(days)
     if len(gaps):
-        check_widest_gap(days, calendar, decisions)
+        check_widest_gap(days, rows.days, rows, decisions)
+        calendar.check_span(days[0], days[-1])
         if not line_list and gaps.min() > _LONGEST_STEP and (gaps % WEEK).any():
             raise InputError(
                 f"The rows are about {np.median(gaps):.0f} days apart. "
@@ -68,16 +69,26 @@ def step_of(days: Ints, rows: Rows, decisions: Decisions) -> int:
     return WEEK if rows.dating.weekly or (enough and not (np.diff(days) % WEEK).any()) else 1
 
 
-def check_widest_gap(days: Ints, calendar: Calendar, decisions: Decisions) -> None:
-    gaps = np.diff(days)
+def check_widest_gap(days: Ints, of_rows: Ints, rows: Rows, decisions: Decisions) -> None:
+    """`days` are sorted and distinct, and `of_rows` has the day of each row."""
+    calendar, gaps = rows.dating.calendar, np.diff(days)
     widest = int(np.argmax(gaps))
-    before, after = (calendar.words(day) for day in days[widest : widest + 2])
-    jump = f"The dates jump from {before} to {after}"
+    if gaps[widest] <= _SUSPICIOUS_GAP:
+        return
+    edges = days[widest : widest + 2]
+    if rows.file_rows is None:
+        jump = f"The dates jump from {calendar.words(edges[0])} to {calendar.words(edges[1])}"
+    else:  # the stray date may be a date of birth
+        fewer = min(of_rows <= edges[0], of_rows > edges[0], key=np.count_nonzero)
+        jump = f"The dates jump between {rows_in_words(rows.file_rows[fewer])} and the other rows"
     few_beyond = min(widest + 1, len(gaps) - widest) <= 2
-    if few_beyond and gaps[widest] > _IMPOSSIBLE_GAP:
+    is_too_long = days[-1] - days[0] >= MAX_DAYS
+    if gaps[widest] > _IMPOSSIBLE_GAP and (few_beyond or is_too_long):
         raise InputError(f"{jump}. One of them is probably mistyped: correct or remove that row.")
-    if gaps[widest] > _SUSPICIOUS_GAP:
-        decisions.remarks.append(f"{jump}. Check that both are right.")
+    named = calendar.index(edges) if rows.file_rows is None else None
+    decisions.remarks.append(
+        Note("gap_in_dates", f"{jump}. Check that both are right.", days=named)
+    )
 
 
 def without_stray_dates(rows: Rows, decisions: Decisions) -> Rows:
@@ -98,7 +109,13 @@ def without_stray_dates(rows: Rows, decisions: Decisions) -> Rows:
         moved[at] = vacant[0]
     words = rows.dating.calendar.words
     changes = listing((f"{words(days[at])} as {words(moved[at])}" for at in strays), quoted=False)
-    decisions.remarks.append(f"The rows are weekly but for odd dates, which were read: {changes}.")
+    decisions.remarks.append(
+        Note(
+            "odd_weekly_dates",
+            f"The rows are weekly but for odd dates, which were read: {changes}.",
+            days=rows.dating.calendar.index(moved[strays]),
+        )
+    )
     return replace(rows, days=moved[np.searchsorted(days, rows.days)])
 
 
@@ -113,5 +130,9 @@ def days_to_end_of_week(grid: Grid, rows: Rows, decisions: Decisions) -> int:
     by_start = starts_weeks(decisions.having("date"))
     if grid.step == 1 or rows.dating.weekly or not by_start:
         return 0
-    decisions.remarks.append("The dates start their weeks, and were moved to each week's last day.")
+    decisions.remarks.append(
+        Note(
+            "weeks_by_start", "The dates start their weeks, and were moved to each week's last day."
+        )
+    )
     return WEEK - 1

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rtwidgets.core.arrays import Bools, Ints
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted, listing, rows_in_words
 from rtwidgets.readers.options import Ambiguous
 from rtwidgets.readers.roles.decisions import Decisions
@@ -30,14 +31,18 @@ def without_early_reports(rows: Rows, decisions: Decisions) -> Rows:
     if early.all() or wrong.sum() > max(most, _SLIPS_IN_ANY_FILE):
         raise Ambiguous(
             f"Of {has_cases.sum():,} reports, {wrong.sum():,} come before their own date: "
-            f"{_examples(rows, wrong)}. The two dates may be swapped, or be the wrong ones. Name "
-            "them with date and report_date.",
+            f"{_examples(rows, wrong)}. The two dates may be swapped, or be the wrong ones.",
             "report_date",
+            in_python="Name them with date and report_date.",
+            on_page="Check the titles of the two columns.",
         )
     if wrong.any():
         decisions.remarks.append(
-            f"Left out {_amount(rows, wrong, decisions)} reported before the date of the case: "
-            f"{_examples(rows, wrong)}."
+            Note(
+                "reported_before_date",
+                f"Left out {_amount(rows, wrong, decisions)} reported before the date of the case: "
+                f"{_examples(rows, wrong)}.",
+            )
         )
     return rows.take(~early)
 
@@ -51,8 +56,11 @@ def without_far_dates(rows: Rows, decisions: Decisions) -> Rows:
     far |= rows.days < rows.days[usual].min() - _SHORTEST_MONTH
     if far.any():
         decisions.remarks.append(
-            f"Left out {_amount(rows, far, decisions)} with a date so far from all the others "
-            f"that it is probably mistyped: {_examples(rows, far)}."
+            Note(
+                "mistyped_dates",
+                f"Left out {_amount(rows, far, decisions)} with a date so far from all the others "
+                f"that it is probably mistyped: {_examples(rows, far)}.",
+            )
         )
     return rows.take(~far)
 
@@ -62,8 +70,13 @@ def mind_last_report(rows: Rows, releases: Ints, decisions: Decisions) -> None:
     waits = np.diff(releases)
     if len(waits) > _EXAMPLES and waits[-1] > _LONG_SILENCE * waits[:-1].max():
         decisions.remarks.append(
-            f"The last report, of {rows.dating.calendar.words(releases[-1])}, comes {waits[-1]} "
-            "days after all the others. Check it, since a nowcast takes that date for today."
+            Note(
+                "lone_last_report",
+                f"The last report, of {rows.dating.calendar.words(releases[-1])}, comes "
+                f"{waits[-1]} days after all the others. Check it, since a nowcast takes that "
+                "date for today.",
+                days=rows.dating.calendar.index(releases[-1:]),
+            )
         )
 
 

@@ -9,12 +9,13 @@ from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.days import as_date
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.facts import state
+from rtwidgets.core.notes import Note
 from rtwidgets.core.pairs import COLUMNS, Pairs
-from rtwidgets.core.words import counted, listing, rows_in_words
+from rtwidgets.core.words import listing, rows_in_words
 from rtwidgets.readers.columns.numbers import parse_numbers
 from rtwidgets.readers.columns.table import Table
 from rtwidgets.readers.columns.where import chosen_values, keep_rows
-from rtwidgets.readers.roles.decisions import Choice, Decisions
+from rtwidgets.readers.roles.decisions import Choice, Decisions, Skipped
 from rtwidgets.readers.roles.pairs.decide import Plan
 from rtwidgets.readers.roles.pairs.events import Windows, windows_of
 
@@ -27,16 +28,14 @@ def count_pairs(plan: Plan, table: Table, decisions: Decisions) -> pd.DataFrame:
     windows = windows_of([*filter(None, [plan.first]), plan.second], table, decisions)
     edges, kept = _edges(plan, windows), _chosen_rows(table, decisions)
     for skipped, why in _reasons_to_skip(plan, edges):
-        if (rows := np.flatnonzero(skipped & kept) + 1).size:
-            decisions.remarks.append(
-                f"Skipped {counted(len(rows), 'row')} {why} ({rows_in_words(rows)})."
-            )
+        if (rows := table.row_numbers[skipped & kept]).size:
+            decisions.remarks.append(Skipped(len(rows), why, rows_in_words(rows)).note)
         kept &= ~skipped
     if not kept.any():
         raise InputError(" ".join(["No row holds a whole pair.", *decisions.remarks]))
     if windows.in_whole_days:  # or a window from 5 to 4 would pass for an instant
         edges[:, 1::2] -= edges[:, 1::2] == edges[:, ::2]
-    pairs = Pairs(edges[kept], np.flatnonzero(kept) + 1)
+    pairs = Pairs(edges[kept], table.row_numbers[kept])
     origin = int(pairs.windows.min()) if windows.dated else 0
     repeats = _repeats(plan, table)[kept]
     index = pd.Index(pairs.rows.repeat(repeats), name="row")
@@ -78,23 +77,34 @@ def _chosen_rows(table: Table, decisions: Decisions) -> Bools:
             decisions.choices[column.title] = Choice(column.title, texts, values, (), bool(values))
         if values:
             kept &= column.labels.holding(values)
-            decisions.remarks.append(f"Kept the rows whose {column.title!r} is {listing(values)}.")
+            decisions.remarks.append(
+                Note("rows_chosen", f"Kept the rows whose {column.title!r} is {listing(values)}.")
+            )
     return kept
 
 
 def _repeats(plan: Plan, table: Table) -> Ints:
     if plan.counts is None:
         return np.ones(len(table), np.int64)
-    (counts,), _ = parse_numbers([plan.counts], lambda row: f"in row {row + 1}")
+    (counts,), _ = parse_numbers([plan.counts], lambda row: f"in row {table.row_numbers[row]}")
     if (wrong := ~((counts >= 0) & (counts % 1 == 0))).any():
         row = int(np.argmax(wrong))
+        cell = plan.counts.quoted(row, f"in row {table.row_numbers[row]}")
         raise InputError(
-            f"Column {plan.counts.title!r} holds {plan.counts.text(row)!r} in row {row + 1}, which "
-            "is not a number of pairs. Correct it, or set line_list=True for one pair a row."
+            Note(
+                "unreadable_count",
+                f"Column {plan.counts.title!r} holds {cell},"
+                " which is not a number of pairs. Correct it.",
+                in_python="Or set line_list=True for one pair a row.",
+            )
         )
     if counts.sum() > _MOST_PAIRS:
         raise InputError(
-            f"Column {plan.counts.title!r} adds up to over {_MOST_PAIRS:,} pairs. Choose some rows "
-            "with where, or set line_list=True for one pair a row."
+            Note(
+                "too_many_pairs",
+                f"Column {plan.counts.title!r} adds up to over {_MOST_PAIRS:,} pairs.",
+                in_python="Choose some rows with where, or set line_list=True for one pair a row.",
+                on_page="Keep fewer rows.",
+            )
         )
     return counts.astype(np.int64)

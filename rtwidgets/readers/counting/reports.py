@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.core.facts import state
+from rtwidgets.core.notes import Note
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.labels import combine
@@ -65,7 +66,11 @@ def _at_ends_of_weeks(rows: Rows, decisions: Decisions) -> Rows:
     says_end = any("end" in Name(title) for title in decisions.having("date"))
     if decisions.step == WEEK and not (shift or rows.dating.weekly or says_end):
         decisions.remarks.append(
-            "Each date was taken to end its week. If it starts it, name the column 'week_start'."
+            Note(
+                "weeks_by_end",
+                "Each date was taken to end its week. If it starts it, put 'start' in its "
+                "column's title.",
+            )
         )
     titles = decisions.having("report_date")
     if grids.starts_weeks(titles) and not np.ptp(rows.reported % WEEK):
@@ -81,10 +86,10 @@ def _check_days(rows: Rows, decisions: Decisions) -> None:
     """Monthly counts, and a mistyped year, are refused as in a file of cases."""
     calendar, releases = rows.dating.calendar, grids.distinct_days(rows.reported)
     grid = grids.grid_of(grids.distinct_days(rows.days), rows, decisions)
-    calendar.check_span(grid.first, releases[-1])
     if len(releases) > 1:
-        grids.check_widest_gap(releases, calendar, decisions)
+        grids.check_widest_gap(releases, rows.reported, rows, decisions)
         mistyped.mind_last_report(rows, releases, decisions)
+    calendar.check_span(grid.first, releases[-1])
 
 
 def _differenced(rows: Rows) -> Rows:
@@ -124,11 +129,15 @@ def _check_not_summed_over_dates(rows: Rows, decisions: Decisions) -> None:
     cause = "The counts never fall from one date to the next, so they may be totals of all dates."
     if decisions.given.cumulative is None:
         raise Ambiguous(
-            f"{cause} If so, difference each version by date first. If each is one date's cases, "
-            "set cumulative=True.",
+            f"{cause}",
             "cumulative",
+            in_python="If so, difference each version by date first. If each is one date's "
+            "cases, set cumulative=True.",
+            on_page="If so, the file must give each date's own cases instead.",
         )
-    decisions.remarks.append(f"{cause} They were taken as each date's own cases.")
+    decisions.remarks.append(
+        Note("only_rising", f"{cause} They were taken as each date's own cases.")
+    )
 
 
 def _added_up(rows: Rows) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from rtwidgets.core.arrays import Bools
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.cells import as_text, is_number, tidy
@@ -36,9 +37,18 @@ def from_text(text: bytes, delimiter: str | None = None) -> Table:
     header = outline.header or []
     if outline.header is not None:
         header, arrays = _matched(header, arrays, outline.delimiter)
-    notes = [] if outline.header is not None else ["There is no header: the first row is data."]
+    notes = (
+        []
+        if outline.header is not None
+        else [Note("no_header", "There is no header: the first row is data.")]
+    )
     if outline.preamble:
-        notes.append(f"Skipped {counted(len(outline.preamble), 'line')} above the data.")
+        notes.append(
+            Note(
+                "lines_above_data",
+                f"Skipped {counted(len(outline.preamble), 'line')} above the data.",
+            )
+        )
     return Table(named_columns(header, arrays), outline.delimiter, outline.preamble, notes)
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +23,7 @@ _NON_ASCII_WORDS = re.compile(rb"[A-Za-z ]{0,20}(?:[\x80-\xff][\x40-\x7e ]{0,20}
 _STRAY_BYTES = re.compile("[\udc80-\udcff]")
 
 
-def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]:
+def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[Note]]:
     """The text, and a note if its encoding had to be guessed."""
     notes = []
     if encoding := encoding or _marked(data):
@@ -41,7 +42,14 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]
         except UnicodeDecodeError:
             text, encoding = _decode_legacy(data)
             data = text.encode()
-            notes.append(f"The text was read as {encoding}. If names look wrong, set encoding.")
+            notes.append(
+                Note(
+                    "encoding_guessed",
+                    f"The text was read as {encoding}.",
+                    in_python="If names look wrong, set encoding.",
+                    on_page="If names look wrong, save the file as UTF-8.",
+                )
+            )
     data = data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").removesuffix(b"\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

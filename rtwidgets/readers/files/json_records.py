@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from rtwidgets.core.errors import InputError
-from rtwidgets.core.words import listing
+from rtwidgets.core.notes import Note
+from rtwidgets.core.words import counted, listing
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.table import Table
 from rtwidgets.readers.files.frames import from_frame
@@ -23,6 +24,7 @@ _START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.]+\s*[,\]]))')
 _OBJECT_ON_A_LINE = re.compile(rb'\n[ \t\[]*\{\s*"[^"\n]*"\s*:')
 _BETWEEN_LINES = re.compile(rb"\}[ \t]*\n\s*\{")
 _KEY = "name"
+_MOST_RECORDS_OF_A_PERSON = 100
 
 
 def is_json(text: bytes) -> bool:
@@ -32,7 +34,7 @@ def is_json(text: bytes) -> bool:
 
 def from_json(text: bytes) -> Table:
     limits.check_shape(text.count(b",") + text.count(b"["), 1, limits.SHEET_CELLS)
-    notes: list[str] = []
+    notes: list[Note] = []
     frame = _flattened(_frame(_parse(text), notes), notes)
     return replace(from_frame(frame), notes=notes)
 
@@ -55,7 +57,7 @@ def _too_deep() -> InputError:
     return InputError(f"The JSON is nested over {_DEEPEST} levels deep, so it is not a table.")
 
 
-def _frame(document: object, notes: list[str]) -> pd.DataFrame:
+def _frame(document: object, notes: list[Note]) -> pd.DataFrame:
     if isinstance(document, dict) and _is_split(document):
         document = [document["columns"], *document["data"]]
     if isinstance(document, list) and document and not _is_records(document):
@@ -70,8 +72,8 @@ def _frame(document: object, notes: list[str]) -> pd.DataFrame:
         return _from_columns(document)
     path = max(found, key=lambda each: len(found[each]))
     alike = [each for each in found if found[each][0].keys() == found[path][0].keys()]
-    if unused := [".".join(each) for each in found if each not in alike]:
-        notes.append(f"Read the records in {'.'.join(path)!r}, and not {listing(unused)}.")
+    if unused := [each for each in found if each not in alike]:
+        notes.append(_unused_records(path, unused, found[path]))
     if len(alike) == 1:
         return _from_records(found[path])
     # A list for each region, say. The keys under which they stand become columns.
@@ -82,6 +84,16 @@ def _frame(document: object, notes: list[str]) -> pd.DataFrame:
             for record in found[each]
         ]
     )
+
+
+def _unused_records(
+    path: tuple[str, ...], unused: list[tuple[str, ...]], records: list[Record]
+) -> Note:
+    if len(records) <= _MOST_RECORDS_OF_A_PERSON:  # the keys may be people's names
+        words = f"Left out {counted(len(unused), 'list')} of records with other fields."
+    else:
+        words = f"Read the records in {'.'.join(path)!r}, and not {listing(map('.'.join, unused))}."
+    return Note("unused_records", words)
 
 
 def _is_split(document: Record) -> bool:
@@ -137,7 +149,7 @@ def _from_columns(document: object) -> pd.DataFrame:
     )
 
 
-def _flattened(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _flattened(frame: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """An object inside a record gives more columns, and a list of records gives more rows."""
     for _ in range(_DEEPEST):
         kinds = {key: set(map(type, frame[key])) for key in frame if frame[key].dtype == object}
@@ -149,7 +161,9 @@ def _flattened(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             frame = frame.explode(lists[:1], ignore_index=True)
         opened = [*lists[:1], *(key for key in nested if list not in kinds[key])]
         if left_out := [key for key in nested if key not in opened]:
-            notes.append(f"Left out, as they hold lists: {listing(left_out)}.")
+            notes.append(
+                Note("nested_columns", f"Left out, as they hold lists: {listing(left_out)}.")
+            )
         for key in opened:
             inner = _from_records([each if isinstance(each, dict) else {} for each in frame[key]])
             # The outer key may say what a bare "daily" or "value" counts.

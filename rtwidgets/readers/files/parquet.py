@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.table import Table
@@ -37,5 +38,9 @@ def from_parquet(data: bytes) -> Table:
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"The Parquet file is damaged or incomplete ({error}).") from error
     nested = [name for name in fields.names if name not in flat]
-    notes = [f"Left out, as they hold lists: {listing(nested)}."] if nested else []
+    notes = (
+        [Note("nested_columns", f"Left out, as they hold lists: {listing(nested)}.")]
+        if nested
+        else []
+    )
     return replace(from_frame(frame), notes=notes)

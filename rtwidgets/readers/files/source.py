@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 from rtwidgets.readers import limits
 from rtwidgets.readers.files.address import download, is_address
@@ -24,13 +25,13 @@ _PERHAPS_TABLES = (".json", ".jsonl", ".txt", ".dat")
 _DESCRIPTION = re.compile(r"(?i)read.?me|licen[cs]e|meta.?data|dictionary|codebook|datapackage")
 
 
-def read_bytes(source: Any) -> tuple[bytes, list[str]]:
+def read_bytes(source: Any) -> tuple[bytes, list[Note]]:
     """The content, with gzip or a zip unpacked, and notes. A workbook stays a zip.
 
     Only a string or a path object is ever opened or fetched. Bytes, which is how an upload
     arrives, are content whatever they say.
     """
-    data, notes = _content(source), list[str]()
+    data, notes = _content(source), list[Note]()
     if data.startswith(_GZIP):
         data = _unpack(gzip.GzipFile(fileobj=io.BytesIO(data)))
     if data.startswith(ZIP) and not _is_workbook(archive := _open_archive(data)):
@@ -97,7 +98,7 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
     return not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
 
 
-def _only_table(archive: zipfile.ZipFile) -> tuple[bytes, list[str]]:
+def _only_table(archive: zipfile.ZipFile) -> tuple[bytes, list[Note]]:
     names = [n for n in archive.namelist() if not (n.startswith("__MACOSX/") or n.endswith("/"))]
     usable = [name for name in names if not _DESCRIPTION.search(PurePosixPath(name).name)]
     tables = [name for name in usable if name.lower().endswith(_TABLES)]
@@ -113,7 +114,9 @@ def _only_table(archive: zipfile.ZipFile) -> tuple[bytes, list[str]]:
     if inner.startswith(ZIP) and not _is_workbook(_open_archive(inner)):
         raise InputError(f"The archive holds {tables[0]!r}. Unpack it first.")
     others = [name for name in names if name not in tables]
-    return inner, [f"Read {tables[0]!r} in the archive, not {listing(others)}."] if others else []
+    return inner, [
+        Note("archive_member", f"Read {tables[0]!r} in the archive, not {listing(others)}.")
+    ] if others else []
 
 
 def _damaged(error: Exception) -> InputError:

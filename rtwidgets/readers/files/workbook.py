@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from rtwidgets.core.errors import InputError, unknown
+from rtwidgets.core.errors import InputError, plain_words, unknown
+from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.words import listing
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.table import Table
@@ -39,7 +40,7 @@ def from_workbook(data: bytes, sheet: str | int | None) -> Table:
             tables.append(replace(from_text(text, "\t"), sheet=name, sheets=book.names))
         except InputError as error:
             cause = cells.uncomputed_error("It") if content.uncomputed else error
-            errors.append(InputError(f"Sheet {name!r}: {cause}"))
+            errors.append(InputError(prefixed(f"Sheet {name!r}:", plain_words(cause))))
             continue
         if any(c.kind in ("date", "number") and len(c.sample) > 2 for c in tables[-1].columns):
             tables = tables[-1:]
@@ -49,7 +50,7 @@ def from_workbook(data: bytes, sheet: str | int | None) -> Table:
     if len(book.names) > 1:
         hidden = f" Hidden: {listing(book.hidden)}." if book.hidden else ""
         tables[0].notes.insert(
-            0, f"Read sheet {tables[0].sheet!r}, one of {len(book.names)}.{hidden}"
+            0, Note("sheet", f"Read sheet {tables[0].sheet!r}, one of {len(book.names)}.{hidden}")
         )
     return tables[0]
 

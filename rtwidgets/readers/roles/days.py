@@ -6,6 +6,7 @@ import numpy as np
 
 from rtwidgets.core.days import Calendar
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
@@ -39,8 +40,12 @@ def days_in(columns: list[Column], table: Table, options: Options, decisions: De
         days = _row_numbers(table)
     if np.isnan(days.values).all():
         raise InputError(
-            f"No dates were found in {listing(c.title for c in columns or table.columns)}. Write "
-            "them with their year, as in 2020-03-31, or name their column with date."
+            Note(
+                "no_dates",
+                f"No dates were found in {listing(c.title for c in columns or table.columns)}."
+                " Write them with their year, as in 2020-03-31.",
+                in_python="Or name their column with date.",
+            )
         )
     decisions.date_form = days.form
     if len(columns) == 1 and not options.line_list:

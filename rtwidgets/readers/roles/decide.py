@@ -39,6 +39,7 @@ def with_regions(rows: Rows, table: Table, decisions: Decisions) -> Rows:
     """For one total, the regions become parts like any others."""
     options = decisions.given
     decisions.settle(dayfirst=rows.dating.dayfirst, weeks=rows.dating.system)
+    decisions.remarks += rows.dating.notes
     decisions.one_region = regions.wanted_region(table, options)
     if rows.region:
         decisions.joined |= rows.region.column.labels.joined

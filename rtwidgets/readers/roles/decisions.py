@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.table import Table
@@ -34,10 +35,17 @@ class Choice:
     """Where the user must choose, values that work with the other choices' suggestions."""
     by_user: bool = False
     """Whether `chosen` came from `where`."""
+    may_quote: tuple[str, ...] | None = None
+    """The values that a message may name, unless all may be. The others may identify people."""
 
     @property
     def needed(self) -> bool:
         return bool(self.suggested)
+
+    @property
+    def can_suggest(self) -> bool:
+        """Whether a message may spell out the suggestion."""
+        return self.may_quote is None or set(self.suggested) <= set(self.may_quote)
 
     @property
     def is_of_versions(self) -> bool:
@@ -52,8 +60,9 @@ class Skipped(NamedTuple):
     """As in "rows 2, 5". Their cells are never quoted, since they may describe a patient."""
 
     @property
-    def words(self) -> str:
-        return f"Skipped {counted(self.rows, 'row')} {self.why} ({self.numbers})."
+    def note(self) -> Note:
+        words = f"Skipped {counted(self.rows, 'row')} {self.why} ({self.numbers})."
+        return Note("skipped_rows", words)
 
 
 @dataclass
@@ -101,7 +110,7 @@ class Decisions:
     """How many differences of running totals cover more than one step."""
     has_no_zeros: bool = False
     """Whether the file seems to leave its zeros out."""
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Note] = field(default_factory=list)
     """What was noticed in the numbers and the dates themselves, already in words."""
 
     @classmethod
@@ -147,7 +156,7 @@ class Decisions:
         values = {
             title: choice.suggested or choice.chosen
             for title, choice in self.choices.items()
-            if choice.needed or choice.by_user
+            if (choice.needed and choice.can_suggest) or choice.by_user
         }
         return {title: each[0] if len(each) == 1 else list(each) for title, each in values.items()}
 
@@ -160,7 +169,7 @@ class Unread(InputError):
         self.decisions = decisions
 
     def __reduce__(self) -> tuple[type["Unread"], tuple[str, Decisions]]:
-        return type(self), (str(self), self.decisions)
+        return type(self), (self.args[0], self.decisions)
 
 
 class NoReportDates(Unread):
@@ -176,4 +185,4 @@ def recording_errors(decisions: Decisions) -> Iterator[None]:
         raise
     except InputError as error:
         decisions.question = error.option if isinstance(error, Ambiguous) else None
-        raise Unread(str(error), decisions).with_traceback(error.__traceback__) from None
+        raise Unread(plain_words(error), decisions).with_traceback(error.__traceback__) from None

@@ -5,16 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from rtwidgets.core.arrays import Ints
-from rtwidgets.readers.columns import cells
+from rtwidgets.readers.columns import cells, privacy
 from rtwidgets.readers.columns.labels import combine, has_repeats, varies_within
-from rtwidgets.readers.columns.vocabulary import COUNTS, PLACES, Name, means_everyone
+from rtwidgets.readers.columns.vocabulary import COUNTS, NOT_A_CASE, PLACES, Name, means_everyone
 from rtwidgets.readers.roles import parts, totals
 from rtwidgets.readers.roles.decisions import Decisions
 from rtwidgets.readers.roles.rows import Label, Rows
 
 # More values than this make a description of each row, and not a menu.
 MOST_VALUES = 200
-_NOT_A_CASE = ("negative", "discarded", "not a case", "non-case", "ruled out", "negativ")
 _NOT_PARTS = "and they are not known to be parts of a whole."
 
 
@@ -40,7 +39,7 @@ def not_all_cases(rows: Rows, decisions: Decisions) -> Doubt | None:
         about_case = "kind" in name or ("cases" in name and "identifier" not in name)
         if not about_case or label.column.kind != "text" or decisions.chosen_for(label.title):
             continue
-        cases = tuple(value for value in label.values if cells.folded(value) not in _NOT_A_CASE)
+        cases = tuple(value for value in label.values if cells.folded(value) not in NOT_A_CASE)
         if 0 < len(cases) < len(label.present) <= MOST_VALUES:
             return Doubt("Some rows may not be cases.", label, cases)
     return None
@@ -69,12 +68,20 @@ def not_parts(rows: Rows, decisions: Decisions) -> Doubt | None:
             return Doubt(f"{cause} {why}", label, _suggestion(label, rows))
         if some := totals.partial(rows, label):
             others = tuple(value for value in label.values if value not in some)
-            return Doubt(f"{cause} but {some[0]!r} is a total of only some.", label, others)
+            return Doubt(
+                f"{cause} but {_one(label, some[0])} is a total of only some.", label, others
+            )
         if separate := parts.without_overlap(label):
             return Doubt(f"{cause} but the ages overlap.", label, separate)
         if doubt := totals.doubt(rows, label):
-            return Doubt(f"{cause} and {doubt!r} may be the total of the others.", label, (doubt,))
+            return Doubt(
+                f"{cause} and {_one(label, doubt)} may be the total of the others.", label, (doubt,)
+            )
     return None
+
+
+def _one(label: Label, value: str) -> str:
+    return repr(value) if value in privacy.quotable(label.column) else "one value"
 
 
 def unexplained(rows: Rows) -> Doubt | None:
@@ -119,7 +126,7 @@ def _suggestion(label: Label, rows: Rows) -> tuple[str]:
     def merit(code: int) -> tuple[bool | float, ...]:
         text = label.texts[code]
         name = Name(text)
-        is_other = name.any("outcome", "derived") or cells.folded(text) in _NOT_A_CASE
+        is_other = name.any("outcome", "derived") or cells.folded(text) in NOT_A_CASE
         is_vague = cells.is_missing(text) or (means_everyone(text) and not label.is_part)
         return (
             counted[code] > 0,

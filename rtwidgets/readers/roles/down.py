@@ -6,6 +6,7 @@ import numpy as np
 
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import Days
@@ -42,7 +43,13 @@ def read_dated(
     options = decisions.given
     named_region = regions.named_column(table, options)
     if named in dates or named_region in dates:
-        raise InputError(f"Column {dates[0].title!r} holds the dates. Give date to change that.")
+        raise InputError(
+            Note(
+                "column_of_dates",
+                f"Column {dates[0].title!r} holds the dates.",
+                in_python="Give date to change that.",
+            )
+        )
 
     dated = np.isfinite(dating.values)
     decisions.skipped = skipped_rows(~dated, table, "with no date")
@@ -57,7 +64,13 @@ def read_dated(
         region = regions.find_region([c for c in columns if c is not named], wanted)
     columns = [column for column in columns if column is not region]
     if not dates and regions.varies(region):
-        raise InputError("The file has regions but no dates. Name the column of dates with date.")
+        raise InputError(
+            Note(
+                "no_dates",
+                "The file has regions but no dates.",
+                in_python="Name the column of dates with date.",
+            )
+        )
 
     offsets = days - days.min()
     keys = offsets + (region.labels.codes * (offsets.max() + 1) if region else 0)
@@ -79,9 +92,10 @@ def read_dated(
         others = [c for c in [*others, region] if c is not None and c is not places]
         region = places
     rows = _counted(table, counts, region, others, days, dating, decisions)
-    if report_days is None:
-        return rows
-    return replace(rows, report_days=np.tile(report_days, len(rows) // len(days)))
+    copies = len(rows) // len(days)  # one for each region across the top
+    if table.is_private:
+        rows = replace(rows, file_rows=np.tile(table.row_numbers[dated], copies))
+    return rows if report_days is None else replace(rows, report_days=np.tile(report_days, copies))
 
 
 def _is_line_list(
@@ -96,7 +110,9 @@ def _is_line_list(
     if verdict and named:
         raise InputError("In a line list each row is one case, so column does not apply.")
     if verdict and not dated:
-        raise InputError("A line list needs dates. Name their column with date.")
+        raise InputError(
+            Note("no_dates", "A line list needs dates.", in_python="Name their column with date.")
+        )
     if verdict is None:
         verdict = dated and people.is_line_list(columns, days, repeats, decisions.by_onset)
         if verdict and named:
@@ -136,8 +152,11 @@ def _line_list(
     again = len(days) - identifier.variety if identifier else 0
     if identifier and again and not decisions.given.cumulative:
         decisions.remarks.append(
-            f"In column {identifier.title!r}, {again:,} of the rows repeat an earlier one's value. "
-            "Every row was counted."
+            Note(
+                "repeated_identifiers",
+                f"In column {identifier.title!r}, {again:,} of the rows repeat an earlier one's "
+                "value. Every row was counted.",
+            )
         )
     return Rows(
         days=days,

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from rtwidgets.readers.columns import privacy
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.labels import combine, has_repeats, varies_within
 from rtwidgets.readers.columns.vocabulary import COUNTS, GROUPS, PLACES, Name
@@ -87,7 +88,10 @@ def _ask(cause: str, rows: Rows, decisions: Decisions) -> Ambiguous:
 def _suppose(rows: Rows, doubt: doubts.Doubt, decisions: Decisions) -> Rows:
     """Carry on as if the user had chosen, to find every other choice that they will need."""
     label = doubt.label
-    decisions.choices[label.title] = Choice(label.title, label.values, suggested=doubt.suggested)
+    may_quote = tuple(privacy.quotable(label.column)) if label.column.is_private else None
+    decisions.choices[label.title] = Choice(
+        label.title, label.values, suggested=doubt.suggested, may_quote=may_quote
+    )
     return rows.take(label.holding(doubt.suggested))
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
+from rtwidgets.readers.columns import privacy
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.vocabulary import COUNTS
 from rtwidgets.readers.options import Ambiguous
@@ -14,9 +16,9 @@ _IF_LINE_LIST = " If each row is one case, set line_list=True."
 def which_dates(decisions: Decisions, columns: Sequence[Column]) -> Ambiguous:
     decisions.plausible = titles = tuple(column.title for column in columns)
     return Ambiguous(
-        f"More than one column could hold the dates: {listing(titles)}. "
-        f"Choose with date, as in date={titles[0]!r}.",
+        f"More than one column could hold the dates: {listing(titles)}.",
         "date",
+        in_python=f"Choose with date, as in date={titles[0]!r}.",
     )
 
 
@@ -28,25 +30,32 @@ def which_report_dates(decisions: Decisions, columns: Sequence[Column], named: b
         else f"No column is named as a date of report, but there are dates in {listing(titles)}."
     )
     return Ambiguous(
-        f"{cause} Choose the one that says when a case came into this file, as in "
-        f"report_date={titles[0]!r}.",
+        cause,
         "report_date",
+        in_python="Choose the one that says when a case came into this file, as in "
+        f"report_date={titles[0]!r}.",
+        on_page="In the file, give only the dates of report a title with the word 'report'.",
     )
 
 
 def no_report_dates(decisions: Decisions, cause: str) -> NoReportDates:
     return NoReportDates(
-        f"{cause} A nowcast needs to know when each case was reported, as well as its date: from "
-        "a second column of dates, which report_date can name, or from a column for each delay.",
+        Note(
+            "no_report_dates",
+            f"{cause} A nowcast needs to know when each case was reported, as well as its date: "
+            "from a second column of dates, or from a column for each delay.",
+            in_python="Name such a column of dates with report_date.",
+        ),
         decisions,
     )
 
 
 def whether_running(cause: str) -> Ambiguous:
     return Ambiguous(
-        f"{cause} Set cumulative=True if each is the date's whole count as it stood then, or "
-        "cumulative=False if it is only the cases that came in then.",
+        cause,
         "cumulative",
+        in_python="Set cumulative=True if each is the date's whole count as it stood then, or "
+        "cumulative=False if it is only the cases that came in then.",
     )
 
 
@@ -60,26 +69,28 @@ def which_counts(decisions: Decisions, columns: Sequence[Column], repeats: bool)
         else "If one of them counts cases, name it with column."
     )
     return Ambiguous(
-        f"More than one column could hold the cases: {listing(titles)}. {advice}"
-        + (_IF_LINE_LIST if repeats and not any(c.name.any(*COUNTS) for c in columns) else ""),
+        f"More than one column could hold the cases: {listing(titles)}.",
         "column",
+        in_python=advice
+        + (_IF_LINE_LIST if repeats and not any(c.name.any(*COUNTS) for c in columns) else ""),
     )
 
 
 def no_counts(decisions: Decisions) -> Ambiguous:
     return Ambiguous(
-        f"No counts were found in {listing(decisions.roles)}. Name their column with column."
-        + _IF_LINE_LIST,
+        f"No counts were found in {listing(decisions.roles)}.",
         "column",
+        in_python="Name their column with column." + _IF_LINE_LIST,
     )
 
 
 def whether_line_list(decisions: Decisions, numbers: Sequence[Column]) -> Ambiguous:
     decisions.plausible = titles = tuple(column.title for column in numbers)
     return Ambiguous(
-        f"The rows look like people, and {listing(titles)} like something measured in them."
-        f"{_IF_LINE_LIST} If those numbers are counts of cases, set line_list=False.",
+        f"The rows look like people, and {listing(titles)} like something measured in them.",
         "line_list",
+        in_python=f"{_IF_LINE_LIST.strip()} If those numbers are counts of cases, set "
+        "line_list=False.",
     )
 
 
@@ -88,23 +99,31 @@ def which_rows(decisions: Decisions, cause: str, can_be_regions: bool) -> Ambigu
     values = " ".join(map(_on_offer, needed))
     can_be_regions = can_be_regions and not needed[0].is_of_versions
     apart = f" Or keep them all apart with region={needed[0].column!r}."
+    if not all(choice.can_suggest for choice in needed):
+        advice = f"Choose the rows to keep with where={{{needed[0].column!r}: [...]}}."
+        if decisions.layout != "line list":
+            advice += _IF_LINE_LIST
+        return Ambiguous(f"{cause} {values}", "where", in_python=advice)
     return Ambiguous(
-        f"{cause} {values} Choose with where={decisions.suggested_where!r}, or with other values. "
-        f"A list of values adds them up.{apart if can_be_regions and len(needed) == 1 else ''}",
+        f"{cause} {values}",
         "where",
+        in_python=f"Choose with where={decisions.suggested_where!r}, or with other values. "
+        f"A list of values adds them up.{apart if can_be_regions and len(needed) == 1 else ''}",
     )
 
 
 def _on_offer(choice: Choice) -> str:
     if choice.is_of_versions:
         return f"For {choice.column!r}, 'latest' keeps the last version and 'all' adds them up."
-    return f"Column {choice.column!r} holds {listing(choice.values)}."
+    may_quote = choice.values if choice.may_quote is None else choice.may_quote
+    return f"Column {choice.column!r} holds {privacy.values_in_words(choice.values, may_quote)}."
 
 
 def repeated(place: str, may_be_people: bool) -> Ambiguous:
     return Ambiguous(
-        f"There is more than one count for {place}, and no other column tells them apart. Remove "
-        "the repeat, or name the column of regions with region."
-        + (_IF_LINE_LIST if may_be_people else ""),
+        f"There is more than one count for {place}, and no other column tells them apart.",
         "region",
+        in_python="Remove the repeat, or name the column of regions with region."
+        + (_IF_LINE_LIST if may_be_people else ""),
+        on_page="Remove the repeat, or choose the column of regions.",
     )

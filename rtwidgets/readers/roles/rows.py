@@ -94,7 +94,7 @@ class Rows:
     numbers: Ints | None = None
     """A number for each row, by which to tell later which ones were kept."""
     file_rows: Ints | None = None
-    """For a line list, where each row stood in the file. A message says no more about a person."""
+    """Where each row stood in the file, if it may be a person's. A message says no more."""
 
     def __len__(self) -> int:
         return len(self.days)
@@ -125,6 +125,8 @@ class Rows:
 
     def place(self, row: int) -> str:
         """A row's day and region, in words."""
+        if self.file_rows is not None:
+            return f"the date of row {self.file_rows[row]}"
         region = f" in {self.region.texts[self.regions[row]]!r}" if self.region else ""
         return self.dating.calendar.words(self.days[row]) + region
 

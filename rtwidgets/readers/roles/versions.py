@@ -129,7 +129,8 @@ def _ranks(label: Label, decisions: Decisions) -> Ints:
     """Each row's place in order of time. Within a day, the text's order is that of the hours."""
     texts = np.array(label.texts, dtype=object)
     if holds_dates(label.column):
-        days = parse_days([Column(label.title, texts)], decisions.settled.dayfirst, None, "").values
+        each_once = label.column.take(np.unique(label.column.labels.codes, return_index=True)[1])
+        days = parse_days([each_once], decisions.settled.dayfirst, None, "").values
     else:
         days = np.array([float(t) if t.replace(".", "", 1).isdecimal() else np.nan for t in texts])
     order = np.lexsort((texts.astype(str), np.nan_to_num(days, nan=-np.inf)))

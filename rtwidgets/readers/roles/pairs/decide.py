@@ -83,9 +83,11 @@ def _onset(events: list[Event]) -> Event:
     onsets = [each for each in events if each.is_onset] or events
     if len(onsets) != 1:
         raise Ambiguous(
-            "This is a line list with infectors. Name the column of its dates of onset with first"
-            + (f": one of {listing(each.title for each in events)}." if events else "."),
+            "This is a line list with infectors.",
             "first",
+            in_python="Name the column of its dates of onset with first"
+            + (f": one of {listing(each.title for each in events)}." if events else "."),
+            on_page="Choose the column of its dates of onset as the first event.",
         )
     return onsets[0]
 
@@ -99,10 +101,11 @@ def _lengths(table: Table, events: list[Event]) -> Plan:
     if len(named) == 1:
         return Plan(None, Event(named[0], named[0]))
     raise Ambiguous(
-        f"The file has {'only one column' if events else 'no column'} that is plainly of dates. "
-        "Pairs need the columns EL, ER, SL and SR; or two columns of dates; or a line list with an "
-        "infector column. If two columns hold day numbers, name them with first and second.",
+        f"The file has {'only one column' if events else 'no column'} that is plainly of"
+        " dates. Pairs need the columns EL, ER, SL and SR; or two columns of dates; or "
+        "a line list with an infector column.",
         "first",
+        in_python="If two columns hold day numbers, name them with first and second.",
     )
 
 
@@ -136,9 +139,9 @@ def _which(events: list[Event], option: str) -> InputError:
     example = f", as in first={titles[0]!r}, second={titles[1]!r}" if len(titles) > 1 else ""
     among = f" The events are {listing(titles)}." if titles else ""
     return Ambiguous(
-        f"Between which two events is the interval?{among} Name them with first and second"
-        f"{example}.",
+        f"Between which two events is the interval?{among}",
         option,
+        in_python=f"Name them with first and second{example}.",
     )
 
 
@@ -160,9 +163,10 @@ def _counts(table: Table, decisions: Decisions) -> Column | None:
     is_plain = "cases" in named[0].name.words or named[0].variety < len(table)
     if len(named) > 1 or not is_plain:
         raise Ambiguous(
-            f"Column {named[0].title!r} may number the rows, or say how many pairs each stands "
-            f"for. Set line_list=True for one pair a row, or column={named[0].title!r}.",
+            f"Column {named[0].title!r} may number the rows, or say how many pairs each "
+            "stands for.",
             "line_list",
+            in_python=f"Set line_list=True for one pair a row, or column={named[0].title!r}.",
         )
     decisions.settle(column=named[0].title, line_list=False)
     return named[0]

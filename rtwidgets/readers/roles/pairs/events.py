@@ -9,7 +9,7 @@ import numpy as np
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.readers.columns.column import Column
-from rtwidgets.readers.columns.dates import SERIALS, parse_days
+from rtwidgets.readers.columns.dates import SERIALS, all_dates, parse_days
 from rtwidgets.readers.columns.numbers import parse_numbers
 from rtwidgets.readers.columns.table import Table
 from rtwidgets.readers.roles.decisions import Decisions
@@ -100,7 +100,7 @@ def windows_of(events: Sequence[Event], table: Table, decisions: Decisions) -> W
     if all(column.kind != "date" for column in columns):
         numbers, _ = parse_numbers(
             columns,
-            lambda row: f"in row {row + 1}",
+            lambda row: f"in row {table.row_numbers[row]}",
             None,
             table.columns,
             table.delimiter,
@@ -109,13 +109,10 @@ def windows_of(events: Sequence[Event], table: Table, decisions: Decisions) -> W
         # Larger numbers are a spreadsheet's dates, or dates such as 20200331.
         if not (np.abs(numbers) > SERIALS[bool(bounded.any())]).any():
             return _of_numbers(numbers.reshape(len(events), 2, -1), bounded)
-    # All the columns together, since one alone may not show whether the day comes first.
-    texts = [column.distinct[1] for column in columns]
-    title = " or ".join(dict.fromkeys(column.title for column in columns))
-    every = Column(title, np.array([text for each in texts for text in each], dtype=object))
+    every = all_dates(" or ".join(dict.fromkeys(column.title for column in columns)), columns)
     days = parse_days([every], decisions.given.dayfirst, None, table.wording)
     decisions.settle(dayfirst=days.dayfirst)
-    parts = np.split(days.values, np.cumsum([len(each) for each in texts])[:-1])
+    parts = np.split(days.values, np.cumsum([len(column.distinct[1]) for column in columns])[:-1])
     values = [part[column.distinct[0]] for part, column in zip(parts, columns, strict=True)]
     edges = np.reshape(values, (len(events), 2, -1))
     edges[:, 0] -= 6 * days.weekly

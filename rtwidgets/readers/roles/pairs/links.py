@@ -44,13 +44,14 @@ def find_links(table: Table, given: Options, times: list[Column]) -> Links | Non
     # An infector's age may match some identifiers, but seldom as many as their own identifier.
     best = max(found, key=_merit, default=None)
     if best and 2 * (best.rows >= 0).sum() > best.is_named.sum() * (not sure):
-        _check(best)
+        _check(best, table)
         return best
     if sure:
         raise Ambiguous(
-            f"Column {sure[0].title!r} names infectors, but none of them was found among the "
-            "cases. Name the column that identifies each case with case_id.",
+            f"Column {sure[0].title!r} names infectors, but none of them was found among the"
+            " cases.",
             "case_id",
+            in_python="Name the column that identifies each case with case_id.",
         )
     return None
 
@@ -77,12 +78,12 @@ def _links(infector: Column, case_id: Column) -> Links:
     return Links(infector, case_id, rows, (wanted != "").to_numpy())
 
 
-def _check(links: Links) -> None:
+def _check(links: Links, table: Table) -> None:
     own = _keys(links.case_id)
     repeated = own.duplicated(keep=False) & own.isin(own[links.rows[links.rows >= 0]])
     if repeated.any():
         first = int(np.argmax(repeated))
-        rows = rows_in_words(np.flatnonzero(own == own[first]) + 1)
+        rows = rows_in_words(table.row_numbers[(own == own[first]).to_numpy()])
         raise InputError(
             f"One infector stands in {rows} of column "
             f"{links.case_id.title!r}. Keep one row for each case."

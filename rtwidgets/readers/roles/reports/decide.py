@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns.labels import varies_within
 from rtwidgets.readers.columns.table import Table
 from rtwidgets.readers.columns.vocabulary import COUNTS, Name
@@ -70,9 +71,11 @@ def _check_one_copy(rows: Rows, decisions: Decisions) -> None:
     title = decisions.having("report_date")[-1]
     if versions.names_versions(Name(title)) and decisions.given.cumulative is None:
         raise Ambiguous(
-            f"Column {title!r} may date copies of one line list. Set cumulative=True if each copy "
-            "lists everyone known by then, or cumulative=False if each person has one row.",
+            f"Column {title!r} may date copies of one line list.",
             "cumulative",
+            in_python="Set cumulative=True if each copy lists everyone known by then, or "
+            "cumulative=False if each person has one row.",
+            on_page="Does each copy list everyone known by then, or has each person one row?",
         )
 
 
@@ -81,7 +84,7 @@ def _settle_counts(rows: Rows, table: Table, decisions: Decisions) -> Rows:
     if not given.any():
         raise InputError("There are no counts: every cell is empty or marked as not reported.")
     if decisions.layout == "local and imported":
-        decisions.remarks.append("Local and imported cases were added up.")
+        decisions.remarks.append(Note("imported_added", "Local and imported cases were added up."))
     if decisions.layout == "triangle":
         given &= rows.reported <= last_real_report(rows)
     elif decisions.skipped and decisions.skipped.rows > len(rows):

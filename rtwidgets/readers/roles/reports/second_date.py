@@ -11,8 +11,8 @@ from rtwidgets.core.days import MAX_DAYS
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.words import listing
 from rtwidgets.readers.columns.column import Column
-from rtwidgets.readers.columns.date_text import TIME_OF_DAY, split_date
-from rtwidgets.readers.columns.dates import Days, parse_days
+from rtwidgets.readers.columns.date_text import split_date
+from rtwidgets.readers.columns.dates import Days, all_dates, parse_days
 from rtwidgets.readers.columns.labels import varies_within
 from rtwidgets.readers.columns.numbers import parse_numbers
 from rtwidgets.readers.columns.table import Table
@@ -51,7 +51,7 @@ def read_rows(table: Table, decisions: Decisions) -> Rows:
             f"Column {second[-1].title!r} only follows {first[-1].title!r}.",
         )
     if skipped := skipped_rows(dated & ~has_report, table, "with no date of report"):
-        decisions.remarks.append(skipped.words)
+        decisions.remarks.append(skipped.note)
     kept = has_report | ~dated
     reported_rows = table.take(kept)
     taken = dict(zip(table.columns, reported_rows.columns, strict=True))
@@ -141,15 +141,13 @@ def _shared_order(columns: list[Column], dayfirst: bool | None) -> bool | None:
         return dayfirst
     if not any(_has_open_order(column) for column in columns):
         return None
-    without_times = (TIME_OF_DAY.sub("", text) for column in columns for text in column.distinct[1])
-    texts = np.array(list(dict.fromkeys(without_times)), object)
     try:
-        days = parse_days([Column(columns[0].title, texts)], None, None, "")
+        days = parse_days([all_dates(columns[0].title, columns)], None, None, "")
     except Ambiguous:
         raise
     except InputError:  # each column's own reading will name the fault
         return None
-    return None if days.form.endswith("year first") else days.dayfirst
+    return None if days.order == "year first" else days.dayfirst
 
 
 def _has_open_order(column: Column) -> bool:
@@ -163,20 +161,22 @@ def _report_days(
 ) -> Floats:
     titles = " and ".join(f"column {column.title!r}" for column in columns)
     if delays.holds_delays(columns[0]):
-        (lags,), _ = parse_numbers(columns, lambda row: f"in row {row + 1}", ".")
+        (lags,), _ = parse_numbers(columns, lambda row: f"in row {table.row_numbers[row]}", ".")
         if (too_long := np.abs(lags) > MAX_DAYS).any():
-            text = columns[0].text(int(np.argmax(too_long)))
-            raise InputError(f"Column {columns[0].title!r} holds {text!r}, which is not a delay.")
+            cell = columns[0].quoted(int(np.argmax(too_long)))
+            raise InputError(f"Column {columns[0].title!r} holds {cell}, which is not a delay.")
         unit = delays.unit_of(columns[0].title, dating, dating.values, lags)
         decisions.report_form = f"each date plus the {delays.UNITS[unit]} of delay in {titles}"
         return np.floor(dating.values + unit * lags)
     days = parse_days(columns, dayfirst, decisions.given.weeks or dating.system, table.wording)
     if days.calendar != dating.calendar:
         raise Ambiguous(
-            f"Of {listing(decisions.having('date'))} and {columns[-1].title!r}, one holds dates "
-            "and the other plain numbers. Name two of a kind with date and report_date, or put "
-            "'delay' in the title of a column of delays.",
+            f"Of {listing(decisions.having('date'))} and {columns[-1].title!r}, one holds "
+            "dates and the other plain numbers.",
             "report_date",
+            in_python="Name two of a kind with date and report_date, or put 'delay' in the "
+            "title of a column of delays.",
+            on_page="If the numbers are delays, put 'delay' in their title.",
         )
     decisions.report_form = f"{titles}, as {days.form}"
     return days.values

@@ -8,6 +8,7 @@ import numpy as np
 
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import Days, parse_days
 from rtwidgets.readers.columns.labels import has_repeats
@@ -173,8 +174,11 @@ def _by_delay(
     if header.is_open:
         decisions.last_report = int(reported[:-1][np.isfinite(values[:-1])].max(initial=days.max()))
         decisions.remarks.append(
-            f"Column {last!r} does not say when its cases came in. They were put at its shortest "
-            "delay, so a replay of the past sees them too soon."
+            Note(
+                "open_last_delay",
+                f"Column {last!r} does not say when its cases came in. They were put at its "
+                "shortest delay, so a replay of the past sees them too soon.",
+            )
         )
     return reported
 
