@@ -12,7 +12,7 @@ from rtwidgets.readers.notes import notes_on
 from rtwidgets.readers.options import Options
 from rtwidgets.readers.roles.decide import decide
 from rtwidgets.readers.roles.decisions import Decisions, recording_errors
-from rtwidgets.readers.table import Table, load_table
+from rtwidgets.readers.table import FileTable, load_table
 
 
 def read_cases(
@@ -84,7 +84,7 @@ class Reading:
         return self.decisions.settled
 
 
-def interpret(table: Table, options: Options) -> Reading:
+def interpret(table: FileTable, options: Options) -> Reading:
     """Any `InputError` from here is an `Unread`, which has the decisions that far."""
     decisions = Decisions.about(table, options)
     with recording_errors(decisions):

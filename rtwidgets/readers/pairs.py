@@ -13,7 +13,7 @@ from rtwidgets.readers.counting.pairs import count_pairs
 from rtwidgets.readers.options import Options
 from rtwidgets.readers.roles.decisions import Decisions, recording_errors
 from rtwidgets.readers.roles.pairs.decide import Plan, decide_pairs
-from rtwidgets.readers.table import Table, load_table
+from rtwidgets.readers.table import FileTable, load_table
 
 
 def read_pairs(
@@ -61,7 +61,7 @@ def read_pairs(
     return interpret_pairs(load_table(source, sheet, encoding), options).cases
 
 
-def interpret_pairs(table: Table, options: Options) -> Reading:
+def interpret_pairs(table: FileTable, options: Options) -> Reading:
     """Any `InputError` from here is an `Unread`, which has the decisions that far."""
     decisions = Decisions.about(table, options)
     with recording_errors(decisions):

@@ -13,7 +13,7 @@ from rtwidgets.readers.options import Options
 from rtwidgets.readers.roles.decisions import Decisions, recording_errors
 from rtwidgets.readers.roles.decisions import NoReportDates as NoReportDates
 from rtwidgets.readers.roles.reports.decide import decide_reports
-from rtwidgets.readers.table import Table, load_table
+from rtwidgets.readers.table import FileTable, load_table
 
 
 def read_reports(
@@ -63,7 +63,7 @@ def read_reports(
     return interpret_reports(load_table(source, sheet, encoding), options).cases
 
 
-def interpret_reports(table: Table, options: Options) -> Reading:
+def interpret_reports(table: FileTable, options: Options) -> Reading:
     """Any `InputError` from here is an `Unread`: a `NoReportDates` if there is no second date."""
     decisions = Decisions.about(table, options)
     with recording_errors(decisions):

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from rtwidgets.core.errors import InputError
-from rtwidgets.readers.columns.table import Table as Table
+from rtwidgets.readers.columns.table import FileTable as FileTable
 from rtwidgets.readers.files import json_records, parquet, workbook
 from rtwidgets.readers.files.delimited import from_text
 from rtwidgets.readers.files.encoding import to_utf8
@@ -14,7 +14,9 @@ from rtwidgets.readers.files.frames import from_frame
 from rtwidgets.readers.files.source import read_bytes
 
 
-def load_table(source: Any, sheet: str | int | None = None, encoding: str | None = None) -> Table:
+def load_table(
+    source: Any, sheet: str | int | None = None, encoding: str | None = None
+) -> FileTable:
     """A string is a path or an address, so never pass one that came from an app's visitor."""
     is_frame = isinstance(source, pd.DataFrame | pd.Series)
     data, notes = (b"", []) if is_frame else read_bytes(source)

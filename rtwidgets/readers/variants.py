@@ -21,7 +21,7 @@ from rtwidgets.readers.columns.where import chosen_values
 from rtwidgets.readers.notes import notes_on
 from rtwidgets.readers.options import Ambiguous, Options
 from rtwidgets.readers.roles.decisions import Decisions, Unread, recording_errors
-from rtwidgets.readers.table import Table, load_table
+from rtwidgets.readers.table import FileTable, load_table
 
 _TITLES = re.compile(r"variant\w?|lineage|clade|strain|voc|subtype")
 _NOT_COUNTS = ("date", "day", "week", "month", "year", "identifier", "derived", "outcome")
@@ -43,7 +43,7 @@ def read_variants(source: Any, *, variant: str | None = None, **options: Any) ->
     return interpret_variants(load_table(source, given.sheet, given.encoding), given).cases
 
 
-def interpret_variants(table: Table, options: Options) -> Reading:
+def interpret_variants(table: FileTable, options: Options) -> Reading:
     """Any `InputError` from here is an `Unread`, which has the decisions that far."""
     texts = tuple(column.title for column in table.columns if column.kind == "text")
     early = Decisions.about(table, options)
@@ -85,7 +85,7 @@ def _as_asked(decisions: Decisions, early: Decisions, column: Column | None) -> 
     return decisions
 
 
-def _variant_column(table: Table) -> Column | None:
+def _variant_column(table: FileTable) -> Column | None:
     named = [
         column
         for column in table.columns
@@ -99,7 +99,7 @@ def _variant_column(table: Table) -> Column | None:
     return named[0] if named else None
 
 
-def _by_rows(table: Table, column: Column, options: Options) -> dict[str, Options]:
+def _by_rows(table: FileTable, column: Column, options: Options) -> dict[str, Options]:
     """The options that read each variant."""
     where = dict(chosen_values(table, options.where or {}))
     named = (text for text in column.labels.texts if not cells.is_missing(text))
@@ -116,7 +116,7 @@ def _by_rows(table: Table, column: Column, options: Options) -> dict[str, Option
     return {name: replace(options, where=others | {column.title: name}) for name in names}
 
 
-def _by_columns(table: Table, options: Options) -> dict[str, Options]:
+def _by_columns(table: FileTable, options: Options) -> dict[str, Options]:
     counts = [
         column.title
         for column in table.columns

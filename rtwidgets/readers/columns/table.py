@@ -18,7 +18,7 @@ Title = str | tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     columns: list[Column]
     delimiter: str = ""
     preamble: list[str] = field(default_factory=list)
@@ -56,7 +56,7 @@ class Table:
             return column
         raise unknown("column", title, [column.title for column in self.columns])
 
-    def take(self, rows: Bools) -> "Table":
+    def take(self, rows: Bools) -> "FileTable":
         if rows.all():
             return self
         columns = [column.take(rows) for column in self.columns]

@@ -8,13 +8,13 @@ from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.words import listing
 from rtwidgets.readers.columns import cells, privacy
 from rtwidgets.readers.columns.column import Column
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 
 Chosen = dict[str, tuple[str, ...]]
 """For each column's title, values as the file spells them."""
 
 
-def chosen_values(table: Table, where: Mapping[str, object]) -> Chosen:
+def chosen_values(table: FileTable, where: Mapping[str, object]) -> Chosen:
     chosen = {}
     for title, wanted in where.items():
         column = table.require(title)
@@ -24,7 +24,7 @@ def chosen_values(table: Table, where: Mapping[str, object]) -> Chosen:
     return chosen
 
 
-def keep_rows(table: Table, chosen: Chosen) -> Table:
+def keep_rows(table: FileTable, chosen: Chosen) -> FileTable:
     rows = np.ones(len(table), bool)
     for done, (title, values) in enumerate(chosen.items()):
         column = table.require(title)

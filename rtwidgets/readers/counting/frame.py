@@ -13,11 +13,11 @@ from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.labels import Labels
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.counting import grid as grids
 from rtwidgets.readers.counting import sums
 from rtwidgets.readers.counting.cumulative import are_cumulative
-from rtwidgets.readers.counting.grid import Grid
+from rtwidgets.readers.counting.grid import DayGrid
 from rtwidgets.readers.counting.records import Records
 from rtwidgets.readers.roles.decisions import Decisions
 from rtwidgets.readers.roles.regions import no_such_region
@@ -29,7 +29,7 @@ _KINDS = ("local", "imported")
 _OFTEN_ABSENT = 0.1
 
 
-def count(rows: Rows, table: Table, decisions: Decisions) -> pd.DataFrame:
+def count(rows: Rows, table: FileTable, decisions: Decisions) -> pd.DataFrame:
     records = Records.of(rows)
     if not len(records.days):
         raise InputError("There are no counts: every cell is empty or marked as not reported.")
@@ -87,7 +87,7 @@ def region_names(rows: Rows) -> list[str]:
     return [text or _UNNAMED_REGION for text in rows.region.texts]
 
 
-def one_region(rows: Rows, table: Table, decisions: Decisions) -> Bools:
+def one_region(rows: Rows, table: FileTable, decisions: Decisions) -> Bools:
     """The rows of the region that was asked for, or all."""
     if (wanted := decisions.one_region) is None:
         return np.ones(len(rows), bool)
@@ -150,7 +150,9 @@ def _is_sparse(values: Floats, records: Records) -> bool:
     return bool(np.isnan(values).any() and records.values.min() <= 3)
 
 
-def _withheld(rows: Rows, kept: Bools, columns: Ints, grid: Grid, shape: tuple[int, ...]) -> Bools:
+def _withheld(
+    rows: Rows, kept: Bools, columns: Ints, grid: DayGrid, shape: tuple[int, ...]
+) -> Bools:
     withheld, kinds = np.zeros(shape, bool), len(rows.values)
     marked = rows.withheld & kept & (columns[rows.regions * kinds] >= 0)
     for kind in range(kinds):
@@ -161,7 +163,7 @@ def _withheld(rows: Rows, kept: Bools, columns: Ints, grid: Grid, shape: tuple[i
 
 
 def _mind_missing_parts(
-    records: Records, grid: Grid, values: Floats, cumulative: bool, decisions: Decisions
+    records: Records, grid: DayGrid, values: Floats, cumulative: bool, decisions: Decisions
 ) -> Floats:
     lacking = sums.incomplete(records, grid, values)
     if not lacking.any():

@@ -21,7 +21,7 @@ _MOST_STRAYS = 0.2
 
 
 @dataclass(frozen=True)
-class Grid:
+class DayGrid:
     first: int
     last: int
     step: int
@@ -47,7 +47,7 @@ def is_one_period(days: Ints) -> bool:
     return bool(days[-1] - days[0] < MAX_DAYS and np.diff(days).max(initial=0) <= _IMPOSSIBLE_GAP)
 
 
-def grid_of(days: Ints, rows: Rows, decisions: Decisions) -> Grid:
+def grid_of(days: Ints, rows: Rows, decisions: Decisions) -> DayGrid:
     """For sorted and distinct days. A mistyped year, and monthly counts, are refused."""
     calendar, line_list = rows.dating.calendar, decisions.layout == "line list"
     gaps = np.diff(days)
@@ -59,7 +59,7 @@ def grid_of(days: Ints, rows: Rows, decisions: Decisions) -> Grid:
                 f"The rows are about {np.median(gaps):.0f} days apart. "
                 "R needs daily or weekly counts."
             )
-    return Grid(int(days[0]), int(days[-1]), step_of(days, rows, decisions), calendar)
+    return DayGrid(int(days[0]), int(days[-1]), step_of(days, rows, decisions), calendar)
 
 
 def step_of(days: Ints, rows: Rows, decisions: Decisions) -> int:
@@ -125,7 +125,7 @@ def starts_weeks(titles: list[str]) -> bool:
     return any("start" in name and ("onset" not in name or "week" in name) for name in names)
 
 
-def days_to_end_of_week(grid: Grid, rows: Rows, decisions: Decisions) -> int:
+def days_to_end_of_week(grid: DayGrid, rows: Rows, decisions: Decisions) -> int:
     """Six, if weeks are dated by their first day."""
     by_start = starts_weeks(decisions.having("date"))
     if grid.step == 1 or rows.dating.weekly or not by_start:

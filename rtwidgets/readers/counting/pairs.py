@@ -13,9 +13,9 @@ from rtwidgets.core.notes import Note
 from rtwidgets.core.pairs import COLUMNS, Pairs
 from rtwidgets.core.words import listing, rows_in_words
 from rtwidgets.readers.columns.numbers import parse_numbers
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.where import chosen_values, keep_rows
-from rtwidgets.readers.roles.decisions import Choice, Decisions, Skipped
+from rtwidgets.readers.roles.decisions import Decisions, RowChoice, Skipped
 from rtwidgets.readers.roles.pairs.decide import Plan
 from rtwidgets.readers.roles.pairs.events import Windows, windows_of
 
@@ -23,7 +23,7 @@ _MOST_PAIRS = 5_000_000
 _MOST_VALUES_IN_A_GROUPING = 12
 
 
-def count_pairs(plan: Plan, table: Table, decisions: Decisions) -> pd.DataFrame:
+def count_pairs(plan: Plan, table: FileTable, decisions: Decisions) -> pd.DataFrame:
     """What was left out goes into the decisions' remarks."""
     windows = windows_of([*filter(None, [plan.first]), plan.second], table, decisions)
     edges, kept = _edges(plan, windows), _chosen_rows(table, decisions)
@@ -64,7 +64,7 @@ def _reasons_to_skip(plan: Plan, edges: Floats) -> Iterator[tuple[Bools, str]]:
     yield np.isnan(edges.sum(axis=1)), "with a date missing"
 
 
-def _chosen_rows(table: Table, decisions: Decisions) -> Bools:
+def _chosen_rows(table: FileTable, decisions: Decisions) -> Bools:
     """A mask, and not a smaller table, since an infector may stand in a row that is not chosen."""
     chosen = chosen_values(table, decisions.given.where or {})
     keep_rows(table, chosen)  # which says so, if no row has them all
@@ -74,7 +74,9 @@ def _chosen_rows(table: Table, decisions: Decisions) -> Bools:
         is_grouping = 1 < column.variety <= min(_MOST_VALUES_IN_A_GROUPING, len(table) // 2)
         if values or (column.kind == "text" and is_grouping):
             texts = tuple(column.labels.texts)
-            decisions.choices[column.title] = Choice(column.title, texts, values, (), bool(values))
+            decisions.choices[column.title] = RowChoice(
+                column.title, texts, values, (), bool(values)
+            )
         if values:
             kept &= column.labels.holding(values)
             decisions.remarks.append(
@@ -83,7 +85,7 @@ def _chosen_rows(table: Table, decisions: Decisions) -> Bools:
     return kept
 
 
-def _repeats(plan: Plan, table: Table) -> Ints:
+def _repeats(plan: Plan, table: FileTable) -> Ints:
     if plan.counts is None:
         return np.ones(len(table), np.int64)
     (counts,), _ = parse_numbers([plan.counts], lambda row: f"in row {table.row_numbers[row]}")

@@ -10,7 +10,7 @@ from rtwidgets.core.notes import Note
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.labels import combine
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import Name
 from rtwidgets.readers.counting import grid as grids
 from rtwidgets.readers.counting import mistyped
@@ -27,7 +27,7 @@ from rtwidgets.readers.roles.rows import Rows
 _FEWEST_RISES = 8
 
 
-def count_reports(rows: Rows, table: Table, decisions: Decisions) -> pd.DataFrame:
+def count_reports(rows: Rows, table: FileTable, decisions: Decisions) -> pd.DataFrame:
     rows = rows.take(one_region(rows, table, decisions))
     if decisions.layout != "line list":
         rows = grids.without_stray_dates(rows, decisions)
@@ -61,7 +61,7 @@ def count_reports(rows: Rows, table: Table, decisions: Decisions) -> pd.DataFram
 def _at_ends_of_weeks(rows: Rows, decisions: Decisions) -> Rows:
     days = grids.distinct_days(rows.days)
     decisions.step = grids.step_of(days, rows, decisions)
-    grid = grids.Grid(int(days[0]), int(days[-1]), decisions.step, rows.dating.calendar)
+    grid = grids.DayGrid(int(days[0]), int(days[-1]), decisions.step, rows.dating.calendar)
     shift = grids.days_to_end_of_week(grid, rows, decisions)
     says_end = any("end" in Name(title) for title in decisions.having("date"))
     if decisions.step == WEEK and not (shift or rows.dating.weekly or says_end):

@@ -5,14 +5,14 @@ import numpy as np
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.errors import InputError
 from rtwidgets.readers import limits
-from rtwidgets.readers.counting.grid import Grid
+from rtwidgets.readers.counting.grid import DayGrid
 from rtwidgets.readers.counting.records import Records
 
 # A day's total waits for a part's late report if that holds back more than this share of it.
 _HELD_BACK = 0.1
 
 
-def add_up(records: Records, grid: Grid, width: int) -> Floats:
+def add_up(records: Records, grid: DayGrid, width: int) -> Floats:
     """NaN where there is no record."""
     if len(grid) * width > limits.CELLS:
         raise InputError(
@@ -26,7 +26,7 @@ def add_up(records: Records, grid: Grid, width: int) -> Floats:
     return totals.reshape(len(grid), width)
 
 
-def incomplete(records: Records, grid: Grid, totals: Floats) -> Bools:
+def incomplete(records: Records, grid: DayGrid, totals: Floats) -> Bools:
     """The sums that lack a part which had started to report."""
     cells = grid.rows_of(records.days) * totals.shape[1] + records.columns
     started = np.bincount(cells[~records.continues], minlength=totals.size).reshape(totals.shape)
@@ -34,7 +34,7 @@ def incomplete(records: Records, grid: Grid, totals: Floats) -> Bools:
     return (reported > 0) & (reported < started.cumsum(axis=0))
 
 
-def wait_for_late_parts(records: Records, grid: Grid, totals: Floats) -> Floats:
+def wait_for_late_parts(records: Records, grid: DayGrid, totals: Floats) -> Floats:
     """Differences of totals that report on different days, summed over common periods."""
     rows = grid.rows_of(records.days)
     spans = np.where(records.continues, np.diff(rows, prepend=0), 1)

@@ -16,7 +16,7 @@ from rtwidgets.readers import limits
 from rtwidgets.readers.columns.cells import as_text, is_number, tidy
 from rtwidgets.readers.columns.column import Column, Values
 from rtwidgets.readers.columns.date_text import TIME_OF_DAY
-from rtwidgets.readers.columns.table import Table, Title, named_columns
+from rtwidgets.readers.columns.table import FileTable, Title, named_columns
 from rtwidgets.readers.columns.vocabulary import Name
 from rtwidgets.readers.files.outline import NO_DELIMITER, SPACES, Outline, find_outline
 
@@ -27,7 +27,7 @@ _THOUSANDS = re.compile(rb"\.[0-9]{3}(?![0-9])")
 _DECIMAL = re.compile(r"-?[0-9]+\.([0-9]{1,2}|[0-9]{4,})")
 
 
-def from_text(text: bytes, delimiter: str | None = None) -> Table:
+def from_text(text: bytes, delimiter: str | None = None) -> FileTable:
     head = text if len(text) <= _HEAD_BYTES else text[: text.rfind(b"\n", 0, _HEAD_BYTES) + 1]
     if text and not head:
         raise InputError("The file's first line is megabytes long, so it is not a table.")
@@ -49,7 +49,7 @@ def from_text(text: bytes, delimiter: str | None = None) -> Table:
                 f"Skipped {counted(len(outline.preamble), 'line')} above the data.",
             )
         )
-    return Table(named_columns(header, arrays), outline.delimiter, outline.preamble, notes)
+    return FileTable(named_columns(header, arrays), outline.delimiter, outline.preamble, notes)
 
 
 def _parse(body: bytes, outline: Outline) -> list[Values]:

@@ -9,10 +9,10 @@ import pandas as pd
 from rtwidgets.core.errors import InputError
 from rtwidgets.readers.columns.cells import as_text
 from rtwidgets.readers.columns.column import Values
-from rtwidgets.readers.columns.table import Table, Title, named_columns
+from rtwidgets.readers.columns.table import FileTable, Title, named_columns
 
 
-def from_frame(frame: pd.DataFrame) -> Table:
+def from_frame(frame: pd.DataFrame) -> FileTable:
     if frame.empty:
         raise InputError("The table is empty.")
     headed = not isinstance(frame.columns, pd.RangeIndex)
@@ -21,7 +21,7 @@ def from_frame(frame: pd.DataFrame) -> Table:
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         titles = [*map(_title, frame.index.names), *titles]
         values = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)] + values
-    return Table(named_columns(titles, [_array(series) for series in values]))
+    return FileTable(named_columns(titles, [_array(series) for series in values]))
 
 
 def _title(label: Hashable) -> Title:

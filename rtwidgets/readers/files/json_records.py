@@ -13,7 +13,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted, listing
 from rtwidgets.readers import limits
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.files.frames import from_frame
 
 Record = dict[str, Any]
@@ -32,7 +32,7 @@ def is_json(text: bytes) -> bool:
     return bool(_START.match(text) or _OBJECT_ON_A_LINE.search(text, 0, 2000))
 
 
-def from_json(text: bytes) -> Table:
+def from_json(text: bytes) -> FileTable:
     limits.check_shape(text.count(b",") + text.count(b"["), 1, limits.SHEET_CELLS)
     notes: list[Note] = []
     frame = _flattened(_frame(_parse(text), notes), notes)

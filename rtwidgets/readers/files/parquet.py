@@ -6,7 +6,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 from rtwidgets.readers import limits
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.files.frames import from_frame
 
 
@@ -14,7 +14,7 @@ def is_parquet(data: bytes) -> bool:
     return data.startswith(b"PAR1")
 
 
-def from_parquet(data: bytes) -> Table:
+def from_parquet(data: bytes) -> FileTable:
     try:
         import pyarrow as pa
         import pyarrow.parquet as pq

@@ -12,7 +12,7 @@ from rtwidgets.core.errors import InputError, plain_words, unknown
 from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.words import listing
 from rtwidgets.readers.columns import cells
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.files.delimited import from_text
 from rtwidgets.readers.files.sheets import Book, OldExcel, OpenDocument, Sheet, Xlsx, check_cells
 from rtwidgets.readers.files.source import ZIP
@@ -26,7 +26,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((ZIP, _OLD_EXCEL))
 
 
-def from_workbook(data: bytes, sheet: str | int | None) -> Table:
+def from_workbook(data: bytes, sheet: str | int | None) -> FileTable:
     """The sheet asked for, or else the first visible one that holds more than a cover note."""
     with _reading():
         book = _open(data)

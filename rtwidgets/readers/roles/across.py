@@ -8,14 +8,14 @@ from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import parse_days
 from rtwidgets.readers.columns.numbers import parse_numbers
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import GROUPS, Name, means_everyone
 from rtwidgets.readers.roles import dates, regions
 from rtwidgets.readers.roles.decisions import Decisions
 from rtwidgets.readers.roles.rows import Label, Rows, skipped_rows, withheld_cells
 
 
-def date_columns(table: Table) -> list[Column]:
+def date_columns(table: FileTable) -> list[Column]:
     """The columns whose titles are days, if the table has this layout."""
     across = [column for column in table.columns if column.headed and is_day_title(column.title)]
     if len(across) < 2 or not all(cells.is_number(column.title) for column in across):
@@ -33,7 +33,7 @@ def is_day_title(title: str) -> bool:
     return cells.kind_of(title.removeprefix("X")) == "date" or title.isdecimal()
 
 
-def read_rows(table: Table, counts: list[Column], decisions: Decisions) -> Rows:
+def read_rows(table: FileTable, counts: list[Column], decisions: Decisions) -> Rows:
     options, dated = decisions.given, set(counts)
     labels = [column for column in table.columns if column not in dated]
     _check(labels, decisions)
@@ -114,7 +114,7 @@ def _up_to_last(rows: Bools) -> Bools:
     return np.logical_or.accumulate(rows[::-1])[::-1]
 
 
-def _region(table: Table, labels: list[Column], decisions: Decisions) -> Column | None:
+def _region(table: FileTable, labels: list[Column], decisions: Decisions) -> Column | None:
     """With no column of places, the rows keep their labels, whatever those are."""
     wanted = regions.wanted_region(table, decisions.given)
     texts = [column for column in labels if column.kind == "text"]

@@ -12,7 +12,7 @@ from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import Days, parse_days
 from rtwidgets.readers.columns.labels import combine, has_repeats
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import means_everyone
 from rtwidgets.readers.options import Options
 from rtwidgets.readers.roles import dates, people, questions
@@ -20,14 +20,16 @@ from rtwidgets.readers.roles.decisions import Decisions
 
 
 def read_days(
-    table: Table, options: Options, counts: Column | None, decisions: Decisions
+    table: FileTable, options: Options, counts: Column | None, decisions: Decisions
 ) -> tuple[list[Column], Days]:
     """The columns that give the days, and the days. `counts` is a column that the user named."""
     columns = date_columns(table, options, counts, decisions)
     return columns, days_in(columns, table, options, decisions)
 
 
-def days_in(columns: list[Column], table: Table, options: Options, decisions: Decisions) -> Days:
+def days_in(
+    columns: list[Column], table: FileTable, options: Options, decisions: Decisions
+) -> Days:
     for column in columns or table.columns[:1]:
         if not column.is_parsed and cells.UNCOMPUTED in column.distinct[1]:
             raise cells.uncomputed_error(f"Column {column.title!r}")
@@ -54,7 +56,7 @@ def days_in(columns: list[Column], table: Table, options: Options, decisions: De
 
 
 def date_columns(
-    table: Table, options: Options, counts: Column | None, decisions: Decisions
+    table: FileTable, options: Options, counts: Column | None, decisions: Decisions
 ) -> list[Column]:
     if options.date is not None:
         column = table.require(options.date)
@@ -74,7 +76,7 @@ def date_columns(
     return best
 
 
-def _row_numbers(table: Table) -> Days:
+def _row_numbers(table: FileTable) -> Days:
     """Days for a table without dates, from its first count to its last."""
     numeric = [column for column in table.columns if column.kind == "number"]
     counted = np.zeros(len(table), bool)
@@ -94,7 +96,7 @@ def _row_numbers(table: Table) -> Days:
     return Days(values, Calendar(dated=False), "row numbers")
 
 
-def _filled_down(table: Table, column: Column, days: Days, decisions: Decisions) -> Days:
+def _filled_down(table: FileTable, column: Column, days: Days, decisions: Decisions) -> Days:
     """A pivot table writes each date once, beside the first of its groups."""
     dated = np.isfinite(days.values)
     if not dated[0] or 3 * dated.sum() > 2 * len(table) or dated.sum() < 2:

@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import GROUPS, Name
 from rtwidgets.readers.columns.where import chosen_values, keep_rows
 from rtwidgets.readers.roles import across, down, groups, regions, versions
-from rtwidgets.readers.roles.decisions import Choice, Decisions
+from rtwidgets.readers.roles.decisions import Decisions, RowChoice
 from rtwidgets.readers.roles.rows import Rows
 
 
-def decide(table: Table, decisions: Decisions) -> Rows:
+def decide(table: FileTable, decisions: Decisions) -> Rows:
     """The rows to use. Those of one region and day are to be added; the labels tell them apart."""
     options = decisions.given
     dated = {c.title for c in across.date_columns(table)} if options.date is None else set()
@@ -26,16 +26,16 @@ def decide(table: Table, decisions: Decisions) -> Rows:
     return _named_by_subject(rows, table, decisions)
 
 
-def chosen_rows(table: Table, where: Mapping[str, object], decisions: Decisions) -> Table:
+def chosen_rows(table: FileTable, where: Mapping[str, object], decisions: Decisions) -> FileTable:
     chosen = chosen_values(table, where)
     for title, values in chosen.items():
         offered = tuple(table.require(title).labels.texts)
-        decisions.choices[title] = Choice(title, offered, values, by_user=True)
+        decisions.choices[title] = RowChoice(title, offered, values, by_user=True)
     decisions.assign("chosen", *chosen)
     return keep_rows(table, chosen)
 
 
-def with_regions(rows: Rows, table: Table, decisions: Decisions) -> Rows:
+def with_regions(rows: Rows, table: FileTable, decisions: Decisions) -> Rows:
     """For one total, the regions become parts like any others."""
     options = decisions.given
     decisions.settle(dayfirst=rows.dating.dayfirst, weeks=rows.dating.system)
@@ -63,7 +63,7 @@ def _enter_region(title: str, decisions: Decisions) -> None:
         decisions.candidates["region"] += (title,)
 
 
-def _named_by_subject(rows: Rows, table: Table, decisions: Decisions) -> Rows:
+def _named_by_subject(rows: Rows, table: FileTable, decisions: Decisions) -> Rows:
     """Under "value", only a label such as "cumulative cases" says what the numbers are."""
     if rows.counted.any("new", "cumulative"):
         return rows

@@ -9,7 +9,7 @@ from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted
 from rtwidgets.readers.columns.column import Column
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.options import CHOICES, Ambiguous, Options
 
 Role = Literal[
@@ -24,7 +24,7 @@ LATEST_OR_ALL = ("latest", "all")
 
 
 @dataclass(frozen=True)
-class Choice:
+class RowChoice:
     """A column by which `where` picks rows, or could."""
 
     column: str
@@ -76,7 +76,7 @@ class Decisions:
     """The values that each option may take, but for `where` and `encoding`."""
     roles: dict[str, Role]
     """For each column's title."""
-    choices: dict[str, Choice] = field(default_factory=dict)
+    choices: dict[str, RowChoice] = field(default_factory=dict)
     """For each column that has a `where`, needs one or is added up."""
     question: str | None = None
     """The option that must be given before the file can be read."""
@@ -114,7 +114,7 @@ class Decisions:
     """What was noticed in the numbers and the dates themselves, already in words."""
 
     @classmethod
-    def about(cls, table: Table, given: Options) -> "Decisions":
+    def about(cls, table: FileTable, given: Options) -> "Decisions":
         """Before anything is decided."""
         candidates: dict[str, tuple[str | bool, ...]] = {
             **CHOICES,

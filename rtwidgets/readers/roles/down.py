@@ -12,7 +12,7 @@ from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import Days
 from rtwidgets.readers.columns.labels import combine, has_repeats
 from rtwidgets.readers.columns.numbers import parse_numbers
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import COUNTS, Name
 from rtwidgets.readers.roles import groups, people, questions, regions
 from rtwidgets.readers.roles.counts import find_counts, is_split, region_names
@@ -22,7 +22,7 @@ from rtwidgets.readers.roles.rows import Label, Rows, skipped_rows, withheld_cel
 from rtwidgets.readers.roles.versions import names_versions
 
 
-def read_rows(table: Table, decisions: Decisions) -> Rows:
+def read_rows(table: FileTable, decisions: Decisions) -> Rows:
     options = decisions.given
     named = table.require(options.column) if options.column is not None else None
     if named and named.kind == "date" and options.date in (None, options.column):
@@ -32,7 +32,7 @@ def read_rows(table: Table, decisions: Decisions) -> Rows:
 
 
 def read_dated(
-    table: Table,
+    table: FileTable,
     dates: list[Column],
     dating: Days,
     named: Column | None,
@@ -170,7 +170,7 @@ def _line_list(
 
 
 def _counted(
-    table: Table,
+    table: FileTable,
     counts: list[Column],
     region: Column | None,
     others: list[Column],

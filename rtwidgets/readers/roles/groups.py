@@ -8,7 +8,7 @@ from rtwidgets.readers.columns.labels import combine, has_repeats, varies_within
 from rtwidgets.readers.columns.vocabulary import COUNTS, GROUPS, PLACES, Name
 from rtwidgets.readers.options import Ambiguous
 from rtwidgets.readers.roles import doubts, parts, questions, totals, versions
-from rtwidgets.readers.roles.decisions import Choice, Decisions
+from rtwidgets.readers.roles.decisions import Decisions, RowChoice
 from rtwidgets.readers.roles.rows import Label, Rows
 
 
@@ -89,7 +89,7 @@ def _suppose(rows: Rows, doubt: doubts.Doubt, decisions: Decisions) -> Rows:
     """Carry on as if the user had chosen, to find every other choice that they will need."""
     label = doubt.label
     may_quote = tuple(privacy.quotable(label.column)) if label.column.is_private else None
-    decisions.choices[label.title] = Choice(
+    decisions.choices[label.title] = RowChoice(
         label.title, label.values, suggested=doubt.suggested, may_quote=may_quote
     )
     return rows.take(label.holding(doubt.suggested))
@@ -117,7 +117,7 @@ def _only_cases(rows: Rows, decisions: Decisions) -> Rows:
         others = [value for value in label.values if Name(value).any("outcome", "derived")]
         rest = tuple(value for value in label.values if value not in others)
         if len(rest) == 1 and "cases" in Name(rest[0]) and _names_measures(others):
-            decisions.choices[label.title] = Choice(label.title, label.values, chosen=rest)
+            decisions.choices[label.title] = RowChoice(label.title, label.values, chosen=rest)
             decisions.assign("chosen", label.title)
             kept = _with_splitters(rows.take(label.holding(rest)), decisions)
             return _only_cases(kept, decisions)
@@ -135,7 +135,7 @@ def _without_totals(rows: Rows, decisions: Decisions) -> Rows:
             decisions.assign("total", title)
             if not decisions.chosen_for(title):
                 chosen = found.values if found.is_whole else ()
-                decisions.choices[title] = Choice(title, label.values, chosen)
+                decisions.choices[title] = RowChoice(title, label.values, chosen)
             rows = _with_splitters(found.rows, decisions)
     return rows
 
@@ -151,7 +151,7 @@ def _enter_added(labels: tuple[Label, ...], decisions: Decisions) -> None:
             decisions.joined |= label.column.labels.joined
             decisions.assign("added", label.title)
             if label.title in decisions.roles and len(label.present) <= doubts.MOST_VALUES:
-                decisions.choices.setdefault(label.title, Choice(label.title, label.values))
+                decisions.choices.setdefault(label.title, RowChoice(label.title, label.values))
 
 
 def _settle_people(rows: Rows, decisions: Decisions) -> Rows:
@@ -167,5 +167,5 @@ def _settle_people(rows: Rows, decisions: Decisions) -> Rows:
     for label in rows.labels:
         is_menu = label.column.kind == "text" and label.name.any(*GROUPS, *PLACES)
         if is_menu and 1 < len(label.present) <= doubts.MOST_VALUES:
-            decisions.choices.setdefault(label.title, Choice(label.title, label.values))
+            decisions.choices.setdefault(label.title, RowChoice(label.title, label.values))
     return replace(rows, labels=())

@@ -8,7 +8,7 @@ from rtwidgets.readers.columns import privacy
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.vocabulary import COUNTS
 from rtwidgets.readers.options import Ambiguous
-from rtwidgets.readers.roles.decisions import Choice, Decisions, NoReportDates
+from rtwidgets.readers.roles.decisions import Decisions, NoReportDates, RowChoice
 
 _IF_LINE_LIST = " If each row is one case, set line_list=True."
 
@@ -112,7 +112,7 @@ def which_rows(decisions: Decisions, cause: str, can_be_regions: bool) -> Ambigu
     )
 
 
-def _on_offer(choice: Choice) -> str:
+def _on_offer(choice: RowChoice) -> str:
     if choice.is_of_versions:
         return f"For {choice.column!r}, 'latest' keeps the last version and 'all' adds them up."
     may_quote = choice.values if choice.may_quote is None else choice.may_quote

@@ -3,7 +3,7 @@
 from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.labels import varies_within
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import COUNTS, GROUPS, PLACES, Name
 from rtwidgets.readers.options import Options
 
@@ -19,7 +19,7 @@ def varies(column: Column | None) -> bool:
     return column is not None and len(column.labels.texts) > 1
 
 
-def named_column(table: Table, options: Options) -> Column | None:
+def named_column(table: FileTable, options: Options) -> Column | None:
     """The column that `region` names, unless it names one region."""
     if options.region is None or options.region is False:
         return None
@@ -30,7 +30,7 @@ def named_column(table: Table, options: Options) -> Column | None:
     return column
 
 
-def wanted_region(table: Table, options: Options) -> str | None:
+def wanted_region(table: FileTable, options: Options) -> str | None:
     """The one region to keep, if `region` names one."""
     if options.region is None or options.region is False or named_column(table, options):
         return None
@@ -81,6 +81,6 @@ def _same_groups(one: Column, other: Column) -> bool:
     return not (varies_within(first, second) or varies_within(second, first))
 
 
-def no_such_region(wanted: str, table: Table, names: list[str]) -> InputError:
+def no_such_region(wanted: str, table: FileTable, names: list[str]) -> InputError:
     labels = [column.title for column in table.columns if column.kind == "text"]
     return unknown("region or column", wanted, [*labels, *names])

@@ -12,7 +12,7 @@ from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import Days
 from rtwidgets.readers.columns.labels import combine
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import Name
 from rtwidgets.readers.roles.decisions import Skipped
 
@@ -164,7 +164,7 @@ def withheld_cells(columns: list[Column], values: Floats) -> Bools:
     return withheld
 
 
-def skipped_rows(skipped: Bools, table: Table, why: str) -> Skipped | None:
+def skipped_rows(skipped: Bools, table: FileTable, why: str) -> Skipped | None:
     if not skipped.any():
         return None
     rows = skipped & np.any([column.filled for column in table.columns[:50]], axis=0)

@@ -11,10 +11,10 @@ from rtwidgets.core.words import listing
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import parse_days
 from rtwidgets.readers.columns.labels import combine, varies_within
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import Name
 from rtwidgets.readers.roles.dates import holds_dates
-from rtwidgets.readers.roles.decisions import LATEST_OR_ALL, Choice, Decisions
+from rtwidgets.readers.roles.decisions import LATEST_OR_ALL, Decisions, RowChoice
 from rtwidgets.readers.roles.rows import Label, Rows
 
 # Of the changes from one version to the next, few are downward, or else they are small.
@@ -63,14 +63,14 @@ def names_versions(name: Name) -> bool:
     return "vintage" in name and not name.of_reporting
 
 
-def take_answers(table: Table, decisions: Decisions) -> dict[str, object]:
+def take_answers(table: FileTable, decisions: Decisions) -> dict[str, object]:
     """Enter each "latest" or "all" that `where` gives for a second date, and return the rest."""
     rest = {}
     for title, wanted in (decisions.given.where or {}).items():
         column = table.require(title)
         answer = wanted[0] if isinstance(wanted, list | tuple) and len(wanted) == 1 else wanted
         if isinstance(answer, str) and answer in LATEST_OR_ALL and is_second_date(column):
-            choice = Choice(column.title, LATEST_OR_ALL, (answer,), by_user=True)
+            choice = RowChoice(column.title, LATEST_OR_ALL, (answer,), by_user=True)
             decisions.choices[column.title] = choice
         else:
             rest[title] = wanted
@@ -110,7 +110,7 @@ def keep_latest(rows: Rows, decisions: Decisions) -> Rows:
         else:
             meaning = meaning_of(keys, ranks, rows.sizes, rows.counted)
         if meaning == "unclear" and not decisions.chosen_for(title):
-            decisions.choices[title] = Choice(title, LATEST_OR_ALL, suggested=("latest",))
+            decisions.choices[title] = RowChoice(title, LATEST_OR_ALL, suggested=("latest",))
             meaning = "versions"  # for now, to find the other choices that will be needed
         if meaning == "versions":
             latest = np.zeros(keys.max() + 1, np.int64)

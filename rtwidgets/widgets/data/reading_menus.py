@@ -7,7 +7,7 @@ from functools import partial
 import ipywidgets as ipw
 
 from rtwidgets.readers.options import Options
-from rtwidgets.readers.roles.decisions import Choice, Decisions
+from rtwidgets.readers.roles.decisions import Decisions, RowChoice
 from rtwidgets.widgets.elements.layout import set_visible, styled
 from rtwidgets.widgets.elements.menu import Menu
 
@@ -52,7 +52,7 @@ class ReadingMenus(ipw.Box):
 
     def __init__(self, menus: Menus, on_change: Callable[[Options], None]) -> None:
         self._declared, self._on_change, self._given = menus, on_change, Options()
-        self._choices: list[Choice] = []
+        self._choices: list[RowChoice] = []
         self._menus: dict[str, Menu[Hashable]] = {
             name: Menu(label, partial(self._overrule, name)) for name, (label, _) in menus.items()
         }

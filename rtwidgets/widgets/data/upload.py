@@ -17,7 +17,7 @@ from rtwidgets.readers.options import Options
 from rtwidgets.readers.pairs import interpret_pairs, read_pairs
 from rtwidgets.readers.reports import interpret_reports, read_reports
 from rtwidgets.readers.roles.decisions import Decisions, Unread
-from rtwidgets.readers.table import Table, load_table
+from rtwidgets.readers.table import FileTable, load_table
 from rtwidgets.readers.variants import interpret_variants, read_variants
 from rtwidgets.widgets.data.reading_menus import (
     MENUS_OF_CASES,
@@ -40,7 +40,7 @@ _PREVIEW_COLUMNS = 4
 class UploadReader(NamedTuple):
     read: Callable[..., pd.DataFrame]
     """What exported code calls."""
-    interpret: Callable[[Table, Options], Reading]
+    interpret: Callable[[FileTable, Options], Reading]
     options: Menus
     """The menus that it has."""
     noun: str
@@ -59,7 +59,7 @@ class _ReadingAttempt:
 
     upload: Upload
     options: Options
-    table: Table | None = None
+    table: FileTable | None = None
     reading: Reading | None = None
     error: InputError | None = None
 

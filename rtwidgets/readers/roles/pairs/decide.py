@@ -9,7 +9,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.pairs import COLUMNS
 from rtwidgets.core.words import listing
 from rtwidgets.readers.columns.column import Column
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.options import Ambiguous
 from rtwidgets.readers.roles.decisions import Decisions
 from rtwidgets.readers.roles.pairs.events import Event, events_in, named_event, windows_of
@@ -30,7 +30,7 @@ class Plan:
     counts: Column | None = None
 
 
-def decide_pairs(table: Table, decisions: Decisions) -> Plan:
+def decide_pairs(table: FileTable, decisions: Decisions) -> Plan:
     events = _epiestim_events(table) or events_in(table)
     titles = tuple(column.title for column in table.columns if column.kind != "missing")
     decisions.offer(table.columns)
@@ -43,7 +43,7 @@ def decide_pairs(table: Table, decisions: Decisions) -> Plan:
     return Plan(plan.first, plan.second, counts=_counts(table, decisions))
 
 
-def _plan(table: Table, events: list[Event], decisions: Decisions) -> Plan:
+def _plan(table: FileTable, events: list[Event], decisions: Decisions) -> Plan:
     given = decisions.given
     first, second = (
         None if titles is None else named_event(table, titles, events)
@@ -66,7 +66,7 @@ def _plan(table: Table, events: list[Event], decisions: Decisions) -> Plan:
     return Plan(earlier, later)
 
 
-def _epiestim_events(table: Table) -> list[Event]:
+def _epiestim_events(table: FileTable) -> list[Event]:
     """EL, ER, SL and SR by name; or with no header, in that order, perhaps before the type."""
     found = [table.find(title) for title in COLUMNS]
     if not any(column.headed for column in table.columns) and len(table.columns) in (4, 5):
@@ -92,7 +92,7 @@ def _onset(events: list[Event]) -> Event:
     return onsets[0]
 
 
-def _lengths(table: Table, events: list[Event]) -> Plan:
+def _lengths(table: FileTable, events: list[Event]) -> Plan:
     start, end = table.find("SL"), table.find("SR")
     if start and end and not (table.find("EL") or table.find("ER")):
         return Plan(None, Event(start, end, True))
@@ -118,7 +118,7 @@ def _the_two(events: list[Event]) -> list[Event]:
     raise _which(events, "first")
 
 
-def _in_order(two: list[Event], table: Table, decisions: Decisions) -> list[Event]:
+def _in_order(two: list[Event], table: FileTable, decisions: Decisions) -> list[Event]:
     one, other = two
     if one.has_bounds and one.person is None:
         return two
@@ -145,7 +145,7 @@ def _which(events: list[Event], option: str) -> InputError:
     )
 
 
-def _counts(table: Table, decisions: Decisions) -> Column | None:
+def _counts(table: FileTable, decisions: Decisions) -> Column | None:
     """The column that says how many pairs each row stands for."""
     given = decisions.given
     if given.column or given.line_list:

@@ -11,7 +11,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import SERIALS, all_dates, parse_days
 from rtwidgets.readers.columns.numbers import parse_numbers
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.roles.decisions import Decisions
 
 _STARTS = re.compile(r"start|begin\w*|from|first|earliest|min|lower|lwr|lo|left|l|von|debut|inicio")
@@ -61,7 +61,7 @@ class Event:
         return self.stage == _ONSET
 
 
-def events_in(table: Table) -> list[Event]:
+def events_in(table: FileTable) -> list[Event]:
     columns = [column for column in table.columns if _holds_times(column)]
     ends = {stem: column for column in columns if (stem := _stem(column, _ENDS))}
     windows = {column: ends[stem] for column in columns if (stem := _stem(column, _STARTS)) in ends}
@@ -73,7 +73,7 @@ def events_in(table: Table) -> list[Event]:
     ]
 
 
-def named_event(table: Table, titles: str | Sequence[str], events: Sequence[Event]) -> Event:
+def named_event(table: FileTable, titles: str | Sequence[str], events: Sequence[Event]) -> Event:
     """One title stands for the whole of any window that it is part of."""
     if isinstance(titles, str):
         column = table.require(titles)
@@ -94,7 +94,7 @@ class Windows:
     in_whole_days: bool = True
 
 
-def windows_of(events: Sequence[Event], table: Table, decisions: Decisions) -> Windows:
+def windows_of(events: Sequence[Event], table: FileTable, decisions: Decisions) -> Windows:
     columns = [column for event in events for column in (event.start, event.end)]
     bounded = np.array([event.has_bounds for event in events])
     if all(column.kind != "date" for column in columns):

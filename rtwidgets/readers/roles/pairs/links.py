@@ -11,7 +11,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.words import rows_in_words
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.options import Ambiguous, Options
 
 _SURELY_INFECTORS = re.compile(r"\binfectors?\b|\binfected ?(by|from)\b")
@@ -29,7 +29,7 @@ class Links:
     """Whether the case has an infector at all, in the list or not."""
 
 
-def find_links(table: Table, given: Options, times: list[Column]) -> Links | None:
+def find_links(table: FileTable, given: Options, times: list[Column]) -> Links | None:
     """None if no column names infectors."""
     others = [column for column in table.columns if column not in times]
     sure = [table.require(given.infector)] if given.infector else _titled(others, _SURELY_INFECTORS)
@@ -78,7 +78,7 @@ def _links(infector: Column, case_id: Column) -> Links:
     return Links(infector, case_id, rows, (wanted != "").to_numpy())
 
 
-def _check(links: Links, table: Table) -> None:
+def _check(links: Links, table: FileTable) -> None:
     own = _keys(links.case_id)
     repeated = own.duplicated(keep=False) & own.isin(own[links.rows[links.rows >= 0]])
     if repeated.any():

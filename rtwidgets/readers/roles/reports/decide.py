@@ -7,12 +7,12 @@ import numpy as np
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns.labels import varies_within
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import COUNTS, Name
 from rtwidgets.readers.options import Ambiguous
 from rtwidgets.readers.roles import dates, groups, people, questions, versions
 from rtwidgets.readers.roles.decide import chosen_rows, enter_choices, with_regions
-from rtwidgets.readers.roles.decisions import Choice, Decisions
+from rtwidgets.readers.roles.decisions import Decisions, RowChoice
 from rtwidgets.readers.roles.reports import delays, histories, second_date, triangle
 from rtwidgets.readers.roles.rows import Rows
 
@@ -20,7 +20,7 @@ from rtwidgets.readers.roles.rows import Rows
 _SHORT_LIST = 60
 
 
-def decide_reports(table: Table, decisions: Decisions) -> Rows:
+def decide_reports(table: FileTable, decisions: Decisions) -> Rows:
     """The rows to use. `histories_of` tells which belong together."""
     options = decisions.given
     decisions.offer(table.columns)
@@ -64,7 +64,7 @@ def _check_one_copy(rows: Rows, decisions: Decisions) -> None:
     for label in rows.labels:
         is_version = versions.names_versions(label.name) and dates.holds_dates(label.column)
         if is_version and len(label.present) > 1 and not decisions.chosen_for(label.title):
-            choice = Choice(label.title, label.values, suggested=label.values[-1:])
+            choice = RowChoice(label.title, label.values, suggested=label.values[-1:])
             decisions.choices[label.title] = choice
             cause = "The file may hold several copies of one line list."
             raise questions.which_rows(decisions, cause, can_be_regions=False)
@@ -79,7 +79,7 @@ def _check_one_copy(rows: Rows, decisions: Decisions) -> None:
         )
 
 
-def _settle_counts(rows: Rows, table: Table, decisions: Decisions) -> Rows:
+def _settle_counts(rows: Rows, table: FileTable, decisions: Decisions) -> Rows:
     given = np.isfinite(rows.sizes)
     if not given.any():
         raise InputError("There are no counts: every cell is empty or marked as not reported.")
@@ -105,7 +105,7 @@ def _settle_counts(rows: Rows, table: Table, decisions: Decisions) -> Rows:
     return rows
 
 
-def _whether_people(titles: list[str], table: Table, decisions: Decisions) -> Ambiguous:
+def _whether_people(titles: list[str], table: FileTable, decisions: Decisions) -> Ambiguous:
     decisions.settle(line_list=None)
     return questions.whether_line_list(decisions, list(map(table.require, titles)))
 

@@ -15,7 +15,7 @@ from rtwidgets.readers.columns.date_text import split_date
 from rtwidgets.readers.columns.dates import Days, all_dates, parse_days
 from rtwidgets.readers.columns.labels import varies_within
 from rtwidgets.readers.columns.numbers import parse_numbers
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import COUNTS
 from rtwidgets.readers.options import Ambiguous
 from rtwidgets.readers.roles import dates, down, people, questions
@@ -30,7 +30,7 @@ _BIRTH = re.compile(r"(?i)birth|\bdob\b|geburt|naissance|nacimiento|nasc")
 _ONE_DATE = "The file has only one date for each count."
 
 
-def read_rows(table: Table, decisions: Decisions) -> Rows:
+def read_rows(table: FileTable, decisions: Decisions) -> Rows:
     options = decisions.given
     counts = table.require(options.column) if options.column is not None else None
     second = _report_columns(table, counts, decisions)
@@ -72,7 +72,7 @@ def _is_of_reports(column: Column) -> bool:
     return says_so and "onset" not in name
 
 
-def _report_columns(table: Table, counts: Column | None, decisions: Decisions) -> list[Column]:
+def _report_columns(table: FileTable, counts: Column | None, decisions: Decisions) -> list[Column]:
     """One column of dates or of delays, or those that make up a date."""
     options = decisions.given
     event = table.require(options.date) if options.date is not None else None
@@ -116,7 +116,7 @@ def _date_in_parts(columns: list[Column]) -> list[Column]:
 
 
 def _event_columns(
-    table: Table, second: list[Column], counts: Column | None, decisions: Decisions
+    table: FileTable, second: list[Column], counts: Column | None, decisions: Decisions
 ) -> list[Column]:
     others = [c for c in table.columns if c not in second and not delays.holds_delays(c)]
     if decisions.given.date is None:
@@ -157,7 +157,11 @@ def _has_open_order(column: Column) -> bool:
 
 
 def _report_days(
-    columns: list[Column], dating: Days, dayfirst: bool | None, table: Table, decisions: Decisions
+    columns: list[Column],
+    dating: Days,
+    dayfirst: bool | None,
+    table: FileTable,
+    decisions: Decisions,
 ) -> Floats:
     titles = " and ".join(f"column {column.title!r}" for column in columns)
     if delays.holds_delays(columns[0]):

@@ -13,7 +13,7 @@ from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import Days, parse_days
 from rtwidgets.readers.columns.labels import has_repeats
 from rtwidgets.readers.columns.numbers import parse_numbers
-from rtwidgets.readers.columns.table import Table
+from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import COUNTS, GROUPS, PLACES, Name
 from rtwidgets.readers.roles import across, dates, groups, people, questions, regions
 from rtwidgets.readers.roles.days import read_days
@@ -26,7 +26,7 @@ _ENDS_IN_DATE = re.compile(r"\D*(\d{4}[-._]\d\d[-._]\d\d)")
 
 
 @dataclass(frozen=True)
-class Header:
+class TriangleHeader:
     """The columns of counts, and what their titles say."""
 
     columns: list[Column]
@@ -36,24 +36,24 @@ class Header:
     """Whether the last column holds all the longer delays too."""
 
 
-def find_header(table: Table) -> Header | None:
+def find_header(table: FileTable) -> TriangleHeader | None:
     """None if the table is no triangle."""
     counts = [c for c in table.columns if c.headed and c.kind in ("number", "missing")]
     dated = [column for column in counts if _date_in(column.title)]
     if len(across_top := set(dated)) > 1:
         side = [column for column in table.columns if column not in across_top]
         has_dates = side and (dates.varying(side) or len(dates.possible(side)) > 1)
-        return Header(dated) if has_dates else None
+        return TriangleHeader(dated) if has_dates else None
     return None if _is_of_people(table) else _header_of_delays(counts)
 
 
-def _is_of_people(table: Table) -> bool:
+def _is_of_people(table: FileTable) -> bool:
     """A line list may have measurements such as "temp_day0" and "temp_day1"."""
     own = [c for c in table.columns if "identifier" in c.name and people.is_of_cases(c)]
     return people.identifier_of(own) is not None
 
 
-def _header_of_delays(counts: list[Column]) -> Header | None:
+def _header_of_delays(counts: list[Column]) -> TriangleHeader | None:
     families: dict[tuple[str, ...], list[tuple[int, bool, Column]]] = defaultdict(list)
     for column in counts:
         if match := _NUMBERED.fullmatch(column.title):
@@ -65,7 +65,7 @@ def _header_of_delays(counts: list[Column]) -> Header | None:
         lags, are_open, columns = zip(*sorted(family, key=lambda each: each[0]), strict=True)
         if len(set(lags)) < max(len(lags), 2) or any(are_open[:-1]):
             continue
-        header, name = Header(list(columns), lags, are_open[-1]), Name(" ".join(words))
+        header, name = TriangleHeader(list(columns), lags, are_open[-1]), Name(" ".join(words))
         if name.any(*GROUPS, *PLACES, "derived") or columns[0].fullness < columns[-1].fullness:
             continue
         may_be_counts = words in ((), ("x",)) or name.any(*COUNTS)
@@ -81,19 +81,19 @@ def _date_in(title: str) -> str:
     return title.removeprefix("X") if across.is_day_title(title) and not title.isdecimal() else ""
 
 
-def _says_delays(header: Header) -> bool:
+def _says_delays(header: TriangleHeader) -> bool:
     name = Name(re.sub(r"\d+", " ", header.columns[0].title))
     in_time = name.any("day", "week") or not {"d", "w"}.isdisjoint(name.words)
     return "delay" in name or (in_time and header.delays[0] == 0)
 
 
-def _has_steps(header: Header) -> bool:
+def _has_steps(header: TriangleHeader) -> bool:
     """Whether each longer delay is known for fewer dates, as the latest have not reached it."""
     known = np.array([column.fullness for column in header.columns])
     return bool(len(known) > 2 and (np.diff(known) <= 0).all() and (np.diff(known) < 0).sum() > 1)
 
 
-def read_rows(table: Table, header: Header, decisions: Decisions) -> Rows:
+def read_rows(table: FileTable, header: TriangleHeader, decisions: Decisions) -> Rows:
     options, counts = decisions.given, set(header.columns)
     for option in ("column", "report_date", "line_list"):
         if getattr(options, option):
@@ -143,7 +143,7 @@ def read_rows(table: Table, header: Header, decisions: Decisions) -> Rows:
 
 
 def _region(
-    table: Table, labels: dict[Column, Column], days: Floats, decisions: Decisions
+    table: FileTable, labels: dict[Column, Column], days: Floats, decisions: Decisions
 ) -> Column | None:
     if (named := regions.named_column(table, decisions.given)) in labels:
         return labels[named]
@@ -156,7 +156,7 @@ def _region(
 
 
 def _by_delay(
-    header: Header, dating: Days, days: Floats, values: Floats, decisions: Decisions
+    header: TriangleHeader, dating: Days, days: Floats, values: Floats, decisions: Decisions
 ) -> Floats:
     first, last = header.columns[0].title, header.columns[-1].title
     if not (_says_delays(header) or _has_steps(header) or decisions.given.cumulative is not None):
@@ -184,7 +184,12 @@ def _by_delay(
 
 
 def _by_date(
-    header: Header, dating: Days, side: Floats, values: Floats, table: Table, decisions: Decisions
+    header: TriangleHeader,
+    dating: Days,
+    side: Floats,
+    values: Floats,
+    table: FileTable,
+    decisions: Decisions,
 ) -> tuple[Floats, Floats, Days]:
     """The cases' days, their reports' days, and how the former were written."""
     options = decisions.given
