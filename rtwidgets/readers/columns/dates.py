@@ -197,9 +197,10 @@ def _dates(parts: list[Parts | None], source: Column, dayfirst: bool | None, tit
     valid = [order for order in allowed if not failures[order].any()]
     if not valid:
         best = min(allowed, key=lambda order: failures[order].sum())
+        why = "the others are" if dayfirst is None else "you asked"
         raise InputError(
             f"Column {title} holds {source.quoted(int(np.argmax(failures[best])))}, which is "
-            f"not a date when read {best}, as {'the others are' if dayfirst is None else 'you asked'}."
+            f"not a date when read {best}, as {why}."
         )
     if "day first" in valid and all(part.form != "open" for part in parts if part):
         valid = [order for order in valid if order != "month first"]  # nobody writes 3.31.2020
