@@ -206,12 +206,6 @@ def tick_boxes(
     return list(boxes.values())
 
 
-class MethodTrait(traitlets.TraitType[str, Method]):
-    """Holds the key of a method. Its page's validator turns a class or an instance into one."""
-
-    default_value = ""
-
-
 class MethodControls(ipw.VBox):
     """The controls of the methods in use. Each set is made when first needed, then kept."""
 

@@ -161,8 +161,7 @@ class UploadPanel(ipw.VBox):
         self._last, name = attempt, attempt.upload.name
         if attempt.reading is None:
             assert attempt.error
-            # The messages name Python's keywords; here each has a menu.
-            hint = "\nThe menus below set these options." if attempt.table else ""
+            hint = "\nThe menus below change how the file is read." if attempt.table else ""
             menus = attempt.table is not None or attempt.options != Options()
             self._say(
                 f"{name}: not used. The charts are unchanged.",

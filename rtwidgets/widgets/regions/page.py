@@ -14,9 +14,8 @@ from rtwidgets.core.export import to_csv
 from rtwidgets.core.sentences import assumptions
 from rtwidgets.estimators import Method
 from rtwidgets.widgets.controls.traits import LinkField, link_fields
-from rtwidgets.widgets.data.chooser import DataOffer
 from rtwidgets.widgets.data.companions import SIMULATED, regions_source
-from rtwidgets.widgets.data.page import MethodsPage
+from rtwidgets.widgets.data.page import DataOffer, MethodsPage
 from rtwidgets.widgets.data.sources import Source, own_cases
 from rtwidgets.widgets.data.upload import OF_CASES
 from rtwidgets.widgets.elements.layout import fold

@@ -90,7 +90,8 @@ def _restored(value: Any, trait: "traitlets.TraitType[Any, Any]", trusted: bool)
     if parameter.is_number and not (parameter.unbounded_in_links or trusted):
         low, high = parameter.slider_range
         if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):
-            raise InputError(f"{parameter.name} must be from {low:g} to {high:g} in a link.")
+            name = parameter.label or parameter.name
+            raise InputError(f"{name} must be from {low:g} to {high:g} in a link.")
     return value
 
 

@@ -30,7 +30,7 @@ from rtwidgets.widgets.shell.figure_widget import FigureWidget, is_under_voila
 from rtwidgets.widgets.shell.pipeline import Job, Pipeline, Stage
 from rtwidgets.widgets.shell.provenance import Provenance
 from rtwidgets.widgets.shell.status import StatusBar
-from rtwidgets.widgets.shell.tab import Tab, View
+from rtwidgets.widgets.shell.tab import Tab, TabView
 from rtwidgets.widgets.shell.toolbar import Exports, Toolbar, file_stem
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class _ComputedTab(Generic[Fit]):
     tab: Tab[Fit, Any]
     fitted: Fit
     options: object
-    view: View
+    view: TabView
 
 
 class HasTabBar(traitlets.HasTraits):
@@ -93,7 +93,6 @@ class Page(FigureWidget, Generic[Fit]):
 
     def __init__(self) -> None:
         self._was_slow = False
-        self._pictured: object = None
         self._tabs: dict[str, Tab[Fit, Any]] = {}
         self._sidebar = styled(ipw.VBox(), "rtw-sidebar")
         self._banner = Text("rtw-banner", role="alert")
@@ -103,7 +102,7 @@ class Page(FigureWidget, Generic[Fit]):
         self._assumed = Text("rtw-assumed")
         self._notes = styled(ipw.HTML(), "rtw-notes")
         self._fitting = Stage(self._plan_fit, self._accept_fit)
-        self._viewing = Stage(self._plan_view, self._draw)
+        self._viewing = Stage(self._view_job, self._draw)
         self._pipeline = Pipeline([self._fitting, self._viewing], _PageStatus(self))
         self._toolbar = Toolbar()
         self._status = styled(StatusBar(self._pipeline.cancel, self._pipeline.retry), "rtw-status")
@@ -252,12 +251,12 @@ class Page(FigureWidget, Generic[Fit]):
         for tab in self._tabs.values():
             tab.adopt(fitted)
 
-    def _plan_view(self) -> Job[_ComputedTab[Fit]]:
+    def _fit_to_view(self) -> Fit:
         assert self._fitting.result is not None
-        return self._view_job(self._fitting.result)
+        return self._fitting.result
 
-    def _view_job(self, fitted: Fit) -> Job[_ComputedTab[Fit]]:
-        tab = self._current_tab
+    def _view_job(self) -> Job[_ComputedTab[Fit]]:
+        tab, fitted = self._current_tab, self._fit_to_view()
         own = {name: control.value for name, control in tab.own_controls.items()}
         names = (option.name for option in fields(tab.options))
         options = tab.options(**{k: own[k] if k in own else self._option(k) for k in names})
@@ -290,11 +289,6 @@ class Page(FigureWidget, Generic[Fit]):
 
     def _is_ready(self) -> bool:
         return self._pipeline.is_idle
-
-    def _renew_picture_if_changed(self, shown: object) -> None:
-        if shown is not self._pictured:
-            self._pictured = shown
-            self._renew_picture()
 
     def _catch_up(self) -> None:
         """Voilà drops updates that arrive while it is building the page, so send all again."""
@@ -365,6 +359,7 @@ class _PageStatus:
 
     def __init__(self, page: Page[Any]) -> None:
         self._page = page
+        self._pictured: object = None
 
     def working(self, doing: str) -> None:
         self._dim()
@@ -385,7 +380,9 @@ class _PageStatus:
         page._toolbar.offer(page._exports(computed) if computed else None)
         page._results.remove_class("rtw-stale")
         set_visible(page._status, False)
-        page._renew_picture_if_changed(error or computed)
+        if (shown := error or computed) is not self._pictured:
+            self._pictured = shown
+            page._renew_picture()
 
     def _dim(self) -> None:
         self._page._was_slow = True

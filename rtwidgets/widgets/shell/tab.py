@@ -35,7 +35,7 @@ class ExportOverrides:
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class TabView:
     """All that a tab shows and exports."""
 
     headline: str
@@ -59,7 +59,7 @@ class View:
     exports: ExportOverrides = field(default_factory=ExportOverrides)
 
 
-Shown = View  # its name in an earlier release's docs
+Shown = TabView  # its name in an earlier release's docs
 
 
 @dataclass(frozen=True)
@@ -110,11 +110,11 @@ class Tab(ipw.VBox, Generic[Fit, Options]):
     def adopt(self, fitted: Fit) -> None:
         """Called with each new fit, whether this tab is open or not."""
 
-    def compute(self, fitted: Fit, options: Options) -> View:
+    def compute(self, fitted: Fit, options: Options) -> TabView:
         """Runs off the UI thread, so it touches no widget. Any error is shown in its place."""
         raise NotImplementedError
 
-    def draw(self, view: View, fitted: Fit, options: Options) -> None:
+    def draw(self, view: TabView, fitted: Fit, options: Options) -> None:
         show_charts(self.panels, view.charts)
         if self._table:
             set_visible(self._table, view.table is not None)
@@ -123,7 +123,7 @@ class Tab(ipw.VBox, Generic[Fit, Options]):
         if self._hover:
             self._hover.follow(next(iter(view.charts.values())).x.span, view.read_out)
 
-    def stills(self, view: View) -> Mapping[str, Chart | MapChart]:
+    def stills(self, view: TabView) -> Mapping[str, Chart | MapChart]:
         """The charts of its figure."""
         return view.charts
 

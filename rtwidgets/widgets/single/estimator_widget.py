@@ -12,8 +12,7 @@ from rtwidgets.widgets.controls.traits import add_parameter_traits
 from rtwidgets.widgets.data.edits import LeftOutDays
 from rtwidgets.widgets.elements.layout import Text
 from rtwidgets.widgets.single.fitting import FitRequest
-from rtwidgets.widgets.single.timeline_page import TimelinePage
-from rtwidgets.widgets.single.timeline_tab import TimelineTab
+from rtwidgets.widgets.single.timeline_page import TimelinePage, TimelineTab
 
 
 class _CopiedCounts(traitlets.TraitType[Any, Any]):

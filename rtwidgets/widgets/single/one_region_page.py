@@ -20,10 +20,9 @@ from rtwidgets.widgets.controls.methods import (
 )
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
-from rtwidgets.widgets.data.chooser import DataOffer, datasets_where
 from rtwidgets.widgets.data.companions import with_lockdowns
 from rtwidgets.widgets.data.edits import LeftOutDays
-from rtwidgets.widgets.data.page import MethodsPage
+from rtwidgets.widgets.data.page import DataOffer, MethodsPage, datasets_where
 from rtwidgets.widgets.data.sources import (
     Source,
     own_cases,
@@ -32,8 +31,7 @@ from rtwidgets.widgets.data.tables import CountsTable
 from rtwidgets.widgets.data.upload import OF_CASES
 from rtwidgets.widgets.elements.layout import Text, fold, set_visible, styled
 from rtwidgets.widgets.single.fitting import FitRequest, MethodFits
-from rtwidgets.widgets.single.timeline_page import TimelinePage
-from rtwidgets.widgets.single.timeline_tab import TimelineTab
+from rtwidgets.widgets.single.timeline_page import TimelinePage, TimelineTab
 
 _GENERATION = parameters_of(Cori)["generation"]
 _DELAY = Parameter(
@@ -104,7 +102,7 @@ class OneRegionPage(TimelinePage, MethodsPage[MethodFits]):
     @traitlets.validate("compared")
     def _valid_compared(self, proposal: traitlets.Bunch) -> tuple[str, ...]:
         if not proposal.value:
-            raise InputError("compared must name at least one method.")
+            raise InputError("A comparison needs at least one method.")
         return tuple(dict.fromkeys(map(self._methods.key, proposal.value)))
 
     def _adopt(self, source: Source) -> None:

@@ -10,12 +10,17 @@ import traitlets
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.words import listing
 from rtwidgets.estimators import Method
-from rtwidgets.widgets.apps.countries.curves_tab import MOST_REGIONS, CurvesTab
 from rtwidgets.widgets.apps.countries.map_filling import MapFilling
 from rtwidgets.widgets.apps.countries.map_view import MapView
 from rtwidgets.widgets.apps.countries.search import matching_regions
-from rtwidgets.widgets.apps.countries.tabs import AgreementTab, HeatTab, InitialTab, TableTab
-from rtwidgets.widgets.controls.methods import MethodTrait
+from rtwidgets.widgets.apps.countries.tabs import (
+    MOST_REGIONS,
+    AgreementTab,
+    CurvesTab,
+    HeatTab,
+    InitialTab,
+    TableTab,
+)
 from rtwidgets.widgets.controls.traits import LinkField, link_fields
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.elements.hold import Hold
@@ -36,7 +41,7 @@ class Countries(RegionsPage):
     regions = traitlets.Tuple(help="The regions whose curves are drawn.")
     since_outbreak = traitlets.Bool(False, help="Whether the curves go by days since the outbreak.")
     stringency = traitlets.Bool(False, help="Whether the stringency of measures is shown.")
-    other_method = MethodTrait(help="The method that the Agreement tab compares with.")
+    other_method = traitlets.Any("", help="The method that the Agreement tab compares with.")
 
     def __init__(
         self,

@@ -20,9 +20,9 @@ from rtwidgets.core.pens import AMBER, GREEN, GREY, PURPLE, RED, Pen
 from rtwidgets.forecasting.prediction.prediction import Prediction, predict
 from rtwidgets.forecasting.scenarios import Forecast, forecast
 from rtwidgets.widgets.apps.forecaster.scenarios import ScenarioSettings
-from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.shell.tab import TabView
 from rtwidgets.widgets.single.fitting import MethodFits
-from rtwidgets.widgets.single.timeline_tab import (
+from rtwidgets.widgets.single.timeline_page import (
     CLICK_TO_MASK,
     TimelineOptions,
     TimelineTab,
@@ -69,7 +69,7 @@ class ProjectionTab(TimelineTab):
     def __init__(self, most_curves: int) -> None:
         super().__init__(most_curves, handles=len(NAMES))
 
-    def compute(self, fitted: MethodFits, options: ProjectionOptions) -> View:
+    def compute(self, fitted: MethodFits, options: ProjectionOptions) -> TabView:
         options = replace(options, chart_options=replace(options.chart_options, growth=False))
         cases, settings, days = fitted.cases.value, options.scenarios, options.days
         if not fitted.estimates:

@@ -24,8 +24,7 @@ from rtwidgets.estimators import BUILT_IN
 from rtwidgets.widgets.apps.intervals.pairs_tabs import CutShortTab, IntervalFitTab, PairsFit, RTab
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
-from rtwidgets.widgets.data.chooser import DataOffer, datasets_where, with_stand_in
-from rtwidgets.widgets.data.page import DataPage
+from rtwidgets.widgets.data.page import DataOffer, DataPage, datasets_where, with_stand_in
 from rtwidgets.widgets.data.sources import OWN, Source, own_source
 from rtwidgets.widgets.data.tables import as_table
 from rtwidgets.widgets.data.upload import OF_CASES, OF_PAIRS

@@ -25,7 +25,7 @@ from rtwidgets.core.pairs import origin_of
 from rtwidgets.core.sentences import answer, assumptions
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.elements.browser import SortableTable
-from rtwidgets.widgets.shell.tab import NoOptions, RChartOptions, Tab, View
+from rtwidgets.widgets.shell.tab import NoOptions, RChartOptions, Tab, TabView
 
 _FAMILY_COLUMNS = {
     "worse_by": ("AIC over the best", "{:.1f}"),
@@ -62,14 +62,14 @@ class IntervalFitTab(Tab[PairsFit, NoOptions]):
     def __init__(self) -> None:
         super().__init__({"pairs": Panel(5, 6, LABELLED)}, SortableTable())
 
-    def compute(self, fitted: PairsFit, options: NoOptions) -> View:
+    def compute(self, fitted: PairsFit, options: NoOptions) -> TabView:
         interval = fitted.interval.value
         families = interval.comparison().rename(family_title)
         families["worse_by"] = families["aic"] - families["aic"].min()
         reading = Note(
             "how_to_read", "A family whose AIC is within about 2 of the best fits as well."
         )
-        return View(
+        return TabView(
             answer_of(interval) + _on_the_plain_mean(fitted),
             fitted.interval.call(Interval.to_frame),
             {"pairs": pairs_chart(interval.by_day(), interval.family)},
@@ -85,7 +85,7 @@ class CutShortTab(Tab[PairsFit, NoOptions]):
     def __init__(self) -> None:
         super().__init__({"means": Panel(4, 4, LABELLED)})
 
-    def compute(self, fitted: PairsFit, options: NoOptions) -> View:
+    def compute(self, fitted: PairsFit, options: NoOptions) -> TabView:
         curve, frame = fitted.cut_short.value, fitted.pairs.frame
         origin = origin_of(frame)
         until = None if fitted.observed_until is None else time_of(fitted.observed_until, frame)
@@ -108,7 +108,7 @@ class CutShortTab(Tab[PairsFit, NoOptions]):
             "the plain mean falls short. The correction asks how likely each pair was to be seen "
             "by then. Where its line is missing, the pairs were too few to bound the mean.",
         )
-        return View(
+        return TabView(
             f"{question} {finding}",
             fitted.cut_short,
             {"means": cut_short_chart(curve, origin, until)},
@@ -133,7 +133,7 @@ class RTab(Tab[PairsFit, RChartOptions]):
     def sidebar(self, controls: object) -> list[ipw.DOMWidget]:
         return self._controls
 
-    def compute(self, fitted: PairsFit, options: RChartOptions) -> View:
+    def compute(self, fitted: PairsFit, options: RChartOptions) -> TabView:
         term, interval = fitted.estimate, fitted.interval.value
         estimate, plain = term.value, _with_the_plain_mean(fitted)
         lines, keys = [], []
@@ -159,7 +159,7 @@ class RTab(Tab[PairsFit, RChartOptions]):
                     "The pairs and the cases may be of different outbreaks. Upload both.",
                 ),
             )
-        return View(
+        return TabView(
             _at_its_highest(estimate, plain, interval),
             term.call(Estimate.to_frame),
             {"r": replace(r, keys=[*r.keys, *keys]), "cases": shown.charts["cases"]},

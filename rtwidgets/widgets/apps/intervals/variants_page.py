@@ -25,8 +25,7 @@ from rtwidgets.readers.variants import is_total
 from rtwidgets.widgets.apps.intervals.variants_tabs import VariantsFit, all_tabs
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
-from rtwidgets.widgets.data.chooser import DataOffer, datasets_where, with_stand_in
-from rtwidgets.widgets.data.page import DataPage
+from rtwidgets.widgets.data.page import DataOffer, DataPage, datasets_where, with_stand_in
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.data.tables import as_table
 from rtwidgets.widgets.data.upload import OF_VARIANTS

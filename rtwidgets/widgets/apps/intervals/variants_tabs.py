@@ -22,7 +22,7 @@ from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.widgets.data.sources import Source
-from rtwidgets.widgets.shell.tab import NoOptions, Tab, View
+from rtwidgets.widgets.shell.tab import NoOptions, Tab, TabView
 
 _KEYS = MOST_VARIANTS + 2
 _R_HEIGHT = 220
@@ -52,7 +52,7 @@ class SharesTab(Tab[VariantsFit, NoOptions]):
     def __init__(self) -> None:
         super().__init__({name: Panel(MOST_SHAPES, _KEYS) for name in ("shares", "r")})
 
-    def compute(self, fitted: VariantsFit, options: NoOptions) -> View:
+    def compute(self, fitted: VariantsFit, options: NoOptions) -> TabView:
         advantage = fitted.advantage.value
         shares, estimates = charts.shares_chart(advantage.shares()), advantage.estimates()
         reading = Note(
@@ -60,7 +60,7 @@ class SharesTab(Tab[VariantsFit, NoOptions]):
             "Dots are the shares that were seen, and lines those that the advantage predicts from "
             "the days before. Each R is Cori's over 7 days, and its band allows for chance alone.",
         )
-        return View(
+        return TabView(
             answer_of(advantage),
             fitted.advantage.call(Advantage.to_frame),
             {"shares": shares, "r": _r_chart(estimates, fitted.names, shares)},
@@ -80,14 +80,14 @@ class TimeTab(Tab[VariantsFit, ChangeOptions]):
     def __init__(self) -> None:
         super().__init__({"time": Panel(MOST_SHAPES, _KEYS)})
 
-    def compute(self, fitted: VariantsFit, options: ChangeOptions) -> View:
+    def compute(self, fitted: VariantsFit, options: ChangeOptions) -> TabView:
         window = WEEK * options.window_weeks
         table = fitted.advantage.call(Advantage.over_time, window)
         chart = charts.time_chart(
             table.value, fitted.advantage.value.to_frame(), fitted.names, window
         )
         headline = f"Is the advantage steady? {_ranges(table.value, 'from one window to another')}"
-        return View(headline, table, {"time": chart}, notes=fitted.notes)
+        return TabView(headline, table, {"time": chart}, notes=fitted.notes)
 
 
 class RegionTab(Tab[VariantsFit, NoOptions]):
@@ -96,7 +96,7 @@ class RegionTab(Tab[VariantsFit, NoOptions]):
     def __init__(self) -> None:
         super().__init__({"region": Panel(5, 2, NAMED_ROWS)})
 
-    def compute(self, fitted: VariantsFit, options: NoOptions) -> View:
+    def compute(self, fitted: VariantsFit, options: NoOptions) -> TabView:
         table = fitted.advantage.call(Advantage.by_region)
         if len(table.value.index.unique(1)) < 2:
             raise InputError("These cases are of one region. Give a column for each region.")
@@ -106,7 +106,7 @@ class RegionTab(Tab[VariantsFit, NoOptions]):
             "not_all_drawn", "Up to two variants and 40 regions are drawn; the CSV has them all."
         )
         is_cut = len(fitted.names) > 3 or len(table.value.index.unique(1)) > len(chart.rows or ())
-        return View(headline, table, {"region": chart}, notes=[*fitted.notes, *[drawn] * is_cut])
+        return TabView(headline, table, {"region": chart}, notes=[*fitted.notes, *[drawn] * is_cut])
 
 
 class GenerationTab(Tab[VariantsFit, NoOptions]):
@@ -115,7 +115,7 @@ class GenerationTab(Tab[VariantsFit, NoOptions]):
     def __init__(self) -> None:
         super().__init__({"generation": Panel(MOST_SHAPES, _KEYS, LABELLED)})
 
-    def compute(self, fitted: VariantsFit, options: NoOptions) -> View:
+    def compute(self, fitted: VariantsFit, options: NoOptions) -> TabView:
         advantage = fitted.advantage.value
         table = fitted.advantage.call(Advantage.by_generation_time)
         name = advantage.to_frame().dropna().index[0]
@@ -128,7 +128,7 @@ class GenerationTab(Tab[VariantsFit, NoOptions]):
             f"is stretched alike; along a dotted one, that of {advantage.reference} stays as it "
             "is.",
         )
-        return View(
+        return TabView(
             f"How much rests on the generation time? With a mean of {shortest:.1f} days, the "
             f"advantage of {name} would be {moved.iloc[0]:.2f}; with {longest:.1f}, it would be "
             f"{moved.iloc[-1]:.2f}.",

@@ -28,7 +28,7 @@ from rtwidgets.widgets.apps.interventions.mobility import (
 )
 from rtwidgets.widgets.elements.layout import set_visible
 from rtwidgets.widgets.regions.fitting import RegionFits
-from rtwidgets.widgets.shell.tab import Tab, View
+from rtwidgets.widgets.shell.tab import Tab, TabView
 
 _MOST_DOTS = 1500  # each is an element of the page
 _R_BEFORE_THE_FALL = 2
@@ -57,11 +57,11 @@ class ValidationTab(Tab[RegionFits, ValidationOptions]):
         self._scale = controls["mobility_scale"]
         return super().sidebar(controls)
 
-    def draw(self, view: View, fitted: RegionFits, options: ValidationOptions) -> None:
+    def draw(self, view: TabView, fitted: RegionFits, options: ValidationOptions) -> None:
         super().draw(view, fitted, options)
         set_visible(self._scale, options.against == "mobility")
 
-    def compute(self, fitted: RegionFits, options: ValidationOptions) -> View:
+    def compute(self, fitted: RegionFits, options: ValidationOptions) -> TabView:
         fits, reliable_only, notes = fitted.fits, options.reliable_only, []
         if options.against == "mobility":
             mobility, is_percent = mobility_on(options.mobility_scale, fitted)
@@ -85,7 +85,7 @@ class ValidationTab(Tab[RegionFits, ValidationOptions]):
         title = f"{what.removeprefix('the ').capitalize()} ({unit})"
         correlation = found.value.correlation
         reply = "It seems to" if correlation >= _MODERATE_CORRELATION else "This does not show it"
-        return View(
+        return TabView(
             f"Does the estimate track something real? {reply}: R correlates at "
             f"{signed(f'{correlation:.2f}')} with {what}.",
             found.attribute("points"),
@@ -119,7 +119,7 @@ class PowerTab(Tab[RegionFits, PowerOptions]):
     def __init__(self) -> None:
         super().__init__({"power": Panel(margin=LABELLED)})
 
-    def compute(self, fitted: RegionFits, options: PowerOptions) -> View:
+    def compute(self, fitted: RegionFits, options: PowerOptions) -> TabView:
         after, regions = options.r_after, options.power_regions
         table = call(power_analysis, r_after=after, regions=regions)
         name = "Estimated R, with the range of 65% and 95% of simulations"
@@ -127,7 +127,7 @@ class PowerTab(Tab[RegionFits, PowerOptions]):
         chart = around_day_zero(table.value, key, _R_BEFORE_THE_FALL, label, "Estimated R", 400)
         seen = table.value.index[table.value["upper"] < _R_BEFORE_THE_FALL]
         reply = f"Yes, by day {seen[0]}" if len(seen) else "Not within two weeks"
-        return View(
+        return TabView(
             f"Could we see R fall suddenly from {_R_BEFORE_THE_FALL} to {after:g}, averaging "
             f"{counted(regions, 'region')}? {reply}.",
             table,

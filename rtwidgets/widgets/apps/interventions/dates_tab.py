@@ -19,7 +19,7 @@ from rtwidgets.widgets.elements.browser import FilePicker, SortableTable, Upload
 from rtwidgets.widgets.elements.layout import Text, button, styled
 from rtwidgets.widgets.elements.menu import Menu
 from rtwidgets.widgets.regions.fitting import RegionFits
-from rtwidgets.widgets.shell.tab import Tab, View
+from rtwidgets.widgets.shell.tab import Tab, TabView
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class DatesTab(Tab[RegionFits, DatesOptions]):
             styled(reset, "rtw-spaced"),
         ]
 
-    def compute(self, fitted: RegionFits, options: DatesOptions) -> View:
+    def compute(self, fitted: RegionFits, options: DatesOptions) -> TabView:
         dates, fits = options.dates.value, fitted.fits.value
         notes = [
             Note("how_to_upload", "To upload your own, save this table as CSV and keep its layout.")
@@ -64,7 +64,7 @@ class DatesTab(Tab[RegionFits, DatesOptions]):
                 )
             )
         columns = {name: (measure_title(name), "{}") for name in dates.columns}
-        return View(
+        return TabView(
             f"When did each measure begin? The dates of {counted(dates.shape[1], 'measure')} in "
             f"{counted(len(dates), 'region')}; a dash means never.",
             options.dates.call("rename_axis", "region"),
@@ -73,7 +73,7 @@ class DatesTab(Tab[RegionFits, DatesOptions]):
             rests_on_the_fit=False,
         )
 
-    def draw(self, view: View, fitted: RegionFits, options: DatesOptions) -> None:
+    def draw(self, view: TabView, fitted: RegionFits, options: DatesOptions) -> None:
         super().draw(view, fitted, options)
         self._on_show = options
         regions = {name: str(name) for name in (*options.dates.value.index, *fitted.fits.value)}

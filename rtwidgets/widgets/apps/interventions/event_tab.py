@@ -30,7 +30,7 @@ from rtwidgets.widgets.apps.interventions.mobility import (
 )
 from rtwidgets.widgets.elements.layout import styled
 from rtwidgets.widgets.regions.fitting import RegionFits
-from rtwidgets.widgets.shell.tab import Tab, View
+from rtwidgets.widgets.shell.tab import Tab, TabView
 
 _BLUR = 3  # days on either side of a step, over which a smoothed R spreads most of it
 _NEAREST_TREND, _FARTHEST_TREND = 5, 7  # the trend is read from the blur's edge out to this day
@@ -52,7 +52,7 @@ class EventTab(Tab[RegionFits, EventOptions]):
         super().__init__({"r": Panel(margin=LABELLED), "mobility": Panel(margin=LABELLED)})
         styled(self.panels["r"].figure, "rtw-r-chart")
 
-    def compute(self, fitted: RegionFits, options: EventOptions) -> View:
+    def compute(self, fitted: RegionFits, options: EventOptions) -> TabView:
         dates = options.dates_in_use()[options.measure]
         measure = measure_title(options.measure).lower()
         before, after, label = options.before, options.after, f"Days since {measure}"
@@ -90,7 +90,7 @@ class EventTab(Tab[RegionFits, EventOptions]):
             notes += mobility_notes(fitted, is_percent)
         r = table.value["r"]
         path = [f"{r[day]:.2f} on day {day}" for day in dict.fromkeys((-before, 0, after))]
-        return View(
+        return TabView(
             f"Did R drop suddenly at {measure}? {reply} "
             f"R was {signed(', '.join(path[:-1]))} and {path[-1]}.",
             table,

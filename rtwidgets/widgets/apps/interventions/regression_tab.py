@@ -23,7 +23,7 @@ from rtwidgets.widgets.apps.interventions.dates import (
 )
 from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.regions.fitting import RegionFits
-from rtwidgets.widgets.shell.tab import Tab, View
+from rtwidgets.widgets.shell.tab import Tab, TabView
 
 _COLUMNS = {
     "percent": ("Change in R", "{:+.0f}%"),
@@ -77,7 +77,7 @@ class RegressionTab(Tab[RegionFits, RegressionOptions]):
     def __init__(self) -> None:
         super().__init__({"effects": Panel(5, 3, NAMED_ROWS)}, SortableTable())
 
-    def compute(self, fitted: RegionFits, options: RegressionOptions) -> View:
+    def compute(self, fitted: RegionFits, options: RegressionOptions) -> TabView:
         dates = options.dates_in_use()
         never = [name for name, days in dates.value.items() if days.isna().all()]
         measures = [name for name in dates.value.columns if name not in never] or [
@@ -104,7 +104,7 @@ class RegressionTab(Tab[RegionFits, RegressionOptions]):
         explained = "" if options.one_at_a_time else f"; R² = {first.r_squared:.2f}"
         names, label = list(map(measure_title, measures)), "Change in R, %, with its 95% interval"
         worded = found.assign(verdict=found.apply(_verdict, axis=1)).rename(index=measure_title)
-        return View(
+        return TabView(
             _answer(main, found, plain if has_controls else None, options.errors == "robust"),
             table,
             {"effects": interval_chart(names, series, 0, label, row_height=40)},

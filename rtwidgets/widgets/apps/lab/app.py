@@ -25,8 +25,7 @@ from rtwidgets.widgets.apps.lab.experiment import (
     secret_curve,
 )
 from rtwidgets.widgets.apps.lab.fitting import LabRun, run_experiment
-from rtwidgets.widgets.apps.lab.repeat_tab import RepeatTab
-from rtwidgets.widgets.apps.lab.tabs import GuessTab, RealTimeTab, TruthTab
+from rtwidgets.widgets.apps.lab.tabs import GuessTab, RealTimeTab, RepeatTab, TruthTab
 from rtwidgets.widgets.controls.methods import (
     captions_of,
     method_key,

@@ -1,6 +1,6 @@
-"""The lab's views of one epidemic."""
+"""The lab's views: of one epidemic, and of many."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar
 
@@ -10,7 +10,8 @@ import pandas as pd
 import traitlets
 
 from rtwidgets.analysis.scoring import score, true_r
-from rtwidgets.charts.chart import Chart
+from rtwidgets.charts import shapes
+from rtwidgets.charts.chart import Chart, Key, days_axis, extent
 from rtwidgets.charts.curves import curves_of, most_shapes
 from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import Panel
@@ -21,12 +22,13 @@ from rtwidgets.core.cases import Cases
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.notes import Note, for_page
+from rtwidgets.core.pens import GREY
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import DAYS, HIGHEST_R, KNOTS, SCORED_DAYS
 from rtwidgets.widgets.apps.lab.fitting import LabRun
 from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import button, set_visible, styled
-from rtwidgets.widgets.shell.tab import RChartOptions, Tab, View
+from rtwidgets.widgets.shell.tab import NoOptions, RChartOptions, Tab, TabView
 
 Options = TypeVar("Options")
 _LOWEST_DRAGGED_R = 0.05  # a point at 0 would lie on the axis, and be hard to pick up again
@@ -42,6 +44,7 @@ _SCORING = Note(
     f"Scored on days {SCORED_DAYS[0]} to {SCORED_DAYS[1]}, by date of infection. The interval "
     "score adds a penalty for misses to the width: lower is better.",
 )
+_INVITATION = "One epidemic can flatter a method. Many show what it gets wrong every time."
 
 
 def _scores(run: LabRun, **others: Term[Estimate]) -> Term[pd.DataFrame]:
@@ -126,14 +129,14 @@ class TruthTab(_ChartTab[RChartOptions]):
     def __init__(self, most_curves: int, typed: ipw.DOMWidget) -> None:
         super().__init__(most_curves, typed, SortableTable())
 
-    def compute(self, fitted: LabRun, options: RChartOptions) -> View:
+    def compute(self, fitted: LabRun, options: RChartOptions) -> TabView:
         name = "Drag R" if fitted.experiment.model == "renewal" else "Drag R0"
         scores = _scores(fitted)
         headline = for_page(fitted.problem) or "No method has an estimate to score."
         if len(errors := scores.value["error"]):
             verb = "is closest to the truth, with" if len(errors) > 1 else "has"
             headline = f"{errors.idxmin()} {verb} a mean error of {errors.min():.3f}."
-        return View(
+        return TabView(
             headline,
             scores,
             _charts(fitted, options.chart_options, Knots(name, KNOTS, fitted.experiment.curve)),
@@ -153,7 +156,7 @@ class RealTimeTab(_ChartTab[RChartOptions]):
         traitlets.link((today, "value"), (play, "value"))
         super().__init__(most_curves, ipw.VBox([today, play]), None)
 
-    def compute(self, fitted: LabRun, options: RChartOptions) -> View:
+    def compute(self, fitted: LabRun, options: RChartOptions) -> TabView:
         truth = true_r(_epidemic(fitted).value)[fitted.today or DAYS[-1]]
         estimates = collected(fitted.fits).named("estimates")
         table = call(
@@ -161,7 +164,7 @@ class RealTimeTab(_ChartTab[RChartOptions]):
         )
         latest = {label: r.dropna() for label, r in table.value.items()}
         said = "".join(f" {label} says {r.iloc[-1]:.2f}." for label, r in latest.items() if len(r))
-        return View(
+        return TabView(
             f"On day {fitted.today} the true R is {truth:.2f}.{said}",
             table,
             _charts(fitted, options.chart_options),
@@ -196,11 +199,11 @@ class GuessTab(_ChartTab[GuessOptions]):
         figures = [panel.figure for panel in self.panels.values()]
         self.children = [*figures, styled(self._reveal, "rtw-offer"), self._table]
 
-    def compute(self, fitted: LabRun, options: GuessOptions) -> View:
+    def compute(self, fitted: LabRun, options: GuessOptions) -> TabView:
         epidemic, knots = _epidemic(fitted), Knots("Your guess", KNOTS, options.guess)
         charts = _charts(fitted, options.chart_options, knots, hidden=not options.revealed)
         if not options.revealed:
-            return View(
+            return TabView(
                 "This epidemic's R is secret. Read the cases, drag the points to your guess, "
                 "then reveal.",
                 epidemic.attribute("cases").call("to_frame"),
@@ -217,7 +220,7 @@ class GuessTab(_ChartTab[GuessOptions]):
         scores = _scores(fitted, You=_as_estimate(options.guess, epidemic))
         error = scores.value["error"]
         beaten = ", ".join(error.index[error > error["You"]]) or "no method"
-        return View(
+        return TabView(
             f"Your mean error is {error['You']:.3f}, which beats {beaten}.",
             scores,
             charts,
@@ -229,7 +232,7 @@ class GuessTab(_ChartTab[GuessOptions]):
             ],
         )
 
-    def draw(self, view: View, fitted: LabRun, options: GuessOptions) -> None:
+    def draw(self, view: TabView, fitted: LabRun, options: GuessOptions) -> None:
         super().draw(view, fitted, options)
         self._handles.enable_move = not options.revealed
         self._control.children[0].disabled = options.revealed
@@ -242,3 +245,53 @@ def _as_estimate(guess: tuple[float, ...], epidemic: Term[Simulation]) -> Term[E
     r = call(np.interp, seen.attribute("days"), KNOTS, guess)
     delay = epidemic.attribute("delay").attribute("mean")
     return call(Estimate, seen, r, modelled_delay=delay).named("guess")
+
+
+class RepeatTab(Tab[LabRun, NoOptions]):
+    title = "Repeat"
+
+    def __init__(self, most_curves: int, repeat: Callable[[], None]) -> None:
+        panels = {name: Panel(most_curves + 1, most_curves + 1) for name in ("bias", "coverage")}
+        start = button("Repeat 200 times", "The same R and reporting, with other luck", repeat)
+        figures = [panel.figure for panel in panels.values()]
+        super().__init__(panels, children=[styled(start, "rtw-offer"), *figures])
+
+    def compute(self, fitted: LabRun, options: NoOptions) -> TabView:
+        if not fitted.repeats:
+            return TabView(
+                for_page(fitted.problem) or _INVITATION,
+                call(pd.DataFrame),
+                notes=fitted.failure_notes,
+            )
+        table = call(pd.concat, fitted.repeats, axis=1)
+        scored: pd.DataFrame = table.value.loc[SCORED_DAYS[0] : SCORED_DAYS[1]]
+        bias_limits = extent(scored.xs("bias", axis=1, level=1).to_numpy(), np.array([-0.1, 0.1]))
+        charts = {
+            "bias": _chart(fitted, "bias", "Bias: estimate less truth", 0, bias_limits),
+            "coverage": _chart(fitted, "coverage", "Coverage: ideally 0.95", 0.95, (0, 1)),
+        }
+        covered = [
+            f"{scored[label, 'coverage'].mean():.0%} for {label}" for label in fitted.repeats
+        ]
+        return TabView(
+            f"In {fitted.times} epidemics, the 95% interval held the truth on this share of "
+            f"days: {', '.join(covered)}.",
+            table,
+            charts,
+            notes=[
+                *fitted.failure_notes,
+                Note("how_to_read", "Bias is the error that averaging does not remove."),
+            ],
+        )
+
+
+def _chart(
+    run: LabRun, column: str, title: str, ideal: float, limits: tuple[float, float]
+) -> Chart:
+    drawn, keys = [shapes.rule(DAYS, ideal, GREY)], []
+    for label, repeats in run.repeats.items():
+        pen, values = run.pens[label], repeats.value[column].to_numpy()
+        drawn.append(shapes.line(DAYS, values, pen.colour, 2 * pen.weight, dashes=pen.dashes))
+        keys.append(Key(label, pen))
+    axis = days_axis(DAYS, dated=False)
+    return Chart(axis, drawn, limits, column.capitalize(), keys, title, height=240)

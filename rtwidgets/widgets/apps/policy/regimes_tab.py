@@ -28,7 +28,7 @@ from rtwidgets.widgets.apps.policy.series import (
     span_of_change,
 )
 from rtwidgets.widgets.elements.layout import button, grid, set_visible, styled
-from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.shell.tab import TabView
 from rtwidgets.widgets.single.sird.fitting import COLOUR, SIRDFit
 from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
@@ -101,7 +101,7 @@ class RegimesTab(LazyTab[RegimesOptions]):
         figures = styled(grid(panel.figure for panel in self.panels.values()), "rtw-narrow")
         return [styled(self._relax, "rtw-offer"), figures]
 
-    def compute(self, fitted: SIRDFit, options: RegimesOptions) -> View:
+    def compute(self, fitted: SIRDFit, options: RegimesOptions) -> TabView:
         series, controls = series_and_controls(fitted)
         stringency = series[POLICY].named("stringency")
         impact = {"log_r": _R_SHOCK, "mobility": (-_R_SHOCK * options.mobility_bound, 0)}
@@ -128,7 +128,7 @@ class RegimesTab(LazyTab[RegimesOptions]):
             (_INFECTIONS_HELD, not options.infections_jump),
             (_FEWER_DEATHS, options.infections_jump and (deaths["outer_lower"] < 0).any()),
         ]
-        return View(
+        return TabView(
             _headline(deaths),
             table,
             {} if deaths.empty else {name: _chart(*each) for name, each in sets.items()},
@@ -143,7 +143,7 @@ class RegimesTab(LazyTab[RegimesOptions]):
             ],
         )
 
-    def draw(self, view: View, fitted: SIRDFit, options: RegimesOptions) -> None:
+    def draw(self, view: TabView, fitted: SIRDFit, options: RegimesOptions) -> None:
         super().draw(view, fitted, options)
         set_visible(self._relax, _UNMET in view.notes and options.sign_days > 1)
 

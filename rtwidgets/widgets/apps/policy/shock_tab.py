@@ -30,7 +30,7 @@ from rtwidgets.widgets.apps.policy.series import (
 )
 from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import fold, grid, set_visible, styled
-from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.shell.tab import TabView
 from rtwidgets.widgets.single.sird.fitting import COLOUR, SIRDFit
 from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
@@ -114,7 +114,7 @@ class ShockTab(LazyTab[ShockOptions]):
             fold("Sign restrictions", *signs),
         ]
 
-    def compute(self, fitted: SIRDFit, options: ShockOptions) -> View:
+    def compute(self, fitted: SIRDFit, options: ShockOptions) -> TabView:
         series, controls = series_and_controls(fitted)
         names = series.value.columns
         weather = ["temperature"] if options.temperature and "temperature" in controls.value else []
@@ -141,7 +141,7 @@ class ShockTab(LazyTab[ShockOptions]):
         }
         charts["total"] = replace(charts["total"], height=200, is_small=False)
         rule = found.value.policy_rule().rename(index=_RULE_ROWS)
-        return View(
+        return TabView(
             _headline(found.value),
             table,
             charts,
@@ -177,7 +177,7 @@ class ShockTab(LazyTab[ShockOptions]):
             ],
         )
 
-    def draw(self, view: View, fitted: SIRDFit, options: ShockOptions) -> None:
+    def draw(self, view: TabView, fitted: SIRDFit, options: ShockOptions) -> None:
         super().draw(view, fitted, options)
         for control in self._for_sentiment:
             set_visible(control, "sentiment" in view.charts)

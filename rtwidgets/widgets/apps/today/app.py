@@ -14,6 +14,7 @@ from rtwidgets.codegen.terms import given
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.core.sentences import assumptions
 from rtwidgets.core.weekly import WEEK
@@ -28,8 +29,7 @@ from rtwidgets.widgets.apps.today.replay_tab import ReplayTab
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.today_slider import TodaySlider
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
-from rtwidgets.widgets.data.chooser import DataOffer, datasets_where, with_stand_in
-from rtwidgets.widgets.data.page import MethodsPage
+from rtwidgets.widgets.data.page import DataOffer, MethodsPage, datasets_where, with_stand_in
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.data.upload import OF_REPORTS
 from rtwidgets.widgets.elements.layout import fold
@@ -141,7 +141,13 @@ class Today(HasTabBar, MethodsPage[NowcastFit]):
         try:
             (day,), calendar = number_days(pd.Index([proposal.value]))
         except (TypeError, ValueError):
-            raise InputError(f"as_of must be None or a day, not {proposal.value!r}.") from None
+            raise InputError(
+                Note(
+                    "bad_day",
+                    f"{proposal.value!r} is not a day.",
+                    in_python="as_of must be None or a day.",
+                )
+            ) from None
         return calendar.label(day)
 
     def _preferred_regions(self, source: Source) -> list[str]:

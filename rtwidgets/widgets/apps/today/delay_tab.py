@@ -11,7 +11,7 @@ from rtwidgets.core.days import number_days
 from rtwidgets.core.pens import GREEN, GREY
 from rtwidgets.core.words import counted
 from rtwidgets.widgets.apps.today.fitting import NowcastFit
-from rtwidgets.widgets.shell.tab import NoOptions, Tab, View
+from rtwidgets.widgets.shell.tab import NoOptions, Tab, TabView
 
 
 class DelayTab(Tab[NowcastFit, NoOptions]):
@@ -20,7 +20,7 @@ class DelayTab(Tab[NowcastFit, NoOptions]):
     def __init__(self) -> None:
         super().__init__({name: Panel(3, 1, LABELLED) for name in ("delay", "completeness")})
 
-    def compute(self, fitted: NowcastFit, options: NoOptions) -> View:
+    def compute(self, fitted: NowcastFit, options: NoOptions) -> TabView:
         now = fitted.nowcast.value
         delays, shares = now.delay.index.to_numpy(float), 100 * now.delay.to_numpy()
         step = delays[1] - delays[0]
@@ -38,7 +38,7 @@ class DelayTab(Tab[NowcastFit, NoOptions]):
 
         numbers: Term[pd.DataFrame] = fitted.nowcast.attribute("delay").call("to_frame")
         half, most = (int(delays[np.argmax(np.cumsum(shares) >= each)]) for each in (50, 90))
-        return View(
+        return TabView(
             f"Half of the reports come {_within(half)}, and nine in ten {_within(most)}. A count "
             f"is taken to be final after {counted(now.max_delay, 'day')}.",
             numbers,

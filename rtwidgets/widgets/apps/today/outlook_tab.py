@@ -26,7 +26,7 @@ from rtwidgets.forecasting.prediction.prediction import Prediction
 from rtwidgets.forecasting.region_outlook import RegionOutlook
 from rtwidgets.widgets.apps.today.fitting import NowcastFit
 from rtwidgets.widgets.elements.browser import SortableTable
-from rtwidgets.widgets.shell.tab import Tab, View
+from rtwidgets.widgets.shell.tab import Tab, TabView
 
 Value = TypeVar("Value")
 _COLUMNS = {
@@ -57,7 +57,7 @@ class OutlookTab(Tab[NowcastFit, OutlookOptions]):
         super().__init__({"r": r, "cases": cases}, table)
         self._stack_under_hover(table)
 
-    def compute(self, fitted: NowcastFit, options: OutlookOptions) -> View:
+    def compute(self, fitted: NowcastFit, options: OutlookOptions) -> TabView:
         now, estimate = fitted.nowcast.value, _value(fitted.corrected)
         notes = list(estimate.notes if estimate else now.notes)
         try:
@@ -92,7 +92,7 @@ class OutlookTab(Tab[NowcastFit, OutlookOptions]):
             lines, r = shown.read_out(day), _r_on(plain, day)
             return lines if np.isnan(r) else [*lines[:2], f"{UNCORRECTED}: R {r:.2f}", *lines[2:]]
 
-        return View(
+        return TabView(
             " ".join(_sentences(situation, fitted)),
             _numbers(fitted, prediction),
             charts,

@@ -9,7 +9,7 @@ from rtwidgets.core.estimator import Estimator
 from rtwidgets.forecasting.replay import Replay, replay, replay_figure_content
 from rtwidgets.widgets.apps.today.fitting import NowcastFit, RegionReports
 from rtwidgets.widgets.elements.browser import SortableTable
-from rtwidgets.widgets.shell.tab import NoOptions, Tab, View
+from rtwidgets.widgets.shell.tab import NoOptions, Tab, TabView
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class ReplayTab(Tab[NowcastFit, NoOptions]):
         self._kept: dict[_ReplayKey, Term[Replay]] = {}
         super().__init__({name: Panel(5, 4) for name in ("nowcast", "prediction")}, SortableTable())
 
-    def compute(self, fitted: NowcastFit, options: NoOptions) -> View:
+    def compute(self, fitted: NowcastFit, options: NoOptions) -> TabView:
         reported, asked = fitted.reported, _ReplayKey(fitted.reported, fitted.estimator)
         term = self._kept.get(asked) or call(
             replay, reported.reports, fitted.estimator, **reported.keywords
@@ -35,4 +35,4 @@ class ReplayTab(Tab[NowcastFit, NoOptions]):
         content = replay_figure_content(term.value)
         charts = {name: each for name, each in content.charts.items() if isinstance(each, Chart)}
         numbers = term.call(Replay.to_frame)
-        return View(content.answer, numbers, charts, content.table, content.caption)
+        return TabView(content.answer, numbers, charts, content.table, content.caption)

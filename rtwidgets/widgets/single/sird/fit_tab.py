@@ -20,7 +20,7 @@ from rtwidgets.core.words import signed
 from rtwidgets.estimators.sird.data import SERIES
 from rtwidgets.estimators.sird.result import SIRDEstimate
 from rtwidgets.widgets.elements.layout import grid
-from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.shell.tab import TabView
 from rtwidgets.widgets.single.sird.fitting import COLOUR, TITLES, SIRDFit
 from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
@@ -48,7 +48,7 @@ class ModelFitTab(LazyTab[ModelFitOptions]):
         self.panels = {name: Panel(4, 1) for name in SERIES}
         return [grid(panel.figure for panel in self.panels.values())]
 
-    def compute(self, fitted: SIRDFit, options: ModelFitOptions) -> View:
+    def compute(self, fitted: SIRDFit, options: ModelFitOptions) -> TabView:
         table, estimate = fitted.estimate.call(SIRDEstimate.forecasts), fitted.estimate.value
         seen = [name for name in SERIES if table.value[name, "observed"].notna().any()]
         forecasts = {name: pd.DataFrame(table.value[name]) for name in seen}
@@ -73,7 +73,7 @@ class ModelFitTab(LazyTab[ModelFitOptions]):
             f"The log-likelihood is {likelihood}. It rises as the sliders fit these data better; "
             "a change of under 1 is chance.",
         )
-        return View(_headline(forecasts), table, charts, notes=[reading, score, *estimate.notes])
+        return TabView(_headline(forecasts), table, charts, notes=[reading, score, *estimate.notes])
 
 
 def _headline(forecasts: dict[str, pd.DataFrame]) -> str:

@@ -197,10 +197,9 @@ class SIRDPage(HasTabBar, Page[SIRDFit]):
             self._given_posterior = given(posterior)
             self._redraw()
 
-    def _view_job(self, fitted: SIRDFit) -> Job[Any]:
-        return super()._view_job(
-            replace(fitted, posterior=self._given_posterior) if self._given_posterior else fitted
-        )
+    def _fit_to_view(self) -> SIRDFit:
+        fitted = super()._fit_to_view()
+        return replace(fitted, posterior=self._given_posterior) if self._given_posterior else fitted
 
     def _provenance(self, fitted: SIRDFit) -> Provenance:
         facts = facts_of(fitted.data.value)

@@ -21,7 +21,7 @@ from rtwidgets.estimators.sird.priors import LOWER, MEAN, UPPER, priors
 from rtwidgets.state_space.posterior import Posterior
 from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.elements.layout import Text, button, styled
-from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.shell.tab import TabView
 from rtwidgets.widgets.single.sird.fitting import COLOUR, SIRDFit, draws_per_chain
 from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
@@ -80,13 +80,13 @@ class PosteriorTab(LazyTab[PosteriorOptions]):
         buttons = [styled(each, "rtw-spaced") for each in (start, self._use_means)]
         return [self.own_controls["parameter"], length, *buttons, hint]
 
-    def compute(self, fitted: SIRDFit, options: PosteriorOptions) -> View:
+    def compute(self, fitted: SIRDFit, options: PosteriorOptions) -> TabView:
         charts = {"density": _densities(fitted, options.parameter)}
         prior = np.array([[each.median(), *each.interval(0.9)] for each in priors().values()])
         columns = {"prior": _ranges(prior), "paper": _ranges(np.c_[MEAN, LOWER, UPPER])}
         table = pd.DataFrame(columns, list(_LABELS.values()))
         if fitted.posterior is None:
-            return View(
+            return TabView(
                 f"{_QUESTION} Press Sample to find out. Until then, the other tabs take the "
                 "sliders' values as known.",
                 call(pd.DataFrame, {"value": {k: getattr(fitted.model, k) for k in _LABELS}}),
@@ -106,7 +106,7 @@ class PosteriorTab(LazyTab[PosteriorOptions]):
             "of steps were accepted."
         )
         answer = "Too early to say: press Sample again." if notes else _durations(found.value)
-        return View(
+        return TabView(
             f"{_QUESTION} {answer}",
             found,
             charts,
@@ -114,7 +114,7 @@ class PosteriorTab(LazyTab[PosteriorOptions]):
             [*notes, _TERMS, Note("sampling_progress", f"{progress} {_DIAGNOSTICS}")],
         )
 
-    def draw(self, view: View, fitted: SIRDFit, options: PosteriorOptions) -> None:
+    def draw(self, view: TabView, fitted: SIRDFit, options: PosteriorOptions) -> None:
         super().draw(view, fitted, options)
         self._use_means.disabled = fitted.posterior is None
 

@@ -24,7 +24,7 @@ from rtwidgets.estimators.sird.data import SURVEY_LIMITS, daily
 from rtwidgets.estimators.sird.result import SIRDEstimate
 from rtwidgets.state_space.posterior import Posterior
 from rtwidgets.widgets.elements.layout import grid, set_visible, styled
-from rtwidgets.widgets.shell.tab import View
+from rtwidgets.widgets.shell.tab import TabView
 from rtwidgets.widgets.single.sird.fitting import COLOUR, STATE_TITLES, SIRDFit
 from rtwidgets.widgets.single.sird.lazy_tab import LazyTab
 
@@ -78,7 +78,7 @@ class StatesTab(LazyTab[StatesOptions]):
     def adopt(self, fitted: SIRDFit) -> None:
         set_visible(self._with_posterior, fitted.posterior is not None)
 
-    def compute(self, fitted: SIRDFit, options: StatesOptions) -> View:
+    def compute(self, fitted: SIRDFit, options: StatesOptions) -> TabView:
         fitted = fitted.over_the_posterior if options.with_posterior else fitted
         states, estimate, chart_options = (
             fitted.states.value,
@@ -100,7 +100,7 @@ class StatesTab(LazyTab[StatesOptions]):
             charts[panel] = _chart(pd.DataFrame(states[name]), name, data, chart_options)
         is_bounded = fitted.model.bound_by_cases and data["cases"].notna().any()
         is_belgium = facts_of(fitted.data.value).dataset == "belgium"
-        return View(
+        return TabView(
             _headline(states, estimate, fitted.posterior if options.with_posterior else None),
             fitted.states,
             charts,
