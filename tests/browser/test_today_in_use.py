@@ -22,7 +22,7 @@ def test_a_visitor_goes_back_a_month_replays_and_saves_a_report(page, apps):
     assert_slider_moves_the_curve(page, "Pretend today is")
     assert "Nowcast" in save(page, "Report").read_text().title()
     open_tab(page, "Replay")
-    expect(headline(page)).to_contain_text("smaller than that of the count so far")
+    expect(headline(page)).to_contain_text("did better than the count so far")
 
 
 def test_the_report_sorts_fetches_nothing_and_prints_a_region_to_a_page_at_most(page, tmp_path):

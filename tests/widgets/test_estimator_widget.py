@@ -134,7 +134,8 @@ def test_an_error_is_shown_and_raised_and_the_controls_still_work():
     widget.min_cases = 10_000
     with pytest.raises(rt.InputError, match="Lower min_cases"):
         _ = widget.estimate
-    assert "Lower min_cases" in page_text(widget)
+    assert "10000" in page_text(widget)
+    assert "min_cases" not in page_text(widget)
     assert "R was" not in page_text(widget)
     assert control(widget, "CSV").disabled
     control(widget, "Cases before starting").value = 20
