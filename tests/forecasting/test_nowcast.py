@@ -159,6 +159,12 @@ def test_a_trickle_of_reports_is_a_missed_release_too(last, code):
     assert abs(last_week(now, CASES)[0]) < 0.1
 
 
+def test_no_draw_is_absurd_after_few_releases_and_a_long_gap():
+    now = rt.nowcast(held(REPORTS, START + 4 * DAY, TODAY), as_of=START + 20 * DAY)
+    newest = now.draws().iloc[-1]
+    assert newest.max() < 1000 * newest.median()
+
+
 def test_the_german_christmas_break_is_neither_a_collapse_nor_a_surge(full_cache):
     reports = rt.datasets.load("germany_sari").query("region == '00+'")
     final = reports.groupby("date")["cases"].sum()

@@ -72,6 +72,21 @@ def test_a_weekly_leap_is_half_believed_and_widens_the_interval():
     assert "surprising_last_week" in codes(rt.predict(rt.Renewal().fit(leaping)))
 
 
+def test_a_recent_surprise_widens_the_interval_more_than_an_old_one():
+    widths = []
+    for week in (3, 22):
+        counts = dated(np.full(26, 7000.0), freq="7D")
+        counts.iloc[week] *= 2
+        lower, _, upper = next_week(counts, rt.Cori)
+        widths.append(np.log(upper / lower))
+    assert widths[1] > 1.3 * widths[0]
+
+
+def test_a_gentle_fall_does_not_turn_into_a_surge_a_year_ahead():
+    cases = dated(np.round(5000 * np.exp(-0.02 * np.arange(70))))
+    assert rt.predict(rt.Cori().fit(cases), 365).to_frame()["cases"].max() < cases.max()
+
+
 def test_final_zeros_are_noted_unless_the_outbreak_was_dying_out():
     stopped = pd.concat([STEADY, dated([0] * 3, "2021-03-29")])
     note = note_of(rt.predict(rt.Cori().fit(stopped)), "unreported_days")

@@ -10,16 +10,19 @@ from statistics import median
 import numpy as np
 
 from rtwidgets.core.arrays import Bools, Floats, Ints
-from rtwidgets.core.quality.thresholds import CASES_THAT_RULE_OUT_NONE, TRICKLE_SHARE
+from rtwidgets.core.quality.thresholds import (
+    BACKLOG_FACTOR,
+    BACKLOG_MARGIN,
+    CASES_THAT_RULE_OUT_NONE,
+    TRICKLE_SHARE,
+)
 from rtwidgets.core.weekly import WEEK
 
 # A release is compared with those of this many earlier weeks.
 _WEEKS_COMPARED = 4
 # A release that usually has this many reports is empty by chance less than once in a thousand.
+# Waiting for CASES_THAT_RULE_OUT_NONE would overlook the missed releases of small regions.
 _REPORTS_THAT_RULE_OUT_NONE = 8
-# No epidemic grows so fast from one release to the next.
-_BACKLOG_FACTOR = 4
-_BACKLOG_MARGIN = 50
 
 
 @dataclass(frozen=True)
@@ -83,4 +86,4 @@ def _backlogs(sizes: Floats, periods_compared: int, first: int) -> Bools:
     padded = np.r_[np.zeros(periods_compared), sizes[:-1]]
     highest = np.lib.stride_tricks.sliding_window_view(padded, periods_compared).max(axis=1)
     has_history = np.arange(len(sizes)) >= first + periods_compared
-    return has_history & (sizes > _BACKLOG_FACTOR * highest + _BACKLOG_MARGIN)
+    return has_history & (sizes > BACKLOG_FACTOR * highest + BACKLOG_MARGIN)

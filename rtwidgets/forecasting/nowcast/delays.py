@@ -15,38 +15,34 @@ from scipy import special
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.forecasting.nowcast.triangle import ReleaseCounts, Triangle
 
-# In periods. The shape of the delay and its weekday pattern change slowly; its pace, quickly.
-_SLOW_HALF_LIFE = 42
+# In periods. The delay's shape and the method's errors change slowly; the delay's pace, quickly.
+SLOW_HALF_LIFE = 42
 _FAST_HALF_LIFE = 3
 # A change of pace is expected to have half worn off after this many periods.
 _PACE_HALF_LIFE = 28
-# Delays share their pace with those that are about this close, in logs.
+# Delays that are about this close, in logs, share their pace and their errors.
 _LOG_DELAY_REACH = 0.5
 # How many cases' worth of evidence it takes to move an estimate halfway from its default.
-_CASES_FOR_A_RATIO = 5
-_CASES_FOR_A_WEEKDAY = 5
-_CASES_FOR_A_PACE = 15
+PRIOR_CASES = 5
+_PRIOR_CASES_FOR_A_PACE = 15
 # Each of the first seven delays has its own weekday pattern; then the second week; then the rest.
 _WEEKDAY_GROUP_STARTS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 15])
-# A release that took back nearly everything is not expected again.
-_MOST_REMOVED = 0.5
 
 # Fewer cases than this say little about whether reports come so late.
 _CASES_THAT_SHOW_A_DELAY = 20
 # A count has settled once it changes by less than this share.
 _SHARE_IGNORED = 0.003
-# Reports have died out if the last part of the delays that can be seen adds less than this.
-_LAST_PART = 0.4
-_SHARE_IN_THE_LAST_PART = 0.02
+# Reports have died out if the longer half of the delays that can be seen adds less than this.
+_SHARE_IN_THE_LONGER_HALF = 0.02
 # Keeps a ratio finite where nothing had been reported before.
-_HALF_A_CASE = 0.5
+HALF_A_CASE = 0.5
+# The gamma distributions that are tried.
 _MEANS_IN_DAYS = np.geomspace(0.5, 90, 60)
 _SDS_OVER_MEANS = np.geomspace(0.25, 1.6, 15)
 # The prior: a mean delay of a week, give or take a factor of e.
 _USUAL_MEAN_DAYS = 7.0
 _LOG_MEAN_SD = 1.0
-# Real delays are not quite gamma, so no fit counts for more than this many cases.
-_MOST_CASES_BELIEVED = 500
+# Keeps the log of a share finite.
 _LEAST_SHARE = 1e-12
 
 
@@ -64,8 +60,6 @@ class ExpectedShares:
     """From the origin on."""
     gains_by_today: Floats
     losses_by_today: Floats
-    variance: Floats
-    """Of the log of the gains, because the ratios rest on few cases."""
 
 
 @dataclass(frozen=True)
@@ -91,18 +85,15 @@ class UnseenDelays:
 def chain_ladder(triangle: Triangle, unseen: UnseenDelays | None, origins: Ints) -> ExpectedShares:
     """Estimate the shares reported and still to come, at each origin. The last origin is today."""
     releases, cycle = triangle.releases, triangle.cycle
-    slow = _weighted(releases, origins, cycle, _SLOW_HALF_LIFE)
+    slow = _weighted(releases, origins, cycle, SLOW_HALF_LIFE)
     fast = _weighted(releases, origins, cycle, _FAST_HALF_LIFE)
     default, evidence = _default_ratios(releases, unseen)
     added, removed, before = (x.sum(axis=1) for x in (slow.added, slow.removed, slow.before))
     base = (added + evidence * default) / (before + evidence)
     ratios = base[:, None]
     if cycle > 1:
-        # Again, now that quiet weekdays are known: they should not dilute the ratios of busy ones.
-        exposed = (slow.before * np.minimum(_busyness(slow, base), 1)).sum(axis=1)
-        base = (added + evidence * default) / (exposed + evidence)
         ratios = base[:, None] * _weekday_factors(slow, base)
-    pace = _pace(fast, ratios, _scatter(releases, ratios[-1], cycle))
+    pace = _pace(fast, ratios)
 
     # From here on the axes are origin, the date's age, and the delay of a report still to come.
     ages, delays = np.arange(triangle.longest)[:, None], np.arange(triangle.longest + 1)
@@ -110,26 +101,24 @@ def chain_ladder(triangle: Triangle, unseen: UnseenDelays | None, origins: Ints)
     weekdays = (origins[origin] + wait) % cycle
     pace_left = 0.5 ** (np.maximum(wait, 0) / _PACE_HALF_LIFE)
     up = (wait > 0) * ratios[origin, weekdays, delays] * np.exp(np.log(pace)[:, None] * pace_left)
-    down = (wait > 0) * np.minimum(removed / (before + evidence), _MOST_REMOVED)[:, None]
+    down = (wait > 0) * (removed / (before + evidence))[:, None]
     growth = np.log1p(up - down)
     share_before = np.exp(-growth[..., ::-1].cumsum(axis=2)[..., ::-1])
     gains, losses = share_before * up, share_before * down
     by_today = origins[origin] + wait <= origins[-1]
-    later_cases = added[:, :0:-1].cumsum(axis=1)[:, ::-1]
     return ExpectedShares(
         reported=share_before[..., 0],
         gains=gains.sum(axis=2),
         losses=losses.sum(axis=2),
         gains_by_today=(gains * by_today).sum(axis=2),
         losses_by_today=(losses * by_today).sum(axis=2),
-        variance=1 / (later_cases + _CASES_FOR_A_RATIO),
     )
 
 
-def close_in_logs(count: int, reach: float) -> Floats:
+def close_in_logs(count: int) -> Floats:
     """Weights with which each of the numbers 1, 2, ... borrows from the others."""
     logs = np.log(np.arange(1, count + 1))
-    return np.exp(-(((logs[:, None] - logs) / reach) ** 2) / 2)
+    return np.exp(-(((logs[:, None] - logs) / _LOG_DELAY_REACH) ** 2) / 2)
 
 
 def _weighted(
@@ -146,7 +135,7 @@ def _weighted(
 def _default_ratios(releases: ReleaseCounts, unseen: UnseenDelays | None) -> tuple[Floats, Floats]:
     """The ratios to fall back on where recent releases are thin, and their weight in cases."""
     ratios = _pooled_ratios(releases)
-    evidence = np.full(len(ratios), float(_CASES_FOR_A_RATIO))
+    evidence = np.full(len(ratios), float(PRIOR_CASES))
     if unseen:
         shares, longer = unseen.typical, slice(unseen.longest_seen + 1, None)
         ratios[longer] = shares[longer] / shares[unseen.longest_seen : -1] - 1
@@ -163,45 +152,28 @@ def _against(sums: ReleaseCounts, ratios: Floats) -> tuple[Floats, Floats]:
     return sums.added / (1 + ratios), sums.before * ratios / (1 + ratios)
 
 
-def _busyness(sums: ReleaseCounts, base: Floats) -> Floats:
-    """Each weekday's factor over all delays, with the shape (origins, weekdays, 1)."""
-    seen, expected = (
-        each[..., 1:].sum(axis=2, keepdims=True) for each in _against(sums, base[:, None])
-    )
-    return (seen + _HALF_A_CASE) / (expected + _HALF_A_CASE)
-
-
 def _weekday_factors(sums: ReleaseCounts, base: Floats) -> Floats:
-    """By the weekday of the report. A group of delays with few cases follows the others."""
+    """Factors by the weekday of the report. A group of delays with few cases follows the rest."""
     seen, expected = _against(sums, base[:, None])
-    overall = _busyness(sums, base)
+    all_seen, all_expected = (x[..., 1:].sum(axis=2, keepdims=True) for x in (seen, expected))
+    overall = (all_seen + HALF_A_CASE) / (all_expected + HALF_A_CASE)
     groups = np.searchsorted(_WEEKDAY_GROUP_STARTS, np.arange(base.shape[1]), side="right")
     together = (groups[:, None] == groups).astype(float)
-    weight = _CASES_FOR_A_WEEKDAY / np.maximum(overall, 1)
+    weight = PRIOR_CASES / np.maximum(overall, 1)
     return (seen @ together + weight * overall) / (expected @ together + weight)
 
 
-def _scatter(releases: ReleaseCounts, ratios: Floats, cycle: int) -> float:
-    """How many times more the cells vary than Poisson counts would: about the size of a batch."""
-    seen, expected = _against(releases, ratios[releases.periods % cycle])
-    seen, expected = seen[:, 1:], expected[:, 1:]
-    size = seen + expected
-    # The smaller cells, since a change in the delay itself is what moves the large ones.
-    small = (seen > 0) & (size <= np.median(size[seen > 0])) if seen.any() else seen > 0
-    return max(float(np.median(seen[small])), 1.0) if small.any() else 1.0
-
-
-def _pace(sums: ReleaseCounts, ratios: Floats, scatter: float) -> Floats:
+def _pace(sums: ReleaseCounts, ratios: Floats) -> Floats:
     """By origin and delay, how much higher the ratios have been in the last few releases."""
     seen, expected = (each.sum(axis=1)[:, 1:] for each in _against(sums, ratios))
-    shared, doubt = close_in_logs(seen.shape[1], _LOG_DELAY_REACH), _CASES_FOR_A_PACE * scatter
-    pace = (seen @ shared + doubt) / (expected @ shared + doubt)
+    shared, prior = close_in_logs(seen.shape[1]), _PRIOR_CASES_FOR_A_PACE
+    pace = (seen @ shared + prior) / (expected @ shared + prior)
     return np.hstack([np.ones((len(pace), 1)), pace])
 
 
 def _pooled_ratios(releases: ReleaseCounts) -> Floats:
     """By delay, the cases added over the count before, in all releases together."""
-    return releases.added.sum(axis=0) / (releases.before.sum(axis=0) + _HALF_A_CASE)
+    return releases.added.sum(axis=0) / (releases.before.sum(axis=0) + HALF_A_CASE)
 
 
 def fit_unseen_delays(triangle: Triangle) -> UnseenDelays | None:
@@ -210,8 +182,9 @@ def fit_unseen_delays(triangle: Triangle) -> UnseenDelays | None:
     enough = min(_CASES_THAT_SHOW_A_DELAY, releases.at_risk.max() / 2)
     seen = int(np.flatnonzero(releases.at_risk >= enough)[-1])
     ratios = _pooled_ratios(releases)
-    last_part = ratios[int(seen * (1 - _LAST_PART)) + 1 : seen + 1]
-    if seen == triangle.longest or (len(last_part) and last_part.sum() < _SHARE_IN_THE_LAST_PART):
+    longer_half = ratios[seen // 2 + 1 : seen + 1]
+    has_died_out = len(longer_half) and longer_half.sum() < _SHARE_IN_THE_LONGER_HALF
+    if seen == triangle.longest or has_died_out:
         return None
     means, spreads = (each.reshape(-1, 1) for each in np.meshgrid(_MEANS_IN_DAYS, _SDS_OVER_MEANS))
     # A case falls, on average, in the middle of its day or week.
@@ -226,11 +199,10 @@ def settling_delay(triangle: Triangle, unseen: UnseenDelays | None) -> int:
     """The delay, in periods, after which a count hardly changes."""
     if unseen:
         share = unseen.weights @ unseen.shares
-        return min(
-            max(int((share < 1 - _SHARE_IGNORED).sum()), unseen.longest_seen + 1), triangle.longest
-        )
+        unsettled = int((share < 1 - _SHARE_IGNORED).sum())
+        return min(max(unsettled, unseen.longest_seen + 1), triangle.longest)
     releases = triangle.releases
-    changes = (releases.added + releases.removed).sum(axis=0) / (releases.at_risk + _HALF_A_CASE)
+    changes = (releases.added + releases.removed).sum(axis=0) / (releases.at_risk + HALF_A_CASE)
     from_here_on = changes[::-1].cumsum()[::-1]
     return max(int((from_here_on >= _SHARE_IGNORED).sum()) - 1, 1)
 
@@ -245,7 +217,7 @@ def _log_likelihood(shares: Floats, releases: ReleaseCounts) -> Floats:
     earlier = np.clip(shares[:, :-1] / shares[:, 1:], _LEAST_SHARE, 1 - _LEAST_SHARE)
     log_likelihood = np.log1p(-earlier) @ added + np.log(earlier) @ before
     # Weekdays and batches make the counts stray further from any smooth curve than chance would.
-    cases = np.maximum(added + before, _HALF_A_CASE)
+    cases = np.maximum(added + before, HALF_A_CASE)
     perfect = (special.xlogy(added, added / cases) + special.xlogy(before, before / cases)).sum()
     misfit = 2 * (perfect - log_likelihood.max()) / max(len(added), 1)
-    return log_likelihood / max(1, misfit, added.sum() / _MOST_CASES_BELIEVED)
+    return log_likelihood / max(1, misfit)

@@ -11,12 +11,12 @@ import numpy as np
 
 from rtwidgets.core.arrays import Floats, Ints, centred_sum, ratio
 from rtwidgets.core.weekly import WEEK
+from rtwidgets.forecasting.nowcast.delays import PRIOR_CASES
 from rtwidgets.forecasting.nowcast.triangle import Triangle
 
 # Settled periods from which the trend starts.
 _RUN_IN = 21
-# How much the log count and its weekly growth wander in a week, and how much of that growth lasts.
-_LEVEL_SD = 0.08
+# How much the weekly growth of the log count wanders in a week, and how much of it lasts.
 _GROWTH_SD = 0.12
 _GROWTH_KEPT = 0.95
 # Before the first counts: any level, and growth up to a doubling in a few days.
@@ -26,7 +26,6 @@ _FIRST_GROWTH_SD = 0.5
 _SHARE_SD = 0.3
 # Periods that show the weekday pattern of the dates, and their scatter around the trend.
 _PATTERN_PERIODS = 56
-_CASES_FOR_A_WEEKDAY = 10
 # The scatter to assume, and the number of periods that this assumption is worth.
 _USUAL_SCATTER = 0.1
 _PERIODS_FOR_A_SCATTER = 5
@@ -75,7 +74,7 @@ def _pattern(triangle: Triangle, reported: Floats) -> tuple[Floats, float]:
         whole = slice(WEEK // 2, -(WEEK // 2))
         trend = ratio(centred_sum(counts, WEEK // 2), centred_sum(shares, WEEK // 2), 0) * shares
         seen, expected = (np.bincount(rows[whole] % WEEK, x[whole]) for x in (counts, trend))
-        factors = (seen + _CASES_FOR_A_WEEKDAY) / (expected + _CASES_FOR_A_WEEKDAY)
+        factors = (seen + PRIOR_CASES) / (expected + PRIOR_CASES)
     # Second differences cancel the trend, and have six times the variance.
     logs = np.log((counts + 0.5) / np.maximum(shares * factors[rows % cycle], 1e-9))
     chance = 1 / ((counts[:-2] + counts[1:-1] + counts[2:]) / 3 + 0.5)
@@ -91,7 +90,7 @@ def _filter(
 ) -> tuple[Floats, Floats]:
     """Filter from the oldest date to the newest, at all origins. A period lasts `weeks`."""
     transition = np.array([[1, weeks], [0, _GROWTH_KEPT**weeks]])
-    wander = weeks * np.diag([_LEVEL_SD**2, _GROWTH_SD**2])
+    wander = weeks * np.diag([0, _GROWTH_SD**2])
     has_begun = counts[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
     oldest = np.maximum(has_begun.sum(axis=1) - 1, 0)[:, None]
     first_count, first_exposure = (np.take_along_axis(x, oldest, 1) for x in (counts, exposures))

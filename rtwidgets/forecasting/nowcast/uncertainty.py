@@ -15,36 +15,34 @@ from scipy import special
 
 from rtwidgets.core.arrays import Bools, Floats, Ints, ratio
 from rtwidgets.core.draws import DRAWS, heavy_tails
-from rtwidgets.forecasting.nowcast.delays import ExpectedShares, UnseenDelays, close_in_logs
+from rtwidgets.forecasting.nowcast.delays import (
+    HALF_A_CASE,
+    SLOW_HALF_LIFE,
+    ExpectedShares,
+    UnseenDelays,
+    close_in_logs,
+)
 from rtwidgets.forecasting.nowcast.expected_counts import ExpectedCounts, expected_counts
 from rtwidgets.forecasting.nowcast.triangle import Triangle, UnreportedDates
 
+# The sizes of error that are tried.
 _BATCHES = np.geomspace(1, 1000, 19)
 _RELATIVE_ERRORS = np.geomspace(0.03, 1.2, 12)
 # The prior for the relative error, which decides while there is little to replay.
 _USUAL_RELATIVE_ERROR = 0.2
 _LOG_RELATIVE_ERROR_SD = 0.8
-# Ages share their errors with those that are about this close, in logs.
-_LOG_AGE_REACH = 0.5
 # Replays overlap, so each error is worth only this share of an independent one.
 _WORTH_OF_AN_ERROR = 0.2
-# An error counts for half after this many periods.
-_HALF_LIFE = 30
-# Even where nothing is expected, a stray report is no great surprise.
-_LEAST_EXPECTED = 0.1
 # Beyond this many variances, a squared error counts only by its log.
 _LARGEST_SQUARED_ERROR = 16
-# Dates this many periods apart share 1/e of the error that neighbours share.
-_CORRELATION_PERIODS = 21
-_LEAST_CORRELATION = 0.3
+# The correlation of errors is measured between dates that are up to this many periods apart.
 _NEIGHBOURS = 6
 # A bias that so many replays have shown is half believed.
 _REPLAYS_FOR_A_BIAS = 5
+# The errors follow Student's t.
 _DEGREES_OF_FREEDOM = 6
 # A late hospital or a cleaned register moves a count by about this share.
 _REVISION_SIZE = 0.04
-# Its chance, at most: with so few releases the other errors are already assumed to be wide.
-_LIKELIEST_REVISION = 0.2
 # No draw of the cases to come is more than twenty times its centre.
 _LARGEST_LOG_ERROR = 3.0
 
@@ -68,7 +66,7 @@ class ErrorSizes:
     relative: Floats
     """By age, the standard deviation of the log of the gains."""
     correlation: float
-    """Between the relative errors of neighbouring dates."""
+    """Between the relative errors of different dates."""
     bias: Floats
     """By age, the log of the factor by which the gains have steadily been too low."""
 
@@ -91,8 +89,7 @@ def draw_changes_to_come(
     to_come = ExpectedChanges(
         gains=expected.mean[-1] * np.maximum(gains, 0),
         losses=expected.mean[-1] * unreported.filled(shares.losses[-1], 0),
-        known_variance=expected.log_variance[-1]
-        + np.pad(shares.variance[-1], (unreported.added, 0)),
+        known_variance=expected.log_variance[-1],
     )
     revisions = _unforeseen_revisions(len(origins) - 1, bool(to_come.losses.any()), random)
     return _draw_changes(to_come, error_sizes, random) + np.round(expected.mean[-1] * revisions)
@@ -113,7 +110,7 @@ def _errors_of_replays(
     past = ExpectedChanges(
         gains=expected.mean[replayed] * shares.gains_by_today[replayed],
         losses=expected.mean[replayed] * shares.losses_by_today[replayed],
-        known_variance=expected.log_variance[replayed] + shares.variance[replayed],
+        known_variance=expected.log_variance[replayed],
     )
     # A recent replay has been put to the test only in part.
     tested = ratio(shares.gains_by_today, shares.gains, 1)[replayed]
@@ -127,9 +124,10 @@ def _fit_error_sizes(
 ) -> ErrorSizes:
     """Compare what was expected with the changes that came, by origin and age."""
     errors = changes - (past.gains - past.losses)
-    weights = weights * 0.5 ** (periods_ago[:, None] / _HALF_LIFE)
-    shared = close_in_logs(errors.shape[1], _LOG_AGE_REACH)
-    size, squares = past.gains + past.losses + _LEAST_EXPECTED, (past.gains + past.losses) ** 2
+    weights = weights * 0.5 ** (periods_ago[:, None] / SLOW_HALF_LIFE)
+    shared = close_in_logs(errors.shape[1])
+    # Even where nothing is expected, a stray report is no great surprise.
+    size, squares = past.gains + past.losses + HALF_A_CASE, (past.gains + past.losses) ** 2
     systematic = (past.known_variance + _RELATIVE_ERRORS[:, None, None] ** 2) * squares
 
     # The normal likelihood estimates a variance rightly even when the errors are not normal.
@@ -153,18 +151,14 @@ def _fit_error_sizes(
     )
 
 
-def _fading(periods_apart: Ints | int) -> Floats:
-    return np.exp(-np.abs(periods_apart) / _CORRELATION_PERIODS)
-
-
 def _correlation(errors: Floats, sds: Floats) -> float:
     """How much of their possible covariance the errors of nearby dates have had."""
     found = possible = 1.0  # with nothing to go by, they move together
     for apart in range(1, min(_NEIGHBOURS + 1, errors.shape[1])):
-        most = sds[:, apart:] * sds[:, :-apart] * _fading(apart)
+        most = sds[:, apart:] * sds[:, :-apart]
         found += (errors[:, apart:] * errors[:, :-apart] * most).sum()
         possible += (most**2).sum()
-    return float(np.clip(found / possible, _LEAST_CORRELATION, 1))
+    return float(np.clip(found / possible, 0, 1))
 
 
 def _bias(errors: Floats, gains: Floats, weights: Floats, shared: Floats) -> Floats:
@@ -193,13 +187,12 @@ def _draw_changes(
     to_come: ExpectedChanges, error_sizes: ErrorSizes, random: np.random.Generator
 ) -> Floats:
     """Joint draws of what is still to be added, less what is removed. Shape (draws, ages)."""
-    ages = np.arange(len(to_come.known_variance))
-    correlation = error_sizes.correlation * _fading(ages[:, None] - ages)
-    np.fill_diagonal(correlation, 1 + 1e-9)
-    scores = random.standard_normal((DRAWS, len(ages))) @ np.linalg.cholesky(correlation).T
+    ages, correlation = len(to_come.known_variance), error_sizes.correlation
+    shared, own = random.standard_normal((DRAWS, 1)), random.standard_normal((DRAWS, ages))
+    scores = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
     rough_times = heavy_tails(random, _DEGREES_OF_FREEDOM)
     # Dates that nothing has been reported for come first, and take the newest age's error.
-    padding = (0, 0), (len(ages) - len(error_sizes.relative), 0)
+    padding = (0, 0), (ages - len(error_sizes.relative), 0)
     relative, bias = np.pad([error_sizes.relative, error_sizes.bias], padding, mode="edge")
     log_errors = rough_times * scores * np.sqrt(to_come.known_variance + relative**2)
     factors = np.exp(np.clip(bias + log_errors, -_LARGEST_LOG_ERROR, _LARGEST_LOG_ERROR))
@@ -215,7 +208,7 @@ def _unforeseen_revisions(replays: int, may_fall: bool, random: np.random.Genera
 
     By Laplace's rule of succession, the chance of that falls with the releases that had none.
     """
-    happens = random.random((DRAWS, 1)) < min(1 / (replays + 2), _LIKELIEST_REVISION)
+    happens = random.random((DRAWS, 1)) < 1 / (replays + 2)
     sizes = random.laplace(0, _REVISION_SIZE, (DRAWS, 1))
     return happens * (sizes if may_fall else np.abs(sizes))
 

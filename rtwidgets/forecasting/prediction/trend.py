@@ -13,16 +13,13 @@ from rtwidgets.core.draws import DRAWS
 from rtwidgets.forecasting.prediction.recent import Recent
 
 # The start lies this far from the method's smoothed level towards the last week's count...
-_WEIGHT_OF_DAILY_COUNTS = 0.25
-_WEIGHT_OF_A_WEEKLY_COUNT = 0.6
+_WEIGHT_OF_THE_COUNT = 0.6
 # ...but a count that differs by more than this, in logs, is probably an artefact.
 _LARGEST_DISAGREEMENT = 0.7
 # The weights of R's growth, the last week's, and that of the three weeks before. Daily counts
 # show a turn sooner, so their R earns more trust than one from weekly totals.
 _DAILY_WEIGHTS = (0.72, 0.12, 0.05)
 _WEEKLY_WEIGHTS = (0.4, 0.07, 0.2)
-# Without an R, this share of the last week's growth stands in for it.
-_STAND_IN_FOR_R = 0.6
 # A trend through a dump would explode. Both are weekly changes in the log.
 _LARGEST_STEP = 1.0
 _FASTEST_GROWTH = 0.75
@@ -33,7 +30,6 @@ _GROWTH_KEPT = 0.75
 # Waves end. A level is pulled by this share towards that of the last two months...
 _PULL = 0.03
 _PULL_WEEKS = 8
-_FARTHEST_PULLED = 2.0
 # ...and downwards by this share of any volatility above a calm series'.
 _FALL_PER_VOLATILITY = 0.18
 _CALM_VOLATILITY = 0.15
@@ -44,14 +40,10 @@ _PULL_POWER = 1.5
 _FIRST_VOLATILITY = 0.32
 # Weeks with fewer cases than this show mostly chance.
 _CASES_THAT_SHOW_VOLATILITY = 33
-# A surprise is a week's growth less this share of the week before's.
-_GROWTH_EXPECTED = 0.6
+# A surprise is a week's growth, less what it was expected to keep from the week before.
 _SURPRISE_HALF_LIFE_WEEKS = 3
-_LARGEST_SQUARED_SURPRISE = 1.5
 # Assumed for a new series, and counted as one more week before its first.
 _FIRST_SURPRISE = 0.5
-# Chance may explain away a little more than a week's own surprise, or noise would count twice.
-_MOST_EXPLAINED_AWAY = 0.05
 
 # The error after one week has a floor, and a part for each sign that the course is uncertain.
 _LEAST_ERROR = 0.085
@@ -60,8 +52,6 @@ _ERROR_PER_SURPRISE = 0.33
 _ERROR_PER_GROWTH = 0.55
 # The share of a count's Poisson variance that each week's transmission adds again.
 _CHANCE_CARRIED_ON = 0.3
-# Keeps that variance, in logs, finite for an empty week.
-_CASES_ADDED = 2
 # The variance grows with time to this power: between a wandering level's 1 and a wrong slope's 2.
 _VARIANCE_POWER = 1.8
 # Nothing is known about later weeks, so the fan stops opening at about this many.
@@ -98,10 +88,10 @@ class Trend:
 def trend_of(recent: Recent, is_weekly: bool) -> Trend:
     logs = np.log(recent.weeks + _HALF_A_CASE)
     surprise, volatility = _surprise(recent.weeks), _volatility(recent.weeks)
-    start, growth = _start(recent, logs[0], is_weekly), _growth(recent, logs, surprise, is_weekly)
-    height = np.clip(start - logs[:_PULL_WEEKS].mean(), -_FARTHEST_PULLED, _FARTHEST_PULLED)
+    start, growth = _start(recent, logs[0]), _growth(recent, logs, surprise, is_weekly)
+    height = start - logs[:_PULL_WEEKS].mean()
     # Chance in a small count misplaces the start, and goes on steering the epidemic from there.
-    chance = 1 / (np.exp(start) + _CASES_ADDED)
+    chance = 1 / (np.exp(start) + 1)
     errors = (
         _LEAST_ERROR,
         _ERROR_PER_VOLATILITY * volatility,
@@ -127,22 +117,20 @@ def _slowed(weeks: Floats) -> Floats:
     return _HORIZON_WEEKS * np.tanh(weeks / _HORIZON_WEEKS)
 
 
-def _start(recent: Recent, log_count: float, is_weekly: bool) -> float:
+def _start(recent: Recent, log_count: float) -> float:
     if np.isnan(recent.smoothed_week):
         return log_count
     smoothed = np.log(recent.smoothed_week + _HALF_A_CASE)
     disagreement = np.clip(log_count - smoothed, -_LARGEST_DISAGREEMENT, _LARGEST_DISAGREEMENT)
-    weight = _WEIGHT_OF_A_WEEKLY_COUNT if is_weekly else _WEIGHT_OF_DAILY_COUNTS
-    return float(smoothed + weight * disagreement)
+    return float(smoothed + _WEIGHT_OF_THE_COUNT * disagreement)
 
 
 def _growth(recent: Recent, logs: Floats, surprise: float, is_weekly: bool) -> float:
     last, *earlier = np.clip(np.r_[-np.diff(logs), np.zeros(4)][:4], -_LARGEST_STEP, _LARGEST_STEP)
-    from_r = _STAND_IN_FOR_R * last if np.isnan(recent.growth) else recent.growth
+    from_r = _GROWTH_KEPT * last if np.isnan(recent.growth) else recent.growth
     weights = _WEEKLY_WEIGHTS if is_weekly else _DAILY_WEIGHTS
     growth = np.dot(weights, [from_r, last, np.mean(earlier)])
     growth /= 1 + _DOUBT_PER_SURPRISE * surprise**2
-    growth *= recent.weeks[0] / (recent.weeks[0] + 1)  # a case or two make no trend
     return float(_FASTEST_GROWTH * np.tanh(growth / _FASTEST_GROWTH))
 
 
@@ -156,13 +144,13 @@ def _volatility(weeks: Floats) -> float:
 
 
 def _surprise(weeks: Floats) -> float:
-    """The recent root mean square, beyond what Poisson counts would give."""
-    contrast = np.array([1, -1 - _GROWTH_EXPECTED, _GROWTH_EXPECTED])
+    """The root mean square of the recent surprises, beyond what Poisson counts would give."""
+    contrast = np.array([1, -1 - _GROWTH_KEPT, _GROWTH_KEPT])
     if len(weeks) < len(contrast):
         return _FIRST_SURPRISE
     surprises = np.correlate(np.log(weeks + 1), contrast)
     chance = np.correlate(1 / (weeks + 1), contrast**2)
-    excess = np.minimum(surprises**2, _LARGEST_SQUARED_SURPRISE) - chance
-    excess = np.r_[np.maximum(excess, -_MOST_EXPLAINED_AWAY), _FIRST_SURPRISE**2]
+    excess = np.minimum(surprises**2, _LARGEST_STEP**2) - chance
+    excess = np.r_[np.maximum(excess, 0), _FIRST_SURPRISE**2]
     weights = 0.5 ** (np.arange(len(excess)) / _SURPRISE_HALF_LIFE_WEEKS)
-    return float(np.sqrt(max(np.average(excess, weights=weights), 0)))
+    return float(np.sqrt(np.average(excess, weights=weights)))
