@@ -121,7 +121,8 @@ def test_its_notes_have_codes_and_no_python_for_a_page(result):
 
 def test_its_html_says_what_its_repr_says_and_keeps_names_as_text(result):
     html = result._repr_html_()
-    tags = set(re.findall(r"</?(\w+)", html))
+    assert html.startswith('<div class="tex2jax_ignore mathjax_ignore">')  # a "$" stays a "$"
+    tags = set(re.findall(r"</?(\w+)", html)) - {"div"}
     assert tags <= {"p", "strong", "br", "ul", "li", "table", "thead", "tbody", "tr", "th", "td"}
     said = unescape(re.sub("<[^>]+>", " ", html)).split()
     assert said == re.sub("(?m)^- ", "", repr(result)).split()

@@ -71,7 +71,8 @@ def histogram_chart(draws: Floats, label: str, colour: str) -> Chart:
     counts, edges = np.histogram(draws, _BINS, (low, high))
     percent = 100 * counts / len(draws)
     bars, axis = shapes.histogram(edges, percent, colour), number_axis(low, high, label)
-    return Chart(axis, [bars], (0, percent.max()), "% of draws", height=140, is_small=True)
+    limits, quantity = (0, percent.max()), "% of draws"
+    return Chart(axis, [bars], limits, quantity, title=quantity, height=140, is_small=True)
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,9 @@ class Result:
         table = self._table()
         rows = table.brief_html() if table else ""
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        return f"<p>{summary}</p>{rows}" + (f"<ul>{notes}</ul>" if notes else "")
+        body = f"<p>{summary}</p>{rows}" + (f"<ul>{notes}</ul>" if notes else "")
+        # Without these classes, MathJax 2 and 3 would typeset whatever lies between two "$".
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
     def _summary(self) -> list[str]:
         """Lines of plain text: a heading, and then the answer."""

@@ -16,7 +16,8 @@ class ResultPlot(FigureWidget):
 
     def __init__(self, content: FigureContent) -> None:
         self._content = content
-        headline = Text("rtw-headline")
+        title, headline = Text("rtw-assumed"), Text("rtw-headline")
+        title.say(content.title)
         headline.say(content.answer)
         charts = {name: each for name, each in content.charts.items() if isinstance(each, Chart)}
         panels = {name: panel_for(chart) for name, chart in charts.items()}
@@ -29,7 +30,7 @@ class ResultPlot(FigureWidget):
         if content.read_out:
             stacked.append(hover := Hover())
             hover.follow(next(iter(charts.values())).x.span, content.read_out)
-        parts: list[ipw.DOMWidget] = [headline, styled(ipw.VBox(stacked), "rtw-panels")]
+        parts: list[ipw.DOMWidget] = [title, headline, styled(ipw.VBox(stacked), "rtw-panels")]
         if small := [figures[name] for name in charts if charts[name].is_small]:
             parts.append(grid(small))
         if content.table:
