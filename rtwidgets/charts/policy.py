@@ -21,7 +21,7 @@ def response_chart(response: pd.DataFrame, title: str, label: str, colour: str) 
 def regimes_chart(
     sets: pd.DataFrame, title: str, label: str, colour: str, names: Mapping[str, str]
 ) -> Chart:
-    """Every response that is allowed, inside its outer limits. `names` are "high" and "low"'s."""
+    """Every response that is allowed, inside its outer limits. `names` has each regime's."""
     days = sets.index.unique("day").to_numpy()
     pens = {"high": Pen(colour), "low": Pen(AMBER, "dashed")}
     drawn = [shapes.rule(days, 0, GREY)]

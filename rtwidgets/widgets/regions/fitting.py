@@ -11,8 +11,6 @@ from rtwidgets.codegen.terms import Term, call, given, resolved
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.estimator import Estimator, pen_of, takes_holidays
-from rtwidgets.core.notes import Note, prefixed
-from rtwidgets.core.words import listing
 from rtwidgets.datasets import info
 from rtwidgets.widgets.data.sources import Source
 
@@ -98,11 +96,3 @@ class RegionFits:
     def total(self) -> Term[Estimate]:
         """The fit to all the regions' cases together. It is made when first needed."""
         return given(self.estimator).call(Estimator.fit, self.source.total)
-
-    @property
-    def failure_notes(self) -> list[Note]:
-        if not (failures := self.fits.value.failures):
-            return []
-        region, reason = next(iter(failures.items()))
-        opening = f"No estimate for {listing(failures, quoted=False)}. For {region}:"
-        return [prefixed(opening, reason, "no_estimate")]

@@ -17,7 +17,7 @@ from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.options import USUAL_LEVELS, ChartOptions, Events, valid_events, valid_levels
 from rtwidgets.codegen.code import script
 from rtwidgets.codegen.terms import Function, Term, call, collected
-from rtwidgets.core.csv import as_text, frame_to_csv, with_names_as_text
+from rtwidgets.core.csv import as_text, frame_to_csv, with_names_as_text, with_one_row_of_headings
 from rtwidgets.core.errors import InputError, known, plain_words
 from rtwidgets.core.notes import for_page
 from rtwidgets.core.parameters import Parameter
@@ -306,7 +306,7 @@ class Page(FigureWidget, Generic[Fit]):
         assumed = self._assumptions(computed)
 
         def csv() -> str:
-            table = with_names_as_text(_flat(view.numbers.value))
+            table = with_names_as_text(with_one_row_of_headings(view.numbers.value))
             return frame_to_csv(table.assign(assumptions=as_text(assumed)) if assumed else table)
 
         def code() -> str:
@@ -393,13 +393,6 @@ class _PageStatus:
 def _declared_options(tab: Tab[Any, Any]) -> list[Parameter]:
     hints = get_type_hints(tab.options)
     return [Parameter.of(each, hints[each.name]) for each in fields(tab.options) if each.metadata]
-
-
-def _flat(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with one row of headings, as other programs expect."""
-    if frame.columns.nlevels == 1:
-        return frame
-    return frame.set_axis(["_".join(map(str, parts)) for parts in frame.columns], axis=1)
 
 
 def notes_html(notes: Iterable[str]) -> str:

@@ -220,7 +220,7 @@ class HeatTab(Tab[RegionFits, NoOptions]):
             f"R in {r.shape[1]} regions, in the order in which their outbreaks began.",
             fitted.reliable_r,
             {"heat": heat_map(r)},
-            notes=fitted.failure_notes,
+            notes=fitted.fits.value.notes,
         )
 
 
@@ -246,7 +246,7 @@ class TableTab(Tab[RegionFits, NoOptions]):
                 Note(
                     "depends_on_testing", "Cases per head depend on testing far more than R does."
                 ),
-                *fitted.failure_notes,
+                *fitted.fits.value.notes,
             ],
         )
 

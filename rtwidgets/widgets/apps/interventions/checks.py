@@ -2,24 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import ceil
 from typing import Literal
 
 import ipywidgets as ipw
-import numpy as np
 
 from rtwidgets.analysis.power import power_analysis
 from rtwidgets.analysis.validation import against_deaths, against_mobility
-from rtwidgets.charts import shapes
-from rtwidgets.charts.chart import Chart, Key, extent, number_axis
+from rtwidgets.charts.chart import Key
+from rtwidgets.charts.interventions import around_day_zero, validation_chart
 from rtwidgets.charts.live.panel import LABELLED, Panel
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
-from rtwidgets.core.pens import GREY, Pen
+from rtwidgets.core.pens import Pen
 from rtwidgets.core.words import counted, signed
 from rtwidgets.estimators import Kalman
-from rtwidgets.widgets.apps.interventions.charts import around_day_zero
 from rtwidgets.widgets.apps.interventions.mobility import (
     MobilityScale,
     mobility_notes,
@@ -30,7 +27,6 @@ from rtwidgets.widgets.elements.layout import set_visible
 from rtwidgets.widgets.regions.fitting import RegionFits
 from rtwidgets.widgets.shell.tab import Tab, TabView
 
-_MOST_DOTS = 1500  # each is an element of the page
 _R_BEFORE_THE_FALL = 2
 _MODERATE_CORRELATION = 0.3  # by the usual rule of thumb
 
@@ -76,12 +72,6 @@ class ValidationTab(Tab[RegionFits, ValidationOptions]):
             what, scale, unit = f"the growth in deaths {when} later", 100, "percentage points"
         found = found.named("found")
         r, other = (found.value.points.to_numpy() * [1, scale]).T
-        stride, ends = ceil(len(r) / _MOST_DOTS), np.array(extent(r))
-        drawn = [
-            shapes.dots(r[::stride], other[::stride], fitted.colour, 16),
-            shapes.line(ends, np.polyval(np.polyfit(r, other, 1), ends), GREY),
-        ]
-        axis = number_axis(ends[0], ends[1], "The week's R, less its region's mean")
         title = f"{what.removeprefix('the ').capitalize()} ({unit})"
         correlation = found.value.correlation
         reply = "It seems to" if correlation >= _MODERATE_CORRELATION else "This does not show it"
@@ -89,7 +79,7 @@ class ValidationTab(Tab[RegionFits, ValidationOptions]):
             f"Does the estimate track something real? {reply}: R correlates at "
             f"{signed(f'{correlation:.2f}')} with {what}.",
             found.attribute("points"),
-            {"points": Chart(axis, drawn, extent(other), title, title=title, height=440)},
+            {"points": validation_chart(r, other, title, fitted.colour)},
             notes=[
                 Note(
                     "how_to_read",

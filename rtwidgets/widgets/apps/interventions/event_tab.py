@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 
 from rtwidgets.analysis.events import EventStudy, event_study
 from rtwidgets.charts.chart import Key
+from rtwidgets.charts.interventions import around_day_zero
 from rtwidgets.charts.live.panel import LABELLED, Panel
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.errors import InputError, plain_words
@@ -15,7 +16,6 @@ from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import AMBER, Pen
 from rtwidgets.core.words import signed
-from rtwidgets.widgets.apps.interventions.charts import around_day_zero
 from rtwidgets.widgets.apps.interventions.dates import (
     NO_PROOF,
     MeasureOptions,

@@ -6,10 +6,10 @@ from typing import Literal
 
 import pandas as pd
 
-from rtwidgets.analysis.regression import Regression, panel_regression
+from rtwidgets.analysis.regression import EFFECT_COLUMNS, Regression, panel_regression
 from rtwidgets.charts.figure_content import TableContent
+from rtwidgets.charts.interventions import effects_chart
 from rtwidgets.charts.live.panel import NAMED_ROWS, Panel
-from rtwidgets.charts.plots import Intervals, interval_chart
 from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
@@ -25,14 +25,7 @@ from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.regions.fitting import RegionFits
 from rtwidgets.widgets.shell.tab import Tab, TabView
 
-_COLUMNS = {
-    "percent": ("Change in R", "{:+.0f}%"),
-    "percent_lower": ("95%: from", "{:+.0f}%"),
-    "percent_upper": ("to", "{:+.0f}%"),
-    "coefficient": ("Coefficient on log R", "{:.3f}"),
-    "se": ("Standard error", "{:.3f}"),
-    "verdict": ("Under it, R is", "{}"),
-}
+_COLUMNS = EFFECT_COLUMNS | {"verdict": ("Under it, R is", "{}")}
 _INTERVAL = ["percent", "percent_lower", "percent_upper"]
 _BEFORE_AND_AFTER = Note(
     "before_and_after",
@@ -93,21 +86,20 @@ class RegressionTab(Tab[RegionFits, RegressionOptions]):
 
         controlled = regressions(day_effects=options.day_effects, **tables)
         table, plain = _joined(controlled), _joined(regressions()).value
-        series = [Intervals("Before and after", GREY, plain[_INTERVAL].to_numpy())]
+        series = [("Before and after", GREY, plain)]
         main = options.measure if options.measure in measures else measures[0]
         has_controls = bool(options.day_effects or tables)
         if has_controls:
             name = "With your controls" if tables else "With day effects"
-            series.append(Intervals(name, fitted.colour, table.value[_INTERVAL].to_numpy()))
+            series.append((name, fitted.colour, table.value))
 
         first, found = controlled[0].value, table.value
         explained = "" if options.one_at_a_time else f"; R² = {first.r_squared:.2f}"
-        names, label = list(map(measure_title, measures)), "Change in R, %, with its 95% interval"
         worded = found.assign(verdict=found.apply(_verdict, axis=1)).rename(index=measure_title)
         return TabView(
             _answer(main, found, plain if has_controls else None, options.errors == "robust"),
             table,
-            {"effects": interval_chart(names, series, 0, label, row_height=40)},
+            {"effects": effects_chart(list(map(measure_title, measures)), series)},
             TableContent(worded, "Measure", _COLUMNS),
             [
                 _BEFORE_AND_AFTER,

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 import ipywidgets as ipw
-import numpy as np
 import pandas as pd
 
 from rtwidgets.analysis.projections import Projections, local_projection
-from rtwidgets.charts import shapes
-from rtwidgets.charts.chart import Chart, Key, extent, number_axis
 from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.policy import regimes_chart
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
-from rtwidgets.core.pens import AMBER, GREY, Pen
 from rtwidgets.widgets.apps.policy.series import (
     DEATHS,
     MEASURES,
@@ -41,7 +38,6 @@ _TOTALS = {
 }
 _SERIES_SHOWN = ("log_r", "log_infections", "mobility")
 _RULES = {"high": "strict", "low": "loose"}
-_PENS = {"high": Pen(COLOUR), "low": Pen(AMBER, "dashed")}
 _QUESTION = "Does a jump in R cost fewer lives under strict rules?"
 _READING = (
     "Strict days are those with stringency above its median. Each chart is the difference from no "
@@ -122,6 +118,10 @@ class RegimesTab(LazyTab[RegimesOptions]):
         }
         sets |= {name: (TITLES[name], in_percent(table.value, name)) for name in _SERIES_SHOWN}
         deaths = sets["total"][1].groupby("regime", sort=False).last().dropna()
+        charts = {
+            name: regimes_chart(limits, title, "Days since the jump", COLOUR, _RULES)
+            for name, (title, limits) in sets.items()
+        }
         explained = [
             (_UNMET, bool(empty)),
             (Note("how_to_read", f"{_READING} {MEASURES}"), not deaths.empty),
@@ -131,7 +131,7 @@ class RegimesTab(LazyTab[RegimesOptions]):
         return TabView(
             _headline(deaths),
             table,
-            {} if deaths.empty else {name: _chart(*each) for name, each in sets.items()},
+            {} if deaths.empty else charts,
             notes=[
                 *(note for note, applies in explained if applies),
                 *gap_from_paper(
@@ -165,21 +165,3 @@ def _headline(deaths: pd.DataFrame) -> str:
         f"{span_of_change(*strict)} deaths under strict rules, and {span_of_change(*loose)} under "
         f"loose ones ({_LEVEL:.0%} ranges)."
     )
-
-
-def _chart(title: str, sets: pd.DataFrame) -> Chart:
-    days = sets.index.unique("day").to_numpy()
-    drawn = [shapes.rule(days, 0, GREY)]
-    for regime, pen in _PENS.items():
-        lower, upper, outer_lower, outer_upper = sets.loc[regime].to_numpy().T
-        drawn += [
-            shapes.band(days, outer_lower, outer_upper, pen.colour, 0.12),
-            shapes.band(days, lower, upper, pen.colour, 0.4),
-            shapes.line(days, (lower + upper) / 2, pen.colour, dashes=pen.dashes),
-        ]
-    keys = [Key(_RULES[regime].capitalize(), pen) for regime, pen in _PENS.items()]
-    axis, limits = (
-        number_axis(0, days[-1], "Days since the jump"),
-        extent(sets.to_numpy(), np.zeros(1)),
-    )
-    return Chart(axis, drawn, limits, title, keys, title, height=220, is_small=True)

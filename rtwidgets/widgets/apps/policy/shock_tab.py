@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import ipywidgets as ipw
-import numpy as np
 
 from rtwidgets.analysis.autoregression import Autoregression, svar
 from rtwidgets.analysis.policy import cost_per_head
-from rtwidgets.charts.chart import number_axis
 from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.live.panel import LABELLED, Panel
-from rtwidgets.charts.plots import band_chart
+from rtwidgets.charts.policy import response_chart
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import Parameter, parameter
@@ -131,11 +129,8 @@ class ShockTab(LazyTab[ShockOptions]):
         ).named("found")
         table, total = found.call(Autoregression.to_frame), found.value.cumulative(*DEATHS)
         responses = {"total": total, **{name: in_percent(table.value, name) for name in names}}
-        axis, ahead = number_axis(0, days, "Days since the surprise"), np.arange(days + 1)
         charts = {
-            name: band_chart(
-                axis, ahead, np.asarray(responses[name]), title, COLOUR, 150, level=0.68, rule=0
-            )
+            name: response_chart(responses[name], title, "Days since the surprise", COLOUR)
             for name, title in TITLES.items()
             if name in responses
         }
