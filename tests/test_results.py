@@ -65,6 +65,9 @@ def sentiment_regression():
 
 
 MAKERS = {
+    rt.Estimate: estimate,
+    rt.Forecast: lambda: rt.forecast(estimate()),
+    rt.Report: lambda: rt.report(PANEL.cases.iloc[:, :2].rename(columns=HOSTILE), title=MARKUP),
     rt.Nowcast: lambda: rt.nowcast(REPORTS),
     rt.Prediction: lambda: rt.predict(estimate()),
     rt.analysis.Replay: lambda: rt.analysis.replay(REPORTS, "Cori"),
@@ -121,6 +124,10 @@ def test_its_notes_have_codes_and_no_python_for_a_page(result):
 
 def test_its_html_says_what_its_repr_says_and_keeps_names_as_text(result):
     html = result._repr_html_()
+    assert MARKUP not in html
+    if isinstance(result, rt.Report):  # which shows its whole page instead
+        assert escape(result.html) in html
+        return
     assert html.startswith('<div class="tex2jax_ignore mathjax_ignore">')  # a "$" stays a "$"
     tags = set(re.findall(r"</?(\w+)", html)) - {"div"}
     assert tags <= {"p", "strong", "br", "ul", "li", "table", "thead", "tbody", "tr", "th", "td"}

@@ -61,3 +61,20 @@ def test_a_result_imports_its_charts_only_when_it_is_drawn():
         and any(f"rtwidgets.{upper}" in ast.unparse(node) for upper in ("charts", "widgets"))
     }
     assert eager == set()
+
+
+def imports_the_package_itself(node):
+    if isinstance(node, ast.Import):
+        return any(alias.name == "rtwidgets" for alias in node.names)
+    return isinstance(node, ast.ImportFrom) and node.module == "rtwidgets"
+
+
+def test_no_module_imports_the_package_itself():
+    """Its names load on first use, which would hide an upward import from import-linter."""
+    strays = {
+        f"{path.relative_to(ROOT)}: {ast.unparse(node)}"
+        for path, tree in TREES.items()
+        if path != ROOT / "rtwidgets/__init__.py"
+        for node in filter(imports_the_package_itself, ast.walk(tree))
+    }
+    assert strays == set()

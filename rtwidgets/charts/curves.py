@@ -36,7 +36,9 @@ _OPACITY_AMONG_OTHERS = 0.12
 
 
 @dataclass(frozen=True)
-class Curve:
+class RCurve:
+    """One line of R on a chart, with its bands."""
+
     title: str
     pen: Pen
     days: Ints
@@ -52,7 +54,7 @@ class Curve:
         return reasons_by_day(self.estimate) if self.estimate else {}
 
 
-def curves_of(estimates: Sequence[Estimate], chart_options: ChartOptions) -> list[Curve]:
+def curves_of(estimates: Sequence[Estimate], chart_options: ChartOptions) -> list[RCurve]:
     """Each with a label and a pen of its own. Only a lone curve has room for two bands."""
     wanted = [pen_of(estimate.estimator) for estimate in estimates]
     if len(set(wanted)) == 1 and len({estimate.cases.name for estimate in estimates}) > 1:
@@ -60,7 +62,7 @@ def curves_of(estimates: Sequence[Estimate], chart_options: ChartOptions) -> lis
     pens = distinct_pens(wanted)
     has_inner = len(estimates) == 1 and len(chart_options.levels) > 1
     return [
-        Curve(
+        RCurve(
             label,
             pen,
             estimate.cases.days,
@@ -80,7 +82,7 @@ def most_shapes(curves: int) -> int:
 
 
 def r_chart(
-    curves: Sequence[Curve],
+    curves: Sequence[RCurve],
     span: Span,
     calendar: Calendar,
     chart_options: ChartOptions,
@@ -111,7 +113,7 @@ def r_chart(
     )
 
 
-def _as_growth(curve: Curve) -> Curve:
+def _as_growth(curve: RCurve) -> RCurve:
     """In percent a day. A method with no generation time has none."""
 
     def percent(r: Floats) -> Floats:
@@ -131,7 +133,7 @@ Layers = tuple[list[shapes.Shape], list[shapes.Shape], list[Key]]
 """What lies behind, the reliable lines, and the legend."""
 
 
-def _alone(curve: Curve, chart_options: ChartOptions) -> Layers:
+def _alone(curve: RCurve, chart_options: ChartOptions) -> Layers:
     colour, doubtful = curve.pen.colour, _doubtful(curve)
     behind = [
         _band(curve, doubtful, curve.outer, GREY, 0.16),
@@ -164,7 +166,7 @@ def keys_among_others(chart_options: ChartOptions) -> list[Key]:
     return [band_key(chart_options.levels[-1]), Key("Unreliable", Pen(GREY, weight=0.5))]
 
 
-def overlaid(curves: Sequence[Curve]) -> Layers:
+def overlaid(curves: Sequence[RCurve]) -> Layers:
     behind, front = [], []
     for curve in curves:
         colour, dashes = curve.pen.colour, curve.pen.dashes
@@ -179,7 +181,7 @@ def overlaid(curves: Sequence[Curve]) -> Layers:
     return behind, front, [Key(curve.title, curve.pen) for curve in curves]
 
 
-def read_out(curve: Curve, day: int, name: str) -> str:
+def read_out(curve: RCurve, day: int, name: str) -> str:
     row = day - curve.days[0]
     if not 0 <= row < len(curve.r) or np.isnan(curve.r[row]):
         return f"{name}: no estimate"
@@ -189,13 +191,13 @@ def read_out(curve: Curve, day: int, name: str) -> str:
     return f"{name}: {curve.r[row]:.2f}{interval}{doubt}"
 
 
-def _why_unreliable(curve: Curve, row: int) -> str:
+def _why_unreliable(curve: RCurve, row: int) -> str:
     """The first reason only, since the readout must stay short enough to leave the chart seen."""
     reasons = [name for name, days in curve.reasons.items() if days[row]]
     return f" because {reason_in_words(reasons[0])}" if reasons else ""
 
 
-def read_out_growth(curve: Curve, day: int) -> list[str]:
+def read_out_growth(curve: RCurve, day: int) -> list[str]:
     """The growth rate and the doubling time, where there are any."""
     row, estimate = day - curve.days[0], curve.estimate
     if not (estimate and estimate.has_growth and 0 <= row < len(curve.r)) or np.isnan(curve.r[row]):
@@ -206,23 +208,23 @@ def read_out_growth(curve: Curve, day: int) -> list[str]:
     return [f"Growth: {rate}% a day{interval}", pace(*rates).capitalize()]
 
 
-def _width(curve: Curve) -> float:
+def _width(curve: RCurve) -> float:
     return 2.2 if len(curve.days) < _MOST_DAYS_FOR_A_THICK_LINE else 1.6
 
 
 def _band(
-    curve: Curve, kept: Bools, bounds: tuple[Floats, Floats], colour: str, opacity: float
+    curve: RCurve, kept: Bools, bounds: tuple[Floats, Floats], colour: str, opacity: float
 ) -> shapes.Shape:
     return shapes.band(curve.days, np.where(kept, bounds[0], np.nan), bounds[1], colour, opacity)
 
 
-def _doubtful(curve: Curve) -> Bools:
+def _doubtful(curve: RCurve) -> Bools:
     """Grey stretches reach the coloured days on either side, so that the curve is unbroken."""
     days = ~curve.reliable & np.isfinite(curve.r)
     return days | np.r_[days[1:], False] | np.r_[False, days[:-1]]
 
 
-def _limits(curves: Sequence[Curve], span: Span, log: bool) -> tuple[float, float]:
+def _limits(curves: Sequence[RCurve], span: Span, log: bool) -> tuple[float, float]:
     counted = _days_that_count(curves, span)
     low, high = _HIGHEST_LOG_FLOOR, _LEAST_TOP
     for curve, days in zip(curves, counted, strict=True):
@@ -234,7 +236,7 @@ def _limits(curves: Sequence[Curve], span: Span, log: bool) -> tuple[float, floa
     return (max(low, _LOWEST_LOG_FLOOR) if log else 0), high
 
 
-def _growth_limits(curves: Sequence[Curve], span: Span) -> tuple[float, float]:
+def _growth_limits(curves: Sequence[RCurve], span: Span) -> tuple[float, float]:
     ends = np.zeros(2)
     for curve, days in zip(curves, _days_that_count(curves, span), strict=True):
         if days.any():
@@ -245,7 +247,7 @@ def _growth_limits(curves: Sequence[Curve], span: Span) -> tuple[float, float]:
     return -fall, rise
 
 
-def _days_that_count(curves: Sequence[Curve], span: Span) -> list[Bools]:
+def _days_that_count(curves: Sequence[RCurve], span: Span) -> list[Bools]:
     """The limits are set by the reliable days on screen, if there are any."""
     shown = [(c.days >= span[0]) & (c.days <= span[1]) & np.isfinite(c.r) for c in curves]
     trusted = [days & curve.reliable for days, curve in zip(shown, curves, strict=True)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.options import ChartOptions
-from rtwidgets.charts.timeline import Timeline
+from rtwidgets.charts.timeline import TimelineCharts
 from rtwidgets.charts.timeline import timeline as timeline_of
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.days import DayLabel, Span, number_days
@@ -77,7 +77,7 @@ def all_notes(estimates: Sequence[Estimate]) -> list[Note]:
 
 
 def timeline_figure_content(
-    timeline: Timeline, estimates: Sequence[Estimate], source: str, answer: str = ""
+    timeline: TimelineCharts, estimates: Sequence[Estimate], source: str, answer: str = ""
 ) -> FigureContent:
     places = ", ".join(dict.fromkeys(filter(None, (each.cases.name for each in estimates))))
     title = timeline.charts["r"].quantity.partition(",")[0] + (f": {places}" if places else "")

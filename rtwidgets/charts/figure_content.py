@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rtwidgets.charts.chart import Chart
 from rtwidgets.core.errors import known
-from rtwidgets.core.table_content import TableContent as TableContent
+from rtwidgets.core.table_content import TableContent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import INK, Axis, Chart, Key, days_axis
-from rtwidgets.charts.curves import Curve, overlaid
+from rtwidgets.charts.curves import RCurve, overlaid
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
@@ -61,10 +61,10 @@ def _middle(name: str, frame: pd.DataFrame) -> "pd.Series[float]":
     return frame[middle]
 
 
-def _curve(frame: pd.DataFrame, days: Ints, middle: Floats, pen: Pen) -> Curve:
+def _curve(frame: pd.DataFrame, days: Ints, middle: Floats, pen: Pen) -> RCurve:
     lower, upper = frame[["lower", "upper"]].to_numpy(dtype=float).T
     reliable = frame["reliable"].eq(True) if "reliable" in frame else np.isfinite(middle)
-    return Curve("", pen, days, middle, (lower, upper), None, np.asarray(reliable))
+    return RCurve("", pen, days, middle, (lower, upper), None, np.asarray(reliable))
 
 
 def _range(values: Floats, rule: float | None, log: bool) -> tuple[float, float]:

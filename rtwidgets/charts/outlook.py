@@ -10,7 +10,7 @@ from rtwidgets.charts import shapes, traces
 from rtwidgets.charts.chart import Chart, Key, band_key, days_axis
 from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.options import ChartOptions
-from rtwidgets.charts.timeline import Overlay, Timeline, timeline
+from rtwidgets.charts.timeline import Overlay, TimelineCharts, timeline
 from rtwidgets.core.arrays import Ints
 from rtwidgets.core.days import Span, number_days
 from rtwidgets.core.estimate import Estimate
@@ -37,7 +37,7 @@ def outlook_timeline(
     estimate: Estimate | None,
     chart_options: ChartOptions,
     days: int | None = None,
-) -> Timeline:
+) -> TimelineCharts:
     """With the chart "cases", and above it "r" if there is an estimate."""
     cases, over = outlook.cases, list(_traces(outlook))
     overlay = Overlay(over, most_days=days or usual_days(outlook))
@@ -109,7 +109,7 @@ def with_uncorrected(
 
 
 def counts_figure_content(
-    shown: Timeline, title: str, answer: str, caption: Sequence[str]
+    shown: TimelineCharts, title: str, answer: str, caption: Sequence[str]
 ) -> FigureContent:
     place, source = shown.cases.name, shown.cases.source
     credit = f"Source: {source}." if source else ""

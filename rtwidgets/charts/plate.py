@@ -1,3 +1,3 @@
-"""Kept for programs written against a released example. Use `charts.figure_content`."""
+"""Kept for programs written against a released example. Use `core.table_content`."""
 
-from rtwidgets.charts.figure_content import TableContent as TableContent
+from rtwidgets.core.table_content import TableContent as TableContent

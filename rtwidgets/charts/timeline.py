@@ -8,7 +8,7 @@ import numpy as np
 from rtwidgets.charts import shapes, small, traces
 from rtwidgets.charts.bars import CountBars
 from rtwidgets.charts.chart import Axis, Chart, Handles, Key, band_key
-from rtwidgets.charts.curves import Curve, curves_of, r_chart, read_out, read_out_growth
+from rtwidgets.charts.curves import RCurve, curves_of, r_chart, read_out, read_out_growth
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.traces import Trace
 from rtwidgets.core.arrays import Floats
@@ -47,12 +47,14 @@ class Overlay:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class TimelineCharts:
+    """The charts that share one time axis, with what their hover readout needs."""
+
     cases: Cases
     bars: CountBars
     counted: str
     chart_options: ChartOptions
-    curves: Sequence[Curve]
+    curves: Sequence[RCurve]
     overlay: Overlay
     zoom: Span | None
     """The days that the user chose."""
@@ -79,7 +81,7 @@ def timeline(
     chart_options: ChartOptions = ChartOptions(),
     counted: str = "Cases",
     overlay: Overlay | None = None,
-) -> Timeline:
+) -> TimelineCharts:
     """With no `overlay`, a lone estimate brings the view of its method."""
     alone, dated, log = len(estimates) == 1, cases.calendar.dated, chart_options.log
     bars = CountBars.of(cases)
@@ -109,7 +111,7 @@ def timeline(
     if overlay.weekdays is not None:
         charts["weekdays"] = small.weekday_chart(overlay.weekdays, dated, curves[0].pen.colour)
     charts["overview"] = small.overview_chart(cases.days, cases.reported)
-    return Timeline(cases, bars, counted, chart_options, curves, overlay, zoom, span, charts)
+    return TimelineCharts(cases, bars, counted, chart_options, curves, overlay, zoom, span, charts)
 
 
 def _explained(estimate: Estimate, bars: CountBars, colour: str) -> Overlay:
@@ -128,7 +130,7 @@ def _explained(estimate: Estimate, bars: CountBars, colour: str) -> Overlay:
 
 
 def _other_counts(
-    cases: Cases, estimates: Sequence[Estimate], curves: Sequence[Curve]
+    cases: Cases, estimates: Sequence[Estimate], curves: Sequence[RCurve]
 ) -> list[Trace]:
     """A line for each other region or source that was fitted, in the pen of its first curve."""
     lines: dict[str, Trace] = {}

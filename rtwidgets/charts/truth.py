@@ -7,7 +7,7 @@ import numpy as np
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import INK, Chart, Handles, Key, days_axis
-from rtwidgets.charts.curves import Curve, keys_among_others, overlaid
+from rtwidgets.charts.curves import RCurve, keys_among_others, overlaid
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import Calendar
@@ -26,7 +26,7 @@ class Knots:
 
 def truth_chart(
     days: Ints,
-    curves: Sequence[Curve],
+    curves: Sequence[RCurve],
     truth: Floats | None,
     knots: Knots | None = None,
     today: int | None = None,

@@ -30,7 +30,7 @@ _SYMBOLS = {"area": "■", "circle": "●", "diamond": "◆", "upright": "|"}
 _NO_HANDLES = Handles(np.array([]), np.array([]), GREY)
 
 
-class Panel:
+class ChartPanel:
     """Every shape becomes one `Lines` mark, bqplot's cheapest.
 
     Room is made for `shapes` and `keys` at the start: bqplot 0.13 stops drawing a figure if marks
@@ -161,18 +161,18 @@ class Panel:
             previous.layout.close()
 
 
-def panel_for(chart: Chart) -> Panel:
+def panel_for(chart: Chart) -> ChartPanel:
     """A panel with just the room that this one chart needs."""
     if chart.image is not None:
         return heat_map_panel()
     has_names = chart.rows is not None and any(chart.rows.values())
     margin = NAMED_ROWS if has_names else LABELLED if chart.x.label else MARGIN
-    return Panel(len(chart.shapes), len(chart.keys) + 1, margin, events=bool(chart.events))
+    return ChartPanel(len(chart.shapes), len(chart.keys) + 1, margin, events=bool(chart.events))
 
 
-def heat_map_panel() -> Panel:
+def heat_map_panel() -> ChartPanel:
     """The dates stand above it, since it can be taller than the screen."""
-    panel = Panel(0, 0, {**NAMED_ROWS, "bottom": 4}, image=True)
+    panel = ChartPanel(0, 0, {**NAMED_ROWS, "bottom": 4}, image=True)
     panel.x_axis.side, panel.y_axis.grid_lines = "top", "none"
     return panel
 
@@ -185,7 +185,7 @@ def colour_legend() -> ipw.HTML:
     return ipw.HTML(f"R: {' &nbsp;'.join(swatches)}")
 
 
-def show_charts(panels: Mapping[str, Panel], charts: Mapping[str, Chart]) -> None:
+def show_charts(panels: Mapping[str, ChartPanel], charts: Mapping[str, Chart]) -> None:
     """Show each panel's chart of the same name, and hide the panels that have none."""
     with _sent_together(panels.values()):
         for name, panel in panels.items():
@@ -193,7 +193,7 @@ def show_charts(panels: Mapping[str, Panel], charts: Mapping[str, Chart]) -> Non
 
 
 @contextmanager
-def _sent_together(panels: Iterable[Panel]) -> Iterator[None]:
+def _sent_together(panels: Iterable[ChartPanel]) -> Iterator[None]:
     """Send these panels' lines in one burst. A trickle makes the browser paint several times."""
     with ExitStack() as held:
         for mark in reversed([mark for panel in panels for mark in panel._lines]):

@@ -13,9 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rtwidgets.charts.chart import Chart
-from rtwidgets.charts.figure_content import FigureContent, MapChart, TableContent
+from rtwidgets.charts.figure_content import FigureContent, MapChart
 from rtwidgets.charts.still.axes import SMALL, Entry, draw_chart, legend_entries
 from rtwidgets.charts.still.text import INK, MUTED, POINTS_PER_INCH, font, plain, width_of, wrapped
+from rtwidgets.core.table_content import TableContent
 
 _WIDTH = 7.2  # 183 mm, two columns of a journal
 _MARGIN = 0.15

@@ -5,7 +5,7 @@ import traitlets
 
 from rtwidgets.analysis.intervals.fit import fit_interval
 from rtwidgets.analysis.intervals.interval import answer_of, assumptions_of
-from rtwidgets.charts.live.panel import Panel
+from rtwidgets.charts.live.panel import ChartPanel
 from rtwidgets.charts.small import lag_chart
 from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.lags import Delay, GenerationTime, preset_titles
@@ -55,7 +55,7 @@ class LagEditor(ipw.VBox):
             "mean": self._slider("mean", "Mean", self._kind.shortest_lag + _STEP, LONGEST_MEAN),
             "sd": self._slider("sd", "SD", _STEP, LARGEST_SD),
         }
-        self._chart = Panel(1, 0, {"top": 6, "bottom": 22, "left": 8, "right": 16})
+        self._chart = ChartPanel(1, 0, {"top": 6, "bottom": 22, "left": 8, "right": 16})
         self._chart.y_axis.visible = False
         self._source = Text("rtw-small")
         sliders = [binding.control for binding in self._sliders.values()]

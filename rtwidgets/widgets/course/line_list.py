@@ -6,12 +6,13 @@ import pandas as pd
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, days_axis
-from rtwidgets.charts.figure_content import FigureContent, TableContent
-from rtwidgets.charts.live.panel import Panel
+from rtwidgets.charts.figure_content import FigureContent
+from rtwidgets.charts.live.panel import ChartPanel
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.days import number_days
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.pens import BLUE, GREY, Pen
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.simulate.outbreak import Outbreak
 from rtwidgets.widgets.elements.browser import Downloader, SortableTable
@@ -33,7 +34,7 @@ class LineListView(FigureWidget):
         self._outbreak, self._latest = outbreak, outbreak.after_week(week)
         self._week = ipw.IntSlider(week, 1, week, description="As known after week")
         self._headline, self._table = Text("rtw-headline", role="status"), SortableTable()
-        self._panel, self._downloader = Panel(2, 3), Downloader(layout={"display": "none"})
+        self._panel, self._downloader = ChartPanel(2, 3), Downloader(layout={"display": "none"})
         save = button("Save the line list", "Every case known by this week, as CSV", self._save)
         caption = Text("rtw-small")
         caption.say(f"The last {_ROWS_SHOWN} cases to be reported. All are simulated.")

@@ -8,7 +8,7 @@ import ipywidgets as ipw
 
 from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.lines import MOST_LINES, MOST_SHAPES, lines_chart
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.core.errors import plain_words
 from rtwidgets.widgets.elements.layout import Text, set_visible, styled
 from rtwidgets.widgets.shell.figure_widget import FigureWidget
@@ -28,7 +28,7 @@ class LiveChart(FigureWidget):
     ) -> None:
         self._source: Callable[..., Any] = source if callable(source) else lambda: source
         self._title, self._rule, self._limits, self._log = title, rule, limits, log
-        self._plot = Panel(MOST_SHAPES, MOST_LINES, LABELLED)
+        self._plot = ChartPanel(MOST_SHAPES, MOST_LINES, LABELLED)
         self._sliders = [_control(label, values) for label, values in sliders.items()]
         heading, self._error = Text("rtw-title"), Text("rtw-error", role="alert")
         heading.say(title)

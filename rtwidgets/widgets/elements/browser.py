@@ -8,8 +8,8 @@ import ipywidgets as ipw
 import traitlets
 from anywidget import AnyWidget
 
-from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.core.days import Span
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.readers import limits
 from rtwidgets.widgets.elements.layout import STATIC, close_parts, styled, stylesheet
 

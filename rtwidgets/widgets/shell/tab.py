@@ -8,10 +8,11 @@ import ipywidgets as ipw
 import pandas as pd
 
 from rtwidgets.charts.chart import Chart
-from rtwidgets.charts.figure_content import FigureContent, MapChart, TableContent
-from rtwidgets.charts.live.panel import Panel, show_charts
+from rtwidgets.charts.figure_content import FigureContent, MapChart
+from rtwidgets.charts.live.panel import ChartPanel, show_charts
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.codegen.terms import Term
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.widgets.elements.browser import Hover, SortableTable
 from rtwidgets.widgets.elements.layout import set_visible, styled
 
@@ -90,7 +91,7 @@ class Tab(ipw.VBox, Generic[Fit, Options]):
 
     def __init__(
         self,
-        panels: Mapping[str, Panel] = {},
+        panels: Mapping[str, ChartPanel] = {},
         table: SortableTable | None = None,
         children: Sequence[ipw.DOMWidget] | None = None,
     ) -> None:

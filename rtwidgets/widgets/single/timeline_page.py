@@ -17,7 +17,7 @@ from rtwidgets.charts.estimates import (
 )
 from rtwidgets.charts.figure_content import FigureContent
 from rtwidgets.charts.options import USUAL_LEVELS, ChartOptions
-from rtwidgets.charts.timeline import Overlay, Timeline, timeline
+from rtwidgets.charts.timeline import Overlay, TimelineCharts, timeline
 from rtwidgets.codegen.terms import Term, Unpacked, collected
 from rtwidgets.core.days import DayLabel
 from rtwidgets.core.errors import plain_words
@@ -46,7 +46,7 @@ class TimelineOptions:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EstimatesView(TabView):
-    timeline: Timeline
+    timeline: TimelineCharts
 
 
 class TimelineTab(Tab[MethodFits, Any]):
@@ -116,7 +116,9 @@ def _failures(fitted: MethodFits) -> str:
     )
 
 
-def _figure(terms: Sequence[Term[Estimate]], charts: Timeline, is_comparison: bool) -> Term[Any]:
+def _figure(
+    terms: Sequence[Term[Estimate]], charts: TimelineCharts, is_comparison: bool
+) -> Term[Any]:
     chart_options, zoom = charts.chart_options, charts.zoom
     wanted = {
         "events": list(chart_options.events),

@@ -9,8 +9,8 @@ import traitlets
 from bqplot.interacts import BrushIntervalSelector
 
 from rtwidgets.charts import curves, traces
-from rtwidgets.charts.live.panel import MARGIN, Panel, show_charts
-from rtwidgets.charts.timeline import Timeline
+from rtwidgets.charts.live.panel import MARGIN, ChartPanel, show_charts
+from rtwidgets.charts.timeline import TimelineCharts
 from rtwidgets.core.days import Span
 from rtwidgets.core.views import MOST_LAYERS
 from rtwidgets.widgets.elements.browser import Hover
@@ -25,23 +25,25 @@ class TimelineView(ipw.VBox):
     def __init__(self, most_curves: int, handles: int = 0) -> None:
         layer_shapes = traces.MOST_SHAPES * MOST_LAYERS
         stacked = {
-            "r": Panel(
+            "r": ChartPanel(
                 curves.most_shapes(most_curves) + handles,
                 max(2, most_curves) + 1,
                 handles=handles,
                 events=True,
             ),
-            "cases": Panel(layer_shapes + 2, MOST_LAYERS + 2),  # and the local and imported bars
-            "extra": Panel(layer_shapes, MOST_LAYERS),
+            "cases": ChartPanel(
+                layer_shapes + 2, MOST_LAYERS + 2
+            ),  # and the local and imported bars
+            "extra": ChartPanel(layer_shapes, MOST_LAYERS),
         }
         # The strip is a figure of its own because a brush blocks hovering.
-        overview = Panel(1, 1, {**MARGIN, "bottom": 2})
-        weekdays = Panel(2, 1, {**MARGIN, "bottom": 20, "left": 26, "right": 6})
+        overview = ChartPanel(1, 1, {**MARGIN, "bottom": 2})
+        weekdays = ChartPanel(2, 1, {**MARGIN, "bottom": 20, "left": 26, "right": 6})
         self._brush = BrushIntervalSelector(scale=overview.x_axis.scale)
         overview.figure.interaction = self._brush
         overview.x_axis.visible = overview.y_axis.visible = False
         self.panels = {**stacked, "overview": overview, "weekdays": weekdays}
-        self.shown: Timeline | None = None
+        self.shown: TimelineCharts | None = None
         self.on_click: Callable[[int], None] = lambda day: None
         self._hover = Hover(zooms=True)
 
@@ -52,7 +54,7 @@ class TimelineView(ipw.VBox):
         self._brush.observe(self._follow_brush, ["selected", "brushing"])
         self._hover.on_msg(self._act)
 
-    def show(self, timeline: Timeline) -> None:
+    def show(self, timeline: TimelineCharts) -> None:
         self.shown = timeline
         self._move_brush(timeline.zoom)
         show_charts(self.panels, timeline.charts)

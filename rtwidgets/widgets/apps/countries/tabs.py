@@ -17,9 +17,15 @@ from rtwidgets.analysis.comparison import (
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Axis, Chart, number_axis
 from rtwidgets.charts.colour_maps import heat_map
-from rtwidgets.charts.curves import Curve, curves_of, most_shapes, r_chart, read_out
-from rtwidgets.charts.figure_content import MapChart, TableContent
-from rtwidgets.charts.live.panel import LABELLED, NAMED_ROWS, Panel, colour_legend, heat_map_panel
+from rtwidgets.charts.curves import RCurve, curves_of, most_shapes, r_chart, read_out
+from rtwidgets.charts.figure_content import MapChart
+from rtwidgets.charts.live.panel import (
+    LABELLED,
+    NAMED_ROWS,
+    ChartPanel,
+    colour_legend,
+    heat_map_panel,
+)
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import Intervals, interval_chart
 from rtwidgets.codegen.terms import call
@@ -31,6 +37,7 @@ from rtwidgets.core.labels import method_labels
 from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import REGION_PENS
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.core.words import counted
 from rtwidgets.widgets.apps.countries.map_view import MapView
 from rtwidgets.widgets.elements.browser import SortableTable
@@ -72,8 +79,8 @@ class CurvesTab(Tab[RegionFits, CurvesOptions]):
 
     def __init__(self, map_view: MapView) -> None:
         r, stringency = (
-            Panel(most_shapes(MOST_REGIONS), MOST_REGIONS + 1, events=True),
-            Panel(MOST_REGIONS, 1),
+            ChartPanel(most_shapes(MOST_REGIONS), MOST_REGIONS + 1, events=True),
+            ChartPanel(MOST_REGIONS, 1),
         )
         self._map = map_view
         self._fitted: RegionFits | None = None
@@ -180,7 +187,7 @@ def _on_the_map(fitted: RegionFits) -> dict[int, str]:
 
 
 def _stringency(
-    fitted: RegionFits, curves: Sequence[Curve], starts: Mapping[str, int], axis: Axis
+    fitted: RegionFits, curves: Sequence[RCurve], starts: Mapping[str, int], axis: Axis
 ) -> Chart | None:
     if "stringency" not in fitted.companions:
         return None
@@ -203,7 +210,7 @@ def _stringency(
     )
 
 
-def _scrolling(panel: Panel) -> ipw.VBox:
+def _scrolling(panel: ChartPanel) -> ipw.VBox:
     return styled(ipw.VBox([panel.figure]), "rtw-scroll")
 
 
@@ -264,7 +271,7 @@ class InitialTab(Tab[RegionFits, InitialOptions]):
     options = InitialOptions
 
     def __init__(self) -> None:
-        panel = Panel(5, 3, NAMED_ROWS)
+        panel = ChartPanel(5, 3, NAMED_ROWS)
         super().__init__({"initial": panel}, children=[_scrolling(panel)])
         periods = [("A week from the 100th case", False), ("The ten days before lockdown", True)]
         self.own_controls = {
@@ -319,7 +326,7 @@ class AgreementTab(Tab[RegionFits, AgreementOptions]):
     doing = "Estimating…"
 
     def __init__(self, method_menu: ipw.Dropdown) -> None:
-        super().__init__({"histogram": Panel(1, 1, LABELLED)}, SortableTable())
+        super().__init__({"histogram": ChartPanel(1, 1, LABELLED)}, SortableTable())
         self._method_menu = method_menu
 
     def sidebar(self, controls: Mapping[str, ipw.DOMWidget]) -> Sequence[ipw.DOMWidget]:

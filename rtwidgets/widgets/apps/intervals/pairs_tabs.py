@@ -11,9 +11,8 @@ from rtwidgets.analysis.intervals.interval import Interval, answer_of
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Key
 from rtwidgets.charts.curves import most_shapes
-from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.intervals import PLAIN_PEN, cut_short_chart, family_title, pairs_chart
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.charts.timeline import Overlay, timeline
 from rtwidgets.codegen.terms import Term, call, given
 from rtwidgets.core.errors import InputError
@@ -23,6 +22,7 @@ from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.notes import Note
 from rtwidgets.core.pairs import origin_of
 from rtwidgets.core.sentences import answer, assumptions
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.elements.browser import SortableTable
 from rtwidgets.widgets.shell.tab import NoOptions, RChartOptions, Tab, TabView
@@ -60,7 +60,7 @@ class IntervalFitTab(Tab[PairsFit, NoOptions]):
     title = "Fit"
 
     def __init__(self) -> None:
-        super().__init__({"pairs": Panel(5, 6, LABELLED)}, SortableTable())
+        super().__init__({"pairs": ChartPanel(5, 6, LABELLED)}, SortableTable())
 
     def compute(self, fitted: PairsFit, options: NoOptions) -> TabView:
         interval = fitted.interval.value
@@ -83,7 +83,7 @@ class CutShortTab(Tab[PairsFit, NoOptions]):
     doing = "Fitting the pairs as they stood on each day…"
 
     def __init__(self) -> None:
-        super().__init__({"means": Panel(4, 4, LABELLED)})
+        super().__init__({"means": ChartPanel(4, 4, LABELLED)})
 
     def compute(self, fitted: PairsFit, options: NoOptions) -> TabView:
         curve, frame = fitted.cut_short.value, fitted.pairs.frame
@@ -125,7 +125,7 @@ class RTab(Tab[PairsFit, RChartOptions]):
     doing = "Estimating…"
 
     def __init__(self, controls: list[ipw.DOMWidget]) -> None:
-        r, cases = Panel(most_shapes(1) + 1, 4, events=True), Panel(4, 3, events=True)
+        r, cases = ChartPanel(most_shapes(1) + 1, 4, events=True), ChartPanel(4, 3, events=True)
         super().__init__({"r": r, "cases": cases})
         self._stack_under_hover()
         self._controls = controls

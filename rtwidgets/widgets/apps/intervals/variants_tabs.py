@@ -11,7 +11,7 @@ from rtwidgets.charts import variants as charts
 from rtwidgets.charts.chart import Chart
 from rtwidgets.charts.curves import curves_of, r_chart
 from rtwidgets.charts.estimates import all_notes
-from rtwidgets.charts.live.panel import LABELLED, NAMED_ROWS, Panel
+from rtwidgets.charts.live.panel import LABELLED, NAMED_ROWS, ChartPanel
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import shortened
 from rtwidgets.charts.variants import MOST_SHAPES, MOST_VARIANTS
@@ -50,7 +50,7 @@ class SharesTab(Tab[VariantsFit, NoOptions]):
     title = "Shares and R"
 
     def __init__(self) -> None:
-        super().__init__({name: Panel(MOST_SHAPES, _KEYS) for name in ("shares", "r")})
+        super().__init__({name: ChartPanel(MOST_SHAPES, _KEYS) for name in ("shares", "r")})
 
     def compute(self, fitted: VariantsFit, options: NoOptions) -> TabView:
         advantage = fitted.advantage.value
@@ -78,7 +78,7 @@ class TimeTab(Tab[VariantsFit, ChangeOptions]):
     options = ChangeOptions
 
     def __init__(self) -> None:
-        super().__init__({"time": Panel(MOST_SHAPES, _KEYS)})
+        super().__init__({"time": ChartPanel(MOST_SHAPES, _KEYS)})
 
     def compute(self, fitted: VariantsFit, options: ChangeOptions) -> TabView:
         window = WEEK * options.window_weeks
@@ -94,7 +94,7 @@ class RegionTab(Tab[VariantsFit, NoOptions]):
     title = "By region"
 
     def __init__(self) -> None:
-        super().__init__({"region": Panel(5, 2, NAMED_ROWS)})
+        super().__init__({"region": ChartPanel(5, 2, NAMED_ROWS)})
 
     def compute(self, fitted: VariantsFit, options: NoOptions) -> TabView:
         table = fitted.advantage.call(Advantage.by_region)
@@ -113,7 +113,7 @@ class GenerationTab(Tab[VariantsFit, NoOptions]):
     title = "Generation time"
 
     def __init__(self) -> None:
-        super().__init__({"generation": Panel(MOST_SHAPES, _KEYS, LABELLED)})
+        super().__init__({"generation": ChartPanel(MOST_SHAPES, _KEYS, LABELLED)})
 
     def compute(self, fitted: VariantsFit, options: NoOptions) -> TabView:
         advantage = fitted.advantage.value

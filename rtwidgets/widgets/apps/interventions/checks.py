@@ -10,7 +10,7 @@ from rtwidgets.analysis.power import power_analysis
 from rtwidgets.analysis.validation import against_deaths, against_mobility
 from rtwidgets.charts.chart import Key
 from rtwidgets.charts.interventions import around_day_zero, validation_chart
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
@@ -47,7 +47,7 @@ class ValidationTab(Tab[RegionFits, ValidationOptions]):
     options = ValidationOptions
 
     def __init__(self) -> None:
-        super().__init__({"points": Panel(margin=LABELLED)})
+        super().__init__({"points": ChartPanel(margin=LABELLED)})
 
     def sidebar(self, controls: Mapping[str, ipw.DOMWidget]) -> Sequence[ipw.DOMWidget]:
         self._scale = controls["mobility_scale"]
@@ -107,7 +107,7 @@ class PowerTab(Tab[RegionFits, PowerOptions]):
     options = PowerOptions
 
     def __init__(self) -> None:
-        super().__init__({"power": Panel(margin=LABELLED)})
+        super().__init__({"power": ChartPanel(margin=LABELLED)})
 
     def compute(self, fitted: RegionFits, options: PowerOptions) -> TabView:
         after, regions = options.r_after, options.power_regions

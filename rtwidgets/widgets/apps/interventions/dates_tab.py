@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import ipywidgets as ipw
 import pandas as pd
 
-from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.codegen.terms import Term
 from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.notes import Note
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.core.words import counted
 from rtwidgets.readers.interventions import read_interventions
 from rtwidgets.widgets.apps.interventions.dates import measure_title, plain_day

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from rtwidgets.analysis.events import EventStudy, event_study
 from rtwidgets.charts.chart import Key
 from rtwidgets.charts.interventions import around_day_zero
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.notes import Note, prefixed
@@ -49,7 +49,9 @@ class EventTab(Tab[RegionFits, EventOptions]):
     options = EventOptions
 
     def __init__(self) -> None:
-        super().__init__({"r": Panel(margin=LABELLED), "mobility": Panel(margin=LABELLED)})
+        super().__init__(
+            {"r": ChartPanel(margin=LABELLED), "mobility": ChartPanel(margin=LABELLED)}
+        )
         styled(self.panels["r"].figure, "rtw-r-chart")
 
     def compute(self, fitted: RegionFits, options: EventOptions) -> TabView:

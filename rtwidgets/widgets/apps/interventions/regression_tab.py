@@ -7,13 +7,13 @@ from typing import Literal
 import pandas as pd
 
 from rtwidgets.analysis.regression import EFFECT_COLUMNS, Regression, panel_regression
-from rtwidgets.charts.figure_content import TableContent
 from rtwidgets.charts.interventions import effects_chart
-from rtwidgets.charts.live.panel import NAMED_ROWS, Panel
+from rtwidgets.charts.live.panel import NAMED_ROWS, ChartPanel
 from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.pens import GREY
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.core.words import listing
 from rtwidgets.widgets.apps.interventions.dates import (
     NO_PROOF,
@@ -68,7 +68,7 @@ class RegressionTab(Tab[RegionFits, RegressionOptions]):
     options = RegressionOptions
 
     def __init__(self) -> None:
-        super().__init__({"effects": Panel(5, 3, NAMED_ROWS)}, SortableTable())
+        super().__init__({"effects": ChartPanel(5, 3, NAMED_ROWS)}, SortableTable())
 
     def compute(self, fitted: RegionFits, options: RegressionOptions) -> TabView:
         dates = options.dates_in_use()

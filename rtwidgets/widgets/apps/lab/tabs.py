@@ -13,8 +13,7 @@ from rtwidgets.analysis.scoring import score, true_r
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, days_axis, extent
 from rtwidgets.charts.curves import curves_of, most_shapes
-from rtwidgets.charts.figure_content import TableContent
-from rtwidgets.charts.live.panel import Panel
+from rtwidgets.charts.live.panel import ChartPanel
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.truth import Knots, reports_chart, truth_chart
 from rtwidgets.codegen.terms import Term, call, collected, given
@@ -23,6 +22,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.notes import Note, for_page
 from rtwidgets.core.pens import GREY
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.simulate.simulation import Simulation
 from rtwidgets.widgets.apps.lab.experiment import DAYS, HIGHEST_R, KNOTS, SCORED_DAYS
 from rtwidgets.widgets.apps.lab.fitting import LabRun
@@ -101,8 +101,8 @@ class _ChartTab(Tab[LabRun, Options]):
     def __init__(
         self, most_curves: int, control: ipw.DOMWidget, table: SortableTable | None
     ) -> None:
-        r = Panel(most_shapes(most_curves) + 3, most_curves + 2, handles=1, events=True)
-        super().__init__({"r": r, "cases": Panel(1, 1)}, table)
+        r = ChartPanel(most_shapes(most_curves) + 3, most_curves + 2, handles=1, events=True)
+        super().__init__({"r": r, "cases": ChartPanel(1, 1)}, table)
         styled(r.figure, self.style)
         self._control, [self._handles] = control, r.handles
         self._handles.apply_clip = False
@@ -251,7 +251,9 @@ class RepeatTab(Tab[LabRun, NoOptions]):
     title = "Repeat"
 
     def __init__(self, most_curves: int, repeat: Callable[[], None]) -> None:
-        panels = {name: Panel(most_curves + 1, most_curves + 1) for name in ("bias", "coverage")}
+        panels = {
+            name: ChartPanel(most_curves + 1, most_curves + 1) for name in ("bias", "coverage")
+        }
         start = button("Repeat 200 times", "The same R and reporting, with other luck", repeat)
         figures = [panel.figure for panel in panels.values()]
         super().__init__(panels, children=[styled(start, "rtw-offer"), *figures])

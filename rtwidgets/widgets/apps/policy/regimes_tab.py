@@ -8,7 +8,7 @@ import ipywidgets as ipw
 import pandas as pd
 
 from rtwidgets.analysis.projections import Projections, local_projection
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.charts.policy import regimes_chart
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.notes import Note
@@ -87,7 +87,7 @@ class RegimesTab(LazyTab[RegimesOptions]):
     options = RegimesOptions
 
     def _make_contents(self) -> Sequence[ipw.DOMWidget]:
-        self.panels = {name: Panel(7, margin=LABELLED) for name in (*_TOTALS, *_SERIES_SHOWN)}
+        self.panels = {name: ChartPanel(7, margin=LABELLED) for name in (*_TOTALS, *_SERIES_SHOWN)}
         self._relax = button(
             "Restrict the day of impact only",
             "A weaker assumption",

@@ -8,12 +8,12 @@ import ipywidgets as ipw
 
 from rtwidgets.analysis.autoregression import Autoregression, svar
 from rtwidgets.analysis.policy import cost_per_head
-from rtwidgets.charts.figure_content import TableContent
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.charts.policy import response_chart
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import Parameter, parameter
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.widgets.apps.policy.series import (
     DEATHS,
     MEASURES,
@@ -94,8 +94,8 @@ class ShockTab(LazyTab[ShockOptions]):
         self._money = money
 
     def _make_contents(self) -> Sequence[ipw.DOMWidget]:
-        total = Panel(3, 1, LABELLED)
-        small = {name: Panel(3, 1) for name in TITLES if name != "total"}
+        total = ChartPanel(3, 1, LABELLED)
+        small = {name: ChartPanel(3, 1) for name in TITLES if name != "total"}
         self.panels, self._table = {"total": total, **small}, SortableTable()
         figures = styled(grid(panel.figure for panel in small.values()), "rtw-narrow")
         return [styled(total.figure, "rtw-r-chart"), figures, self._table]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, number_axis
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.codegen.terms import Term
 from rtwidgets.core.days import number_days
 from rtwidgets.core.pens import GREEN, GREY
@@ -18,7 +18,7 @@ class DelayTab(Tab[NowcastFit, NoOptions]):
     title = "Delay"
 
     def __init__(self) -> None:
-        super().__init__({name: Panel(3, 1, LABELLED) for name in ("delay", "completeness")})
+        super().__init__({name: ChartPanel(3, 1, LABELLED) for name in ("delay", "completeness")})
 
     def compute(self, fitted: NowcastFit, options: NoOptions) -> TabView:
         now = fitted.nowcast.value

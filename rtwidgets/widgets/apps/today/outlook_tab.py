@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.charts.curves import most_shapes
-from rtwidgets.charts.figure_content import TableContent
-from rtwidgets.charts.live.panel import Panel
+from rtwidgets.charts.live.panel import ChartPanel
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.outlook import UNCORRECTED, outlook_timeline, with_uncorrected
 from rtwidgets.codegen.terms import Term, call
@@ -20,6 +19,7 @@ from rtwidgets.core.estimate import Estimate
 from rtwidgets.core.notes import Note, for_page, prefixed
 from rtwidgets.core.parameters import parameter
 from rtwidgets.core.sentences import answer, last_believed
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.core.words import signed
 from rtwidgets.forecasting.prediction.prediction import Prediction
@@ -52,7 +52,7 @@ class OutlookTab(Tab[NowcastFit, OutlookOptions]):
     has_r_chart = True
 
     def __init__(self) -> None:
-        r, cases = Panel(most_shapes(1) + 1, 4, events=True), Panel(8, 5, events=True)
+        r, cases = ChartPanel(most_shapes(1) + 1, 4, events=True), ChartPanel(8, 5, events=True)
         table = SortableTable()
         super().__init__({"r": r, "cases": cases}, table)
         self._stack_under_hover(table)

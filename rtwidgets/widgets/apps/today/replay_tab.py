@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rtwidgets.charts.chart import Chart
-from rtwidgets.charts.live.panel import Panel
+from rtwidgets.charts.live.panel import ChartPanel
 from rtwidgets.codegen.terms import Term, call
 from rtwidgets.core.estimator import Estimator
 from rtwidgets.forecasting.replay import Replay, replay, replay_figure_content
@@ -24,7 +24,9 @@ class ReplayTab(Tab[NowcastFit, NoOptions]):
 
     def __init__(self) -> None:
         self._kept: dict[_ReplayKey, Term[Replay]] = {}
-        super().__init__({name: Panel(5, 4) for name in ("nowcast", "prediction")}, SortableTable())
+        super().__init__(
+            {name: ChartPanel(5, 4) for name in ("nowcast", "prediction")}, SortableTable()
+        )
 
     def compute(self, fitted: NowcastFit, options: NoOptions) -> TabView:
         reported, asked = fitted.reported, _ReplayKey(fitted.reported, fitted.estimator)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import INK, Chart, Handles, Key, days_axis
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.pens import AMBER, BLUE, GREY, Pen
@@ -46,7 +46,7 @@ class Sketch:
     def __init__(self, curve: Curve, form: Form) -> None:
         self._curve, self._form = curve, form
         self._values = np.full(len(curve.days), float(curve.start))
-        self._panel = Panel(len(curve.shown) + 3, len(curve.shown) + 2, LABELLED, handles=1)
+        self._panel = ChartPanel(len(curve.shown) + 3, len(curve.shown) + 2, LABELLED, handles=1)
         self.figure = styled(self._panel.figure, "rtw-sketch")
         [self._handles] = self._panel.handles
         self._handles.on_drag_end(self._dropped)

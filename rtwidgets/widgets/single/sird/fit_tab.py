@@ -9,7 +9,7 @@ import pandas as pd
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, days_axis, extent
-from rtwidgets.charts.live.panel import Panel
+from rtwidgets.charts.live.panel import ChartPanel
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import band_chart
 from rtwidgets.core.days import number_days
@@ -45,7 +45,7 @@ class ModelFitTab(LazyTab[ModelFitOptions]):
     switches = ("log_scale",)
 
     def _make_contents(self) -> Sequence[ipw.DOMWidget]:
-        self.panels = {name: Panel(4, 1) for name in SERIES}
+        self.panels = {name: ChartPanel(4, 1) for name in SERIES}
         return [grid(panel.figure for panel in self.panels.values())]
 
     def compute(self, fitted: SIRDFit, options: ModelFitOptions) -> TabView:

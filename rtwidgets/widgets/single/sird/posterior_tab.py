@@ -9,13 +9,13 @@ import pandas as pd
 
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, number_axis
-from rtwidgets.charts.figure_content import TableContent
-from rtwidgets.charts.live.panel import LABELLED, Panel
+from rtwidgets.charts.live.panel import LABELLED, ChartPanel
 from rtwidgets.codegen.terms import call
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.estimator import parameters_of
 from rtwidgets.core.notes import Note
 from rtwidgets.core.pens import AMBER, GREY, Pen
+from rtwidgets.core.table_content import TableContent
 from rtwidgets.estimators.sird import SIRD
 from rtwidgets.estimators.sird.priors import LOWER, MEAN, UPPER, priors
 from rtwidgets.state_space.posterior import Posterior
@@ -69,7 +69,7 @@ class PosteriorTab(LazyTab[PosteriorOptions]):
         )
 
     def _make_contents(self) -> Sequence[ipw.DOMWidget]:
-        self.panels, self._table = {"density": Panel(margin=LABELLED)}, SortableTable()
+        self.panels, self._table = {"density": ChartPanel(margin=LABELLED)}, SortableTable()
         return [self.panels["density"].figure, self._table]
 
     def sidebar(self, controls: Mapping[str, ipw.DOMWidget]) -> Sequence[ipw.DOMWidget]:

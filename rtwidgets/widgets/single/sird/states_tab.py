@@ -10,7 +10,7 @@ import pandas as pd
 from rtwidgets.charts import shapes
 from rtwidgets.charts.chart import Chart, Key, days_axis, extent
 from rtwidgets.charts.curves import curves_of, most_shapes, r_chart
-from rtwidgets.charts.live.panel import Panel
+from rtwidgets.charts.live.panel import ChartPanel
 from rtwidgets.charts.options import ChartOptions
 from rtwidgets.charts.plots import band_chart
 from rtwidgets.codegen.terms import Term
@@ -66,8 +66,8 @@ class StatesTab(LazyTab[StatesOptions]):
         )
 
     def _make_contents(self) -> Sequence[ipw.DOMWidget]:
-        r = Panel(most_shapes(1), 3, events=True)
-        small = {name: Panel(4, 2) for name in (*_ALWAYS_SHOWN, "chosen")}
+        r = ChartPanel(most_shapes(1), 3, events=True)
+        small = {name: ChartPanel(4, 2) for name in (*_ALWAYS_SHOWN, "chosen")}
         self.panels = {"r": r, **small}
         return [styled(r.figure, "rtw-r-chart"), grid(panel.figure for panel in small.values())]
 
