@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Union, cast
 
 import numpy as np
@@ -184,7 +184,8 @@ def notes_on_days(
     """Yield a note if any of the days is true. They are described in place of "{days}"."""
     if days.any():
         words = words.replace("{days}", cases.describe_days(days))
-        yield Note(code, words, days=cases.index[days], in_python=in_python, on_page=on_page)
+        index = partial(cases.calendar.index, cases.days[days])
+        yield Note(code, words, days=index, in_python=in_python, on_page=on_page)
 
 
 def has_imported_column(cases: object) -> bool:

@@ -76,7 +76,7 @@ def _excess(cases: Cases, days: slice) -> float:
 
 def _notes(cases: Cases, diagnosis: Diagnosis, handled: Bools) -> Iterator[Note]:
     def treatment(days: Bools) -> str:
-        if handled[days].all():
+        if not (days & ~handled).any():
             return "The fit leaves those counts out."
         return "R is marked unreliable where it rests on those counts."
 

@@ -1,10 +1,13 @@
 """Notes: what was done to the data, and what to beware of."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    # A function may stand in for the index, which takes a quick fit too long to build unasked.
+    Days = pd.Index[Any] | Callable[[], pd.Index[Any]] | None
 
 UNCODED = "other"
 """The code of a note that came as plain text, as from a user's own method."""
@@ -28,14 +31,14 @@ class Note(str):
     """What kind of remark it is."""
     for_page: str
     """The note as worded for the reader of an app or a report."""
-    _days: "pd.Index[Any] | None"
+    _days: "Days"
 
     def __new__(
         cls,
         code: str,
         words: str = "",
         *,
-        days: "pd.Index[Any] | None" = None,
+        days: "Days" = None,
         in_python: str = "",
         on_page: str = "",
     ) -> Self:
@@ -48,7 +51,8 @@ class Note(str):
         """The dates or day numbers that it is about. Empty if it is about no particular day."""
         import pandas as pd  # the command line loads this module before it is ready for Ctrl-C
 
-        return pd.Index([]) if self._days is None else self._days
+        days = self._days() if callable(self._days) else self._days
+        return pd.Index([]) if days is None else days
 
     def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
         return self.code, str(self)

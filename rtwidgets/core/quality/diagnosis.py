@@ -42,6 +42,8 @@ _SHORTEST_FINAL_SILENCE = 4
 _LEAST_RATE_BEFORE_SILENCE = 3
 # That rate is taken from so few reports that an outbreak which tailed off has a low one.
 _REPORTS_BEFORE_SILENCE = 3
+# A trickle below this share does not break a silence. At `TRICKLE_SHARE`, the ordinary days after
+# two backlogs would pass for one.
 _SILENT_SHARE = 0.01
 # The report that ends a silence holds its cases if it has this share of what was due.
 _SHARE_THAT_MAKES_UP_A_SILENCE = 0.1
@@ -153,7 +155,7 @@ def _diagnosis(cases: Cases, last_shares: tuple[float, ...]) -> Diagnosis:
 
     batches, is_long = within(starts, stops, days), stops - starts > LONGEST_BATCH
     towers = leap | backlogs
-    if len(starts):
+    if len(starts):  # otherwise the reports as given are the joined ones
         towers = as_given.days_of(_final_leap(as_given) | _backlogs(as_given), days)
         # A first batch cannot be joined, since its days lie before the series.
         backlogs[: starts[0]] &= towers[: starts[0]]

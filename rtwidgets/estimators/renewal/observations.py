@@ -9,8 +9,6 @@ from rtwidgets.core.quality.diagnosis import Diagnosis
 
 # A holiday's dip reaches the reports up to a day late, and is made up for on the day after that.
 _DAYS_AFTER_A_HOLIDAY = 2
-# A dip is found where it is, so only the rebound is left to allow for.
-_DAYS_AFTER_A_DIP = 1
 # The sd that a holiday adds to the log of a day's count: it may halve or double, or worse.
 _HOLIDAY_SD = 1.0
 # The rest of the catch-up trickles in over about these further days, with this smaller sd.
@@ -39,7 +37,7 @@ def observations_of(diagnosis: Diagnosis, holidays: Bools) -> Observations:
     left_out &= (diagnosis.totals[~left_out] > 0).any()  # a backlog that is all there is must stay
     disturbed = trailing_sum(holidays, 1 + _DAYS_AFTER_A_HOLIDAY) > 0
     dip = diagnosis.dip & ~disturbed & ~left_out
-    disturbed |= trailing_sum(dip, 1 + _DAYS_AFTER_A_DIP) > 0
+    disturbed |= trailing_sum(dip, 1 + _DAYS_AFTER_A_HOLIDAY) > 0
     return Observations(
         counts=np.where(left_out, np.nan, diagnosis.totals),
         spans=diagnosis.spans,

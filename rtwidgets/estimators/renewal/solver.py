@@ -9,6 +9,7 @@ from scipy import ndimage
 from rtwidgets.core import progress
 from rtwidgets.core.arrays import Floats, moved_back, trailing_sum
 from rtwidgets.core.quality.diagnosis import LONGEST_BATCH
+from rtwidgets.core.weekly import SHORTEST_WEEK
 from rtwidgets.estimators.lanes import zero_rows
 from rtwidgets.estimators.renewal import model, smoother
 from rtwidgets.estimators.renewal.damping import Damper
@@ -38,8 +39,6 @@ _LARGEST_OTHER_STEP = 0.5
 _PERSISTENCE = 0.995
 # Beyond them it is pulled harder, since epidemics do not grow or shrink unchecked for long.
 _PERSISTENCE_UNSEEN = 0.95
-# Sums of more days than twice-weekly reports have say next to nothing of weekdays.
-_LONGEST_BATCH_WITH_WEEKDAYS = 4
 # The first day's infections may be fifty times the guess, or a fiftieth.
 _START_LEVEL_SD = 2.0
 # The first R lies between 0.4 and 2.7, unless the counts insist.
@@ -76,9 +75,8 @@ class Solver:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._converged = problem, False
         days = len(problem.counts)
-        weekdays = bool(
-            (problem.spans[np.isfinite(problem.counts)] <= _LONGEST_BATCH_WITH_WEEKDAYS).any()
-        )
+        # Sums of more days than twice-weekly reports cover say next to nothing of weekdays.
+        weekdays = bool((problem.spans[np.isfinite(problem.counts)] <= SHORTEST_WEEK).any())
         self._persistence = _persistence(problem)
         self._states = _first_guess(problem)
         self._variances = Variances(problem, weekdays)
