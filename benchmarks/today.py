@@ -211,7 +211,7 @@ def false_falls(seeds: range = range(20)) -> None:
             fits = [told(method, each, True).fit(each.cases) for each in series]
             headlines = [f.point[last] for f in fits if (last := last_believed(f)) is not None]
             cells.append(f"{np.mean(headlines):.2f}")
-        noted = np.mean([any("fall abruptly" in note for note in fit.notes) for fit in fits])
+        noted = np.mean([any(note.code == "final_fall" for note in fit.notes) for fit in fits])
         print(f"| {name} | {' | '.join(cells)} | {noted:.0%} |", flush=True)
 
 

@@ -4,6 +4,7 @@ import runpy
 import pytest
 
 import rtwidgets as rt
+from rtwidgets.core.reasons import REASONS
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -17,6 +18,11 @@ def examples(page):
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(examples(page)), {"__name__": "__main__"})
+
+
+def test_every_reason_is_explained():
+    page = (ROOT / "docs/estimating.md").read_text(encoding="utf-8")
+    assert [reason for reason in REASONS if f"`{reason}`" not in page] == []
 
 
 def test_links_lead_somewhere():

@@ -47,7 +47,7 @@ class Family:
         return self.mean * self.share(inside, 1, True) - x * self.share(inside, 0, True)
 
 
-class Gamma(Family):
+class GammaFamily(Family):
     title = "gamma"
 
     @cached_property
@@ -64,7 +64,7 @@ class Gamma(Family):
         return scale * inverse(shape, probability)
 
 
-class LogNormal(Family):
+class LogNormalFamily(Family):
     title = "log-normal"
 
     @cached_property
@@ -83,7 +83,7 @@ class LogNormal(Family):
         return np.exp(centre + (-spread if above else spread) * special.ndtri(probability))
 
 
-class Weibull(Family):
+class WeibullFamily(Family):
     title = "Weibull"
 
     @cached_property
@@ -104,7 +104,7 @@ class Weibull(Family):
         return scale * (-np.log(probability if above else 1 - probability)) ** (1 / shape)
 
 
-class Normal(Family):
+class NormalFamily(Family):
     title = "normal"
     lowest = -np.inf
 
@@ -122,11 +122,11 @@ class Normal(Family):
 
 
 POSITIVE_FAMILIES: dict[str, type[Family]] = {
-    "gamma": Gamma,
-    "lognormal": LogNormal,
-    "weibull": Weibull,
+    "gamma": GammaFamily,
+    "lognormal": LogNormalFamily,
+    "weibull": WeibullFamily,
 }
-FAMILIES = POSITIVE_FAMILIES | {"normal": Normal}
+FAMILIES = POSITIVE_FAMILIES | {"normal": NormalFamily}
 
 
 @cache

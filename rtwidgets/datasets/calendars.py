@@ -33,8 +33,7 @@ _OTHER_NAMES = {
     "Swaziland": "SZ",
     "Syria": "SY",
     "Timor": "TL",
-    # The package's plain "GB" has only what the four nations share, so not even Easter Monday.
-    "United Kingdom": "GB-ENG",
+    "United Kingdom": "GB-ENG",  # where most of its people live
     "US": "US",
     "Vatican": "VA",
     "West Bank and Gaza": "PS",
