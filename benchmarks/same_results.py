@@ -37,7 +37,9 @@ def write_fits() -> None:
 
 def fits_of(checkout: Path) -> dict[str, dict[str, pd.DataFrame]]:
     environment = {**os.environ, "PYTHONPATH": str(checkout.resolve())}
-    return pickle.loads(subprocess.check_output([sys.executable, __file__, "--fit"], env=environment))
+    return pickle.loads(
+        subprocess.check_output([sys.executable, __file__, "--fit"], env=environment)
+    )
 
 
 def main(other: Path) -> None:
@@ -49,7 +51,9 @@ def main(other: Path) -> None:
     for title, own in here.items():
         pairs = {c: (own[c], theirs) for c, theirs in there[title].items() if c in own}
         differing = [c for c, (a, b) in pairs.items() if not a[NUMBERS].equals(b[NUMBERS])]
-        now, before = (np.concatenate([p[side]["reliable"] for p in pairs.values()]) for side in (0, 1))
+        now, before = (
+            np.concatenate([p[side]["reliable"] for p in pairs.values()]) for side in (0, 1)
+        )
         print(
             f"| {title} | {len(own)}, {len(there[title])} | {'; '.join(differing) or 'none'} | "
             f"{before.sum():,} | {(before & ~now).sum():,} | {(now & ~before).sum():,} |"

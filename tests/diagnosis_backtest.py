@@ -132,8 +132,14 @@ def real_step_up(random):
 @trial("silence")
 def days_after_two_backlogs(random):
     counts = noisy(random, expected_counts(random, 60))
-    counts[[30, 32]] *= random.uniform(20, 60)
+    counts[[30, 32]] *= random.uniform(40, 80)
     return counts, None
+
+
+@trial("batches")
+def quiet_weekends(random):
+    expected = expected_counts(random, 60, (1000, 5000), weekdays=False)
+    return random.poisson(expected * np.resize([1, 1, 1, 1, 1, 1, 0.08], 60)), None
 
 
 @trial("backlogs")

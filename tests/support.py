@@ -54,10 +54,6 @@ def note_of(result, code):
     return note
 
 
-def has_note(estimate, words):
-    return any(words in note for note in estimate.notes)
-
-
 class Ratio(rt.Estimator):
     """This week's cases over those of one generation ago."""
 

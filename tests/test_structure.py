@@ -78,3 +78,14 @@ def test_no_module_imports_the_package_itself():
         for node in filter(imports_the_package_itself, ast.walk(tree))
     }
     assert strays == set()
+
+
+def test_one_module_reads_and_writes_attrs():
+    users = {
+        path.relative_to(ROOT).as_posix()
+        for path, tree in TREES.items()
+        for node in ast.walk(tree)
+        if (isinstance(node, ast.Attribute) and node.attr == "attrs")
+        or (isinstance(node, ast.Constant) and node.value == "attrs")
+    }
+    assert users == {"rtwidgets/core/facts.py"}

@@ -1,4 +1,8 @@
-"""The one way in which numerical kernels are compiled."""
+"""The one way in which numerical kernels are compiled.
+
+numba's cache outlives an upgrade, and names the classes that a kernel takes or returns. Renaming or
+moving one of those would crash the first fit of everyone who upgrades.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar

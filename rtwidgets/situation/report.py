@@ -65,7 +65,7 @@ class Report(Result):
         write_whole(self.html, Path(path))
 
     def _summary(self) -> list[str]:
-        return [self._title, self._assumed]
+        return [self._title]
 
     def _table(self) -> TableContent:
         columns = {"trend": ("Trend", "{}"), "r": ("R", "{:.2f}"), "date": ("On", "{}")}
@@ -178,7 +178,8 @@ def compose(
 
     is_known_covid = dataset is not None and dataset.generation == GenerationTime.preset("covid19")
     is_guess = estimator.growth_relation() == _usual_relation(estimator) and not is_known_covid
-    notes = [*[_IF_NOT_COVID] * is_guess, *subject.notes]
+    warnings = [_IF_NOT_COVID] if is_guess else []
+    notes = [*warnings, *subject.notes]
     sections, shared = _without_shared_caveats(sections)
     notes += shared
     for section in sections:
@@ -200,8 +201,9 @@ def compose(
         made_on=dt.date.today().isoformat(),
         remake=remake.strip(),
     )
+    assumed = " ".join([assumptions(estimator), *warnings])
     frame = pd.DataFrame(rows, pd.Index(names, name="region"), ROW_COLUMNS)
-    return Report(page, tuple(notes), title, assumptions(estimator), frame)
+    return Report(page, tuple(notes), title, assumed, frame)
 
 
 def _usual_relation(estimator: Estimator) -> GenerationTime | float | None:

@@ -18,6 +18,7 @@ HIGHEST_ERROR_RATES = {
     "real_step_down": 11,
     "real_step_up": 3,
     "days_after_two_backlogs": 3,
+    "quiet_weekends": 3,
     "cluster_in_a_small_outbreak": 3,
     "slight_fall_in_large_counts": 3,
     "after_an_odd_week": 4,

@@ -14,7 +14,7 @@ from rtwidgets.estimators.sird import elementary, model, tails
 from rtwidgets.estimators.sird.data import SERIES
 from rtwidgets.estimators.sird.priors import MEAN, MODE, priors
 from rtwidgets.state_space.target import freed
-from support import codes, has_note
+from support import codes
 
 UNBOUNDED = rt.SIRD(bound_by_cases=False)
 
@@ -255,7 +255,7 @@ def test_states_over_a_posterior_mix_its_draws_equally_however_well_each_fits(tm
     np.testing.assert_allclose(quartiles.T, apart, atol=0.005)
     assert mixed.estimator.initial_susceptible == pytest.approx(0.885)
     assert {"parameters_sampled", "posterior_from_file"} <= codes(mixed)
-    assert has_note(mixed, "chains disagree")
+    assert "chains_disagree" in codes(mixed)
     assert "parameters_known" not in codes(mixed)
     with pytest.raises(rt.InputError, match="posterior must come from"):
         UNBOUNDED.fit(SHORT, posterior=posterior.means)

@@ -5,7 +5,7 @@ import pytest
 
 import rtwidgets as rt
 from rtwidgets.estimators import BUILT_IN
-from support import Ratio, has_note
+from support import Ratio, codes
 
 
 def nowcast_of(r, seed=0, days=70):
@@ -19,7 +19,7 @@ def test_every_method_takes_a_nowcast_and_is_less_sure_for_it(method):
     estimate, plain = method().fit(now), method().fit(now.cases)
     assert estimate.r.equals(plain.r)
     assert estimate.estimator == method()
-    assert has_note(estimate, "nowcast")
+    assert "nowcast" in codes(estimate)
     wide, narrow = ((each.interval()[1] - each.interval()[0]) for each in (estimate, plain))
     last = np.flatnonzero(narrow > 0)[-1]
     assert wide[last] > 1.005 * narrow[last]

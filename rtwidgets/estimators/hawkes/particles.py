@@ -27,7 +27,7 @@ _HIGHEST_R = 1e30  # so that a Cauchy step cannot overflow float32
 
 
 @dataclass(frozen=True)
-class Smoothed:
+class SmoothedParticles:
     quantiles: Floats
     """Shape (evenly spaced quantiles, days − 1)."""
     change_probability: Floats
@@ -35,7 +35,9 @@ class Smoothed:
     fewest_effective: float
 
 
-def smooth(data: Data, jump_scale: float, particles: int, random: np.random.Generator) -> Smoothed:
+def smooth(
+    data: Data, jump_scale: float, particles: int, random: np.random.Generator
+) -> SmoothedParticles:
     days, lags = len(data.counts), data.offspring.shape[1] - 1
     # The state of equation 9: each particle's recent R, with day d in slot d % (lags + 1). That is
     # one more lag than the kernel has, to see a change from the day before.
@@ -63,7 +65,7 @@ def smooth(data: Data, jump_scale: float, particles: int, random: np.random.Gene
         if effective < particles / 2:
             _resample(ring, systematic(weights, particles, random.random()))
             log_weights[:] = -log(particles)
-    return Smoothed(quantiles, changes, evidence, fewest)
+    return SmoothedParticles(quantiles, changes, evidence, fewest)
 
 
 @inner_kernel

@@ -96,7 +96,7 @@ class Renewal(Estimator):
     sd_uncertainty: float = pressure.uncertainty_parameter("sd")
 
     def estimate(self, cases: Cases) -> Estimate:
-        reports = _reports(cases, self.delay, self.completeness, self.holidays)
+        reports = _prepared_counts(cases, self.delay, self.completeness, self.holidays)
         diagnosis, seen, days = reports.diagnosis, reports.seen, reports.days
         solution = self._solve(reports, self.generation)
         variance = days.of_cases(solution.log_r_sd**2)
@@ -153,7 +153,7 @@ class Renewal(Estimator):
         """The infections, the fit to the reports, and the forecast."""
         return reporting_view(estimate)
 
-    def _solve(self, reports: "_Reports", generation: GenerationTime) -> "Solution":
+    def _solve(self, reports: "_PreparedCounts", generation: GenerationTime) -> "Solution":
         inputs = reports, generation, self.delay, self.offspring_dispersion
         if self.smoothness == 1:
             return _tuned(*inputs).solve(1.0)
@@ -179,7 +179,7 @@ class Renewal(Estimator):
 
 
 @dataclass(frozen=True, eq=False)
-class _Reports:
+class _PreparedCounts:
     """All that follows from the counts before any generation time is assumed."""
 
     cases: Cases
@@ -190,7 +190,9 @@ class _Reports:
 
 
 @lru_cache(maxsize=2)
-def _reports(cases: Cases, delay: Delay, shares: tuple[float, ...], holidays: Holidays) -> _Reports:
+def _prepared_counts(
+    cases: Cases, delay: Delay, shares: tuple[float, ...], holidays: Holidays
+) -> _PreparedCounts:
     if holidays and not cases.calendar.dated:
         raise InputError(
             "holidays need cases with dates, and these have day numbers. Index them by date, or "
@@ -199,11 +201,11 @@ def _reports(cases: Cases, delay: Delay, shares: tuple[float, ...], holidays: Ho
     days_off = holidays.among(cases.days) if holidays else np.zeros(len(cases), bool)
     diagnosis = diagnose(cases, shares)
     seen = observations_of(diagnosis, days_off)
-    return _Reports(cases, diagnosis, days_off, seen, ModelDays(cases, seen, delay))
+    return _PreparedCounts(cases, diagnosis, days_off, seen, ModelDays(cases, seen, delay))
 
 
 def _tuned(
-    reports: _Reports, generation: GenerationTime, delay: Delay, offspring_dispersion: float
+    reports: _PreparedCounts, generation: GenerationTime, delay: Delay, offspring_dispersion: float
 ) -> "Solver":
     # numba is slow to import, and a menu that lists this method should not pay for it.
     from rtwidgets.estimators.renewal.model import Problem, state_size
