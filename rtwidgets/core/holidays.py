@@ -118,7 +118,9 @@ def _public_holidays(code: str, year: int) -> frozenset[int]:
     import holidays
 
     country, _, region = code.partition("-")
-    own = holidays.country_holidays(country, region or None, year)
+    # "De facto" days are those like Sweden's Christmas Eve, when everything closes without a law.
+    kinds = {"public", "de_facto"} & {*holidays.country_holidays(country).supported_categories}
+    own = holidays.country_holidays(country, region or None, year, categories=tuple(kinds))
     regions = () if region else own.subdivisions
     kept = Counter(
         day for each in regions for day in holidays.country_holidays(country, each, year)

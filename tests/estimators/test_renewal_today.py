@@ -68,6 +68,7 @@ def test_bad_holidays_are_refused(given, cause):
         ("CH", "2021-04-05", True),  # Easter Monday
         ("CA", "2021-10-11", True),  # Thanksgiving
         ("GB", "2021-04-05", True),
+        ("SE", "2021-12-24", True),
         ("DE", "2021-01-06", False),  # Epiphany, in three states
         ("CA-NS", "2021-10-11", False),
     ],
