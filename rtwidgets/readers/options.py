@@ -65,3 +65,14 @@ class Ambiguous(InputError):
     ) -> None:
         super().__init__(Note(f"unclear_{option}", cause, in_python=in_python, on_page=on_page))
         self.option = option
+
+
+class ReadingWarning(UserWarning):
+    """A file was read by a guess, and another reading would give different numbers."""
+
+
+class Guess(Note):
+    """A note that names a guess and its alternative, with the keyword for it in `in_python`.
+
+    A reader returns its result, with a `ReadingWarning` for each of these among its notes.
+    """
