@@ -134,13 +134,13 @@ def test_an_error_is_shown_and_raised_and_the_controls_still_work():
     widget.min_cases = 10_000
     with pytest.raises(rt.InputError, match="Lower min_cases"):
         _ = widget.estimate
-    assert "10000" in page_text(widget)
+    assert "too few" in page_text(widget)
     assert "min_cases" not in page_text(widget)
     assert "R was" not in page_text(widget)
     assert control(widget, "CSV").disabled
     control(widget, "Cases before starting").value = 20
     assert widget.estimate.r.notna().any()
-    assert "Lower min_cases" not in page_text(widget)
+    assert "too few" not in page_text(widget)
 
 
 def test_bad_cases_are_shown_as_text_and_can_be_replaced():
