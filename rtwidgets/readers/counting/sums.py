@@ -14,9 +14,9 @@ _HELD_BACK = 0.1
 
 def add_up(records: Records, grid: DayGrid, width: int) -> Floats:
     """NaN where there is no record."""
-    if len(grid) * width > limits.CELLS:
+    if len(grid) * width > (most := limits.current().cells):
         raise InputError(
-            f"{len(grid):,} days of {width:,} regions are over the limit of {limits.CELLS:,} "
+            f"{len(grid):,} days of {width:,} regions are over the limit of {most:,} "
             "counts. Check for a mistyped year, or keep fewer regions."
         )
     cells = grid.rows_of(records.days) * width + records.columns

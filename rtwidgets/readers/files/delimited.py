@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rtwidgets.core import progress
 from rtwidgets.core.arrays import Bools
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
@@ -57,7 +58,7 @@ def _parse(body: bytes, outline: Outline) -> list[Values]:
     tail = body[-_TAIL_BYTES:].split(b"\n")[-20:]
     widest_note = max(line.count(outline.delimiter.encode()) + 1 for line in tail)
     width = max(*map(len, outline.rows), min(widest_note, 50), len(outline.header or ()))
-    limits.check_shape(body.count(b"\n"), width, limits.CELLS)
+    limits.check_shape(body.count(b"\n"), width)
     # pandas parses numbers much faster than text, but would take 1.234 for a decimal.
     whole, decimal = set(), set()
     last = [line.decode(errors="replace").split(outline.delimiter) for line in tail[1:]]
@@ -100,7 +101,7 @@ def _read(body: bytes, outline: Outline, width: int, as_numbers: set[int]) -> li
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             frame = pd.read_csv(
-                io.BytesIO(body),
+                _ReportingStream(body),
                 sep=r"\s+" if outline.delimiter == SPACES else outline.delimiter,
                 header=None,
                 names=range(width),
@@ -116,6 +117,20 @@ def _read(body: bytes, outline: Outline, width: int, as_numbers: set[int]) -> li
             "The table cannot be split into rows: a quotation mark is probably never closed."
         ) from error
     return [s.array if s.dtype == "category" else s.to_numpy() for _, s in frame.items()]
+
+
+class _ReportingStream(io.BytesIO):
+    """A stream that reports how much of it pandas has read, which also lets Cancel stop pandas."""
+
+    def __init__(self, body: bytes) -> None:
+        super().__init__(body)
+        self._size = max(len(body), 1)
+
+    def read1(self, size: int | None = -1, /) -> bytes:
+        progress.report(self.tell() / self._size)
+        return super().read1(size)
+
+    read = read1
 
 
 def _matched(

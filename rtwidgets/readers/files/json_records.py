@@ -33,7 +33,7 @@ def is_json(text: bytes) -> bool:
 
 
 def from_json(text: bytes) -> FileTable:
-    limits.check_shape(text.count(b",") + text.count(b"["), 1, limits.SHEET_CELLS)
+    limits.check_sheet_cells(text.count(b",") + text.count(b"["))
     notes: list[Note] = []
     frame = _flattened(_frame(_parse(text), notes), notes)
     return replace(from_frame(frame), notes=notes)
@@ -53,6 +53,11 @@ def _parse(text: bytes) -> object:
         raise InputError(f"The file is not valid JSON: {error}.") from error
 
 
+def _check_shape(rows: int, columns: int) -> None:
+    limits.check_shape(rows, columns)
+    limits.check_sheet_cells(rows * columns)
+
+
 def _too_deep() -> InputError:
     return InputError(f"The JSON is nested over {_DEEPEST} levels deep, so it is not a table.")
 
@@ -62,7 +67,7 @@ def _frame(document: object, notes: list[Note]) -> pd.DataFrame:
         document = [document["columns"], *document["data"]]
     if isinstance(document, list) and document and not _is_records(document):
         rows = [row if isinstance(row, list) else [row] for row in document]
-        limits.check_shape(len(rows), max(map(len, rows)), limits.SHEET_CELLS)
+        _check_shape(len(rows), max(map(len, rows)))
         headed = all(isinstance(cell, str) for cell in rows[0])
         titles = dict(enumerate(rows[0])) if headed else {}
         frame = pd.DataFrame(rows[headed:])
@@ -120,7 +125,7 @@ def _lists_of_records(
 
 def _from_records(records: list[Record]) -> pd.DataFrame:
     keys = list(dict.fromkeys(chain.from_iterable(records)))
-    limits.check_shape(len(records), len(keys), limits.SHEET_CELLS)
+    _check_shape(len(records), len(keys))
     return pd.DataFrame({key: _series([record.get(key) for record in records]) for key in keys})
 
 
@@ -169,7 +174,7 @@ def _flattened(frame: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
             # The outer key may say what a bare "daily" or "value" counts.
             alone = len(opened) == 1 and frame.columns.intersection(inner.columns).empty
             inner = (inner if alone else inner.add_prefix(f"{key} ")).set_axis(frame.index)
-            limits.check_shape(len(frame), frame.shape[1] + inner.shape[1], limits.SHEET_CELLS)
+            _check_shape(len(frame), frame.shape[1] + inner.shape[1])
             frame = pd.concat([frame, inner], axis=1)
         frame = frame.drop(columns=nested)
         frame = frame.loc[:, ~frame.columns.duplicated()]

@@ -37,7 +37,7 @@ class Outline:
 def find_outline(head: str, delimiter: str | None = None) -> Outline:
     delimiter = delimiter or _find_delimiter(head)
     rows, first_lines = _split(head, delimiter)
-    limits.check_shape(len(rows), max(map(len, rows), default=0), limits.CELLS)
+    limits.check_shape(len(rows), max(map(len, rows), default=0))
     kinds = [[kind_of(cell) for cell in row] for row in rows]
     start = _first_data_row(rows, kinds)
     header_row = _header_row(rows, start)

@@ -26,7 +26,7 @@ def from_parquet(data: bytes) -> FileTable:
     try:
         file = pq.ParquetFile(pa.BufferReader(data))
         about, fields = file.metadata, file.schema_arrow
-        limits.check_shape(about.num_rows, about.num_columns, limits.CELLS)
+        limits.check_shape(about.num_rows, about.num_columns)
         groups = map(about.row_group, range(about.num_row_groups))
         limits.check_size(sum(group.total_byte_size for group in groups), "expands to")
         flat = [field.name for field in fields if not pa.types.is_nested(field.type)]

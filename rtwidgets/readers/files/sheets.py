@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import Protocol
 from xml.parsers import expat
 
-from rtwidgets.core.errors import InputError
 from rtwidgets.readers import limits
 
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
@@ -34,13 +33,6 @@ class Book(Protocol):
     hidden: list[str]
 
     def sheet(self, name: str) -> Sheet: ...
-
-
-def check_cells(cells: int) -> None:
-    if cells > limits.SHEET_CELLS:
-        raise InputError(
-            f"A sheet is over the limit of {limits.SHEET_CELLS:,} cells. Save it as CSV."
-        )
 
 
 class Xlsx:
@@ -134,7 +126,7 @@ class _Scan:
         if has_value or "table:formula" in attributes:
             self._width = max(self._width, self._column)
             self._cells = self._earlier_cells + self._width * self._next_row
-            check_cells(self._cells)
+            limits.check_sheet_cells(self._cells)
             if not has_value:
                 self._sheet.uncomputed[self._row].append(column)
         if rows := attributes.get("table:number-rows-spanned"):

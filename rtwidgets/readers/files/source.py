@@ -51,9 +51,9 @@ def _content(source: Any) -> bytes:
             path = os.path.expanduser(source)
             limits.check_size(os.path.getsize(path))
             with open(path, "rb") as file:
-                data = file.read(limits.FILE_BYTES + 1)
+                data = file.read(limits.current().file_bytes + 1)
         elif hasattr(source, "read"):
-            data = source.read(limits.FILE_BYTES + 1)
+            data = source.read(limits.current().file_bytes + 1)
             data = data.encode(errors="replace") if isinstance(data, str) else data
         elif isinstance(source, bytes | bytearray | memoryview):
             data = source
@@ -77,7 +77,7 @@ def _content(source: Any) -> bytes:
 
 def _unpack(stream: Any) -> bytes:
     try:
-        data = stream.read(limits.FILE_BYTES + 1)
+        data = stream.read(limits.current().file_bytes + 1)
     except _DAMAGE as error:
         raise _damaged(error) from error
     limits.check_size(len(data), "expands to")

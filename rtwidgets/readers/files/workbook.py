@@ -11,10 +11,11 @@ from dataclasses import replace
 from rtwidgets.core.errors import InputError, plain_words, unknown
 from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.core.words import listing
+from rtwidgets.readers import limits
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.files.delimited import from_text
-from rtwidgets.readers.files.sheets import Book, OldExcel, OpenDocument, Sheet, Xlsx, check_cells
+from rtwidgets.readers.files.sheets import Book, OldExcel, OpenDocument, Sheet, Xlsx
 from rtwidgets.readers.files.source import ZIP
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -82,7 +83,7 @@ def _as_text(sheet: Sheet) -> bytes:
         fills = {at: text for at, (_, text) in running.items()}
         fills |= dict.fromkeys(sheet.uncomputed.get(number, ()), cells.UNCOMPUTED)
         size += max(len(row), max(fills, default=0)) + 10  # even an empty row costs time
-        check_cells(size)
+        limits.check_sheet_cells(size)
         row += [""] * (max(fills, default=-1) + 1 - len(row))
         for at, text in fills.items():
             row[at] = text
