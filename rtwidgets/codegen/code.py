@@ -17,7 +17,7 @@ from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.estimator import Estimator, changed_values
 from rtwidgets.core.facts import are_stated_new_cases, facts_of
 from rtwidgets.core.lags import Lags
-from rtwidgets.core.pairs import COLUMNS, is_pairs
+from rtwidgets.core.pairs import COLUMNS, WEIGHT, is_pairs
 from rtwidgets.core.public_names import public_object
 
 # What goes between a pair of brackets, on one line. It leaves room for a name and a function.
@@ -189,7 +189,7 @@ def _pairs(table: pd.DataFrame) -> str:
     """With their rows in the file, which the notes name."""
     rows = _bracketed("[", map(_scalar, table.index), "]")
     index = [f"pd.Index({rows}, name='row')"] if table.index.name == "row" else []
-    return _bracketed("pd.DataFrame(", [_columns(table[COLUMNS]), *index], ")")
+    return _bracketed("pd.DataFrame(", [_columns(table.filter([*COLUMNS, WEIGHT])), *index], ")")
 
 
 def _reports(table: pd.DataFrame) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rtwidgets.core.facts import state
 from rtwidgets.core.notes import Note
+from rtwidgets.core.pairs import Pairs
 from rtwidgets.core.words import counted
 from rtwidgets.readers.cases import Reading
 from rtwidgets.readers.counting.pairs import count_pairs
@@ -39,12 +40,15 @@ def read_pairs(
     in `read_cases`.
 
     first, second
-        Each event's column, or the two columns of its window.
+        Each event's column, or the two columns of its window. `second` alone may name a column of
+        the intervals themselves, in days.
     infector, case_id
         In a line list, the columns that say who infected each case, and who each case is. `first`
         then names the event, which is by default the onset.
     column, line_list
-        The column that says how many pairs each row stands for; or that each row is one.
+        The column that says how many pairs each row stands for; or that each row is one. The
+        result has a row for each pair, up to 100,000. Beyond that it keeps the file's rows, with
+        their weights in a fifth column, `number_of_pairs`.
     """
     options = Options(
         first=first,
@@ -67,7 +71,7 @@ def interpret_pairs(table: FileTable, options: Options) -> Reading:
     with recording_errors(decisions):
         plan = decide_pairs(table, decisions)
         pairs = count_pairs(plan, table, decisions)
-    state(pairs, notes=(*table.notes, *_notes(plan, decisions, len(pairs))))
+    state(pairs, notes=(*table.notes, *_notes(plan, decisions, Pairs.of(pairs).count)))
     return Reading(pairs, decisions)
 
 

@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ import pandas as pd
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.facts import state, state_new_cases
 from rtwidgets.core.notes import Note
-from rtwidgets.core.words import listing
+from rtwidgets.core.words import counted, listing
+from rtwidgets.readers import limits
 from rtwidgets.readers.cases import Reading, interpret, read_cases
 from rtwidgets.readers.columns import cells, privacy
 from rtwidgets.readers.columns.column import Column
@@ -26,6 +28,10 @@ from rtwidgets.readers.table import FileTable, load_table
 _TITLES = re.compile(r"variant\w?|lineage|clade|strain|voc|subtype")
 _NOT_COUNTS = ("date", "day", "week", "month", "year", "identifier", "derived", "outcome")
 _MOST_VARIANTS = 30
+_MOST_COLUMNS_OF_VARIANTS = 300
+# The result has a count for each variant, region and day, however few of them the file fills.
+_COUNTS_OF_ANY_FILE = 5_000_000
+_MOST_COUNTS_PER_CELL = 100
 # With a column for each variant, these notes would only repeat the note that lists those columns.
 _ON_ONE_COLUMN = ("cases_column", "unused_numbers", "unused_imported")
 
@@ -58,8 +64,16 @@ def interpret_variants(table: FileTable, options: Options) -> Reading:
                 "variant",
                 in_python="Point to that column with variant.",
             )
+    stated = (options.date, options.region, *(options.where or ()))
+    named = [found.title for title in stated if title and (found := table.find(title))]
     try:
-        readings = {name: interpret(table, each) for name, each in ways.items()}
+        readings: dict[str, Reading] = {}
+        for name, way in ways.items():
+            others = set() if column else ways.keys() - {name, *named}
+            own = [each for each in table.columns if each.title not in others]
+            readings[name] = interpret(replace(table, columns=own), way)
+            with recording_errors(early):
+                _check_size([each.cases for each in readings.values()], len(ways), table)
     except Unread as error:
         _as_asked(error.decisions, early, column)
         raise
@@ -125,6 +139,11 @@ def _by_columns(table: FileTable, options: Options) -> dict[str, Options]:
         and column.title != options.date
         and not column.name.any(*_NOT_COUNTS)
     ]
+    if len(counts) > _MOST_COLUMNS_OF_VARIANTS:
+        raise InputError(
+            f"The file has {len(counts):,} columns of variants. Group them into "
+            f"{_MOST_COLUMNS_OF_VARIANTS} or fewer."
+        )
     return {title: replace(options, column=title) for title in counts}
 
 
@@ -135,23 +154,42 @@ def _joined(
     if all(each.shape[1] == 1 for each in frames.values()) and len(regions) in (1, len(frames)):
         frames = {name: each.set_axis([""], axis=1) for name, each in frames.items()}
         regions = [""]
-    whole = {name: each.reindex(columns=regions) for name, each in frames.items()}
-    joined = pd.concat(whole, axis=1, sort=True, names=["variant", "region"])
+    days = reduce(pd.Index.union, (each.index for each in frames.values()))
+    counts = np.full((len(days), len(frames), len(regions)), np.nan)
+    for position, each in enumerate(frames.values()):
+        counts[:, position] = each.reindex(index=days, columns=regions)
     where = f"Column {column.title!r} names the variants" if column else "The variants' columns are"
     notes = [Note("variants", f"{where}: {listing(frames)}.")]
-    typed = joined[[name for name in frames if not is_total(name)]]
-    absent = typed.isna() & typed.notna().T.groupby(level=1).transform("any").T
-    if absent.any(axis=None):
+    is_typed, is_empty = np.array([[not is_total(name)] for name in frames]), np.isnan(counts)
+    absent = is_typed & is_empty & (is_typed & ~is_empty).any(axis=1, keepdims=True)
+    if absent.any():
+        counts[absent] = 0
         notes.append(
             Note(
                 "absent_variant_as_zero",
                 "A variant with no count where another has one was taken to have no cases.",
             )
         )
-    joined[typed.columns] = typed.mask(absent, 0)
-    joined = joined.droplevel(1, axis=1) if regions == [""] else joined
-    # A new frame, since what is known of one variant's columns does not hold for these.
-    return pd.DataFrame(joined), notes
+    titles = pd.MultiIndex.from_product([list(frames), regions], names=["variant", "region"])
+    joined = pd.DataFrame(counts.reshape(len(days), -1), days, titles, copy=False)
+    return (joined.droplevel(1, axis=1) if regions == [""] else joined), notes
+
+
+def _check_size(frames: list[pd.DataFrame], variants: int, table: FileTable) -> None:
+    """Refuse a small file that would become a vast table of zeros."""
+    regions = len({region for each in frames if each.shape[1] > 1 for region in each}) or 1
+    days = len(reduce(pd.Index.union, (each.index for each in frames)))
+    in_proportion = _MOST_COUNTS_PER_CELL * len(table) * len(table.columns)
+    if variants * regions * days > min(max(_COUNTS_OF_ANY_FILE, in_proportion), limits.CELLS):
+        raise InputError(
+            Note(
+                "too_many_counts",
+                f"The file's {len(table):,} rows are spread over {variants} variants, {days:,} "
+                f"dates and at least {counted(regions, 'region')}, which is too many counts.",
+                in_python="Add the regions up with region=False, or keep some rows with where.",
+                on_page="Add the regions up, group the variants, or keep a shorter period.",
+            )
+        )
 
 
 def is_total(name: object) -> bool:

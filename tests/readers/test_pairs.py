@@ -1,6 +1,7 @@
 """Files of pairs, of samples of a generation time, and of variants."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -153,3 +154,93 @@ def test_notes_do_not_say_how_each_variant_was_picked_out(rows):
     counts = rt.read_variants(rows.assign(site="A"), where={"site": "A"})
     assert "'site'" in note_of(counts, "rows_chosen")
     assert ("cases_column" in codes(counts)) == (rows is LONG)
+
+
+HARD = Path(__file__).with_name("hard_inputs")
+WEIGHTED = "EL,ER,SL,SR,cases\n0,1,3,4,{}\n1,2,6,7,{}\n2,3,4,5,{}\n3,4,11,12,{}\n4,5,3,4,0"
+
+
+def mean_of(pairs):
+    return (pairs["SL"] - pairs["EL"]).mean()
+
+
+def test_large_weights_stay_weights_through_the_fit_and_a_saved_file():
+    pairs = read(WEIGHTED.format(*[200_000_000] * 4))
+    assert pairs["number_of_pairs"].tolist() == [200_000_000] * 4
+    assert "800,000,000 pairs" in note_of(pairs, "pairs")
+    interval = rt.fit_interval(pairs)
+    assert interval.naive_mean == 4.5
+    assert interval.to_frame().loc["mean"].tolist() == pytest.approx([interval.mean] * 3, abs=0.01)
+    assert np.array_equal(read(pairs.to_csv()), pairs)
+    with pytest.raises(rt.InputError, match="adds up to over"):
+        read(WEIGHTED.format(*[10**9] * 4))
+
+
+@pytest.mark.parametrize("until", [None, 8])
+def test_weights_give_the_fit_of_repeated_rows(until):
+    text = WEIGHTED.format(30, 11, 7, 2)
+    repeated = read(text)
+    weighted = read(text, line_list=True).assign(number_of_pairs=[30, 11, 7, 2, 0])
+    weighted.attrs = repeated.attrs
+    ours, theirs = (rt.fit_interval(each, observed_until=until) for each in (weighted, repeated))
+    assert ours.notes == theirs.notes
+    pd.testing.assert_frame_equal(ours.to_frame(), theirs.to_frame())
+    pd.testing.assert_frame_equal(ours.by_day(), theirs.by_day())
+    pd.testing.assert_frame_equal(*map(rt.analysis.cut_short, (weighted, repeated)))
+
+
+@pytest.mark.parametrize("weight", [-1, 0.5, "many", np.inf])
+def test_a_weight_must_be_a_number_of_pairs(weight):
+    with pytest.raises(rt.InputError, match="whole numbers"):
+        rt.fit_interval(rt.datasets.load("flu2009_pairs").assign(number_of_pairs=weight))
+
+
+def test_the_page_and_its_code_keep_the_weights():
+    page = rt.IntervalWidget(read(WEIGHTED.format(900_000, 500_000, 300_000, 100_000)))
+    names = {}
+    exec(page.code, names)
+    assert len(names["pairs"]) == 4
+    assert names["interval"].mean == page.interval.mean
+
+
+def test_a_difference_of_dates_is_an_interval_and_not_an_event():
+    several = rt.read_pairs(HARD / "n1_pairs_with_several_events.csv")
+    assert mean_of(several) == pytest.approx(5.15)
+    assert mean_of(rt.read_pairs(HARD / "p4_contacts_with_interval.csv")) == pytest.approx(11.55)
+
+
+@pytest.mark.parametrize("title", ["diff_dt_onset", "Abstand"])
+def test_second_alone_names_a_column_of_intervals(title):
+    text = (HARD / "p4_contacts_with_interval.csv").read_text().replace("diff_dt_onset", title)
+    assert mean_of(read(text, second=title)) == pytest.approx(11.55)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    ["a,b,c", "exposure,onset,report", "report,sample_date,death"],
+    ids=["unknown", "negative", "tied"],
+)
+def test_there_is_no_example_without_a_favourite(titles):
+    with pytest.raises(rt.InputError) as raised:
+        read(f"{titles}\n2024-03-09,2024-03-05,2024-03-11")
+    assert all(repr(title) in str(raised.value) for title in titles.split(","))
+    assert "first=" not in str(raised.value)
+
+
+def scattered(days, regions):
+    rows = np.arange(500)
+    dates = pd.Timestamp("1990-01-01") + pd.to_timedelta(
+        rows // 60 * days // 8 + rows // 30 % 2, "D"
+    )
+    names = {"region": [f"r{n % regions}" for n in rows], "variant": [f"v{n % 30}" for n in rows]}
+    return pd.DataFrame({"date": dates, **names, "cases": 1})
+
+
+def test_a_small_file_of_variants_does_not_become_a_vast_table():
+    with pytest.raises(rt.InputError) as raised:
+        rt.read_variants(scattered(days=10_000, regions=449))
+    assert raised.value.args[0].code == "too_many_counts"
+    added = rt.read_variants(scattered(days=10_000, regions=449), region=False)
+    assert (added.shape[1], added.sum(axis=None)) == (30, 500)
+    with pytest.raises(rt.InputError, match="600 columns of variants"):
+        rt.read_variants(WIDE.iloc[:3, [0] * 600].set_axis([f"v{n}" for n in range(600)], axis=1))

@@ -9,7 +9,7 @@ import pandas as pd
 from rtwidgets.analysis.intervals.interval import Interval
 from rtwidgets.analysis.intervals.likelihood import PairLikelihood
 from rtwidgets.analysis.intervals.sample import PairSample
-from rtwidgets.core.arrays import Bools, Ints
+from rtwidgets.core.arrays import Bools
 from rtwidgets.core.days import DayLabel, number_days
 from rtwidgets.core.errors import InputError, known
 from rtwidgets.core.facts import facts_of
@@ -49,12 +49,12 @@ def fit_interval(
     growth_rate = number("growth_rate", growth_rate, -1, 1)
     frame = as_pairs(pairs)
     facts = facts_of(frame)
-    every = Pairs(frame[COLUMNS].to_numpy(float), _row_numbers(frame))
+    every = Pairs.of(frame)
     until = None if observed_until is None else time_of(observed_until, frame)
     used = every if until is None else _seen_by(until, every)
-    if len(used) < FEWEST_PAIRS:
+    if used.count < FEWEST_PAIRS:
         raise InputError(_too_few(used, every))
-    likelihood = PairLikelihood.of(used.windows, until, growth_rate)
+    likelihood = PairLikelihood.of(used, until, growth_rate)
     sample = PairSample(used, likelihood, until, growth_rate, facts.source)
     notes = (*facts.notes, *_left_out(every, until))
     return Interval(sample, family or sample.best_family, notes)
@@ -87,12 +87,6 @@ def time_of(when: float | DayLabel | str, pairs: pd.DataFrame) -> float:
     return float(day + 1 - first)
 
 
-def _row_numbers(frame: pd.DataFrame) -> Ints:
-    """Those of the file, where `read_pairs` has kept them."""
-    is_kept = frame.index.name == "row" and frame.index.dtype.kind == "i"
-    return frame.index.to_numpy(np.int64) if is_kept else np.arange(1, len(frame) + 1)
-
-
 def _is_seen_by(until: float, pairs: Pairs) -> Bools:
     starts, ends = pairs.windows[:, ::2], pairs.windows[:, 1::2]
     is_seen = (starts < until) | (ends <= until)
@@ -101,7 +95,7 @@ def _is_seen_by(until: float, pairs: Pairs) -> Bools:
 
 def _seen_by(until: float, pairs: Pairs) -> Pairs:
     seen = pairs.take(_is_seen_by(until, pairs))
-    return Pairs(np.minimum(seen.windows, until), seen.rows)
+    return Pairs(np.minimum(seen.windows, until), seen.rows, seen.weights)
 
 
 def _left_out(every: Pairs, until: float | None) -> Iterator[Note]:
@@ -111,16 +105,16 @@ def _left_out(every: Pairs, until: float | None) -> Iterator[Note]:
 
 
 def _too_few(used: Pairs, every: Pairs) -> str:
-    rows = f" ({rows_in_words(used.rows)})" if len(used) else ""
-    if len(used) < len(every):
+    rows = f" ({rows_in_words(used.rows)})" if used.count else ""
+    if used.count < every.count:
         return Note(
             "too_few_pairs",
-            f"Of the {len(every):,} pairs, {len(used)}{rows} had been seen when observation ended, "
-            f"which is too few: a fit needs at least {FEWEST_PAIRS}.",
+            f"Of the {every.count:,} pairs, {used.count}{rows} had been seen when observation "
+            f"ended, which is too few: a fit needs at least {FEWEST_PAIRS}.",
             in_python="Set a later observed_until.",
             on_page="Choose a later end of observation.",
         )
     return (
-        f"Too few pairs: there {'is' if len(used) == 1 else 'are'} {counted(len(used), 'pair')}"
+        f"Too few pairs: there {'is' if used.count == 1 else 'are'} {counted(used.count, 'pair')}"
         f"{rows}, and a fit needs at least {FEWEST_PAIRS}. Use a preset until there are more."
     )

@@ -15,6 +15,7 @@ from rtwidgets.core.estimate import tail_probabilities
 from rtwidgets.core.families import FAMILIES, POSITIVE_FAMILIES
 from rtwidgets.core.lags import AnyLags, Delay, FittedLags, GenerationTime
 from rtwidgets.core.notes import Note
+from rtwidgets.core.pairs import Pairs, tally
 from rtwidgets.core.parameters import number
 from rtwidgets.core.result import Result
 from rtwidgets.core.words import signed
@@ -46,9 +47,9 @@ class Interval(Result, FittedLags):
         self._fit = sample.fit(family)
         if self._fit.is_unbounded:
             raise InputError(
-                f"These {len(sample.pairs)} pairs cannot bound the mean: observation ended so soon "
-                "that any longer interval explains them as well. Wait for more pairs, or use a "
-                "preset."
+                f"These {sample.pairs.count:,} pairs cannot bound the mean: observation ended so "
+                "soon that any longer interval explains them as well. Wait for more pairs, or use "
+                "a preset."
             )
 
     @property
@@ -69,7 +70,7 @@ class Interval(Result, FittedLags):
     @property
     def naive_mean(self) -> float:
         """The plain mean of the pairs that were used, from the middles of their windows."""
-        return float(self._sample.pairs.intervals.mean())
+        return self._sample.pairs.average(self._sample.pairs.intervals)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -121,12 +122,12 @@ class Interval(Result, FittedLags):
         A pair with wide windows is spread over the days that it allows. Under truncation the pairs
         lean to the left of the fits, which is the bias that the fits undo.
         """
-        windows = self._sample.pairs.windows
-        low = min(np.floor(np.min(windows[:, 2] - windows[:, 1])) + 1, 0)
-        high = max(float(np.quantile(self._sample.pairs.intervals, 0.995)), self.quantile(0.99))
+        pairs = self._sample.pairs
+        low = min(np.floor(np.min(pairs.windows[:, 2] - pairs.windows[:, 1])) + 1, 0)
+        high = max(pairs.quantile(0.995), self.quantile(0.99))
         days = np.arange(low if self._sample.has_negatives else 0, np.ceil(high) + 2)
         fits = {name: _daily_shares(self._sample.fit(name), days) for name in self._compared}
-        columns = {"pairs": _shares_of_pairs(windows, days, fits[self.family]), **fits}
+        columns = {"pairs": _shares_of_pairs(pairs, days, fits[self.family]), **fits}
         return pd.DataFrame(columns, pd.Index(days.astype(int), name="days"))
 
     def _summary(self) -> list[str]:
@@ -189,7 +190,7 @@ def assumptions_of(interval: Interval) -> str:
         else "allowing for those not complete when observation ended"
     )
     growth = signed(f", with growth of {sample.growth_rate:.1%} a day") * bool(sample.growth_rate)
-    return f"A {shifted}{title} fitted to {len(sample.pairs):,} pairs, {truncation}{growth}."
+    return f"A {shifted}{title} fitted to {sample.pairs.count:,} pairs, {truncation}{growth}."
 
 
 def _family_row(sample: PairSample, family: str) -> list[float]:
@@ -204,12 +205,12 @@ def _daily_shares(fit: FamilyFit, days: Floats) -> Floats:
     return np.maximum(np.diff(fit.best.shortfall(edges), 2), 0)
 
 
-def _shares_of_pairs(windows: Floats, days: Floats, fitted: Floats) -> Floats:
+def _shares_of_pairs(pairs: Pairs, days: Floats, fitted: Floats) -> Floats:
     """A pair counts on every day that its windows allow, in proportion to the fit."""
-    middles = windows @ np.array([-0.5, -0.5, 0.5, 0.5])
-    reaches = np.maximum(windows @ np.array([-0.5, 0.5, -0.5, 0.5]) - 1, 0)
+    middles = pairs.intervals
+    reaches = np.maximum(pairs.windows @ np.array([-0.5, 0.5, -0.5, 0.5]) - 1, 0)
     spans = np.round([middles - reaches, middles + reaches]).T
-    distinct, counts = np.unique(spans, axis=0, return_counts=True)
+    distinct, counts = tally(spans, pairs.weights)
     weights = ((days >= distinct[:, :1]) & (days <= distinct[:, 1:])) * (fitted + 1e-12)
     totals = weights.sum(axis=1)
-    return (counts / np.where(totals > 0, totals, 1)) @ weights / len(windows)
+    return (counts / np.where(totals > 0, totals, 1)) @ weights / pairs.count

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.families import Family
+from rtwidgets.core.pairs import Pairs, tally
 
 # An exact time is a window this wide, in days: narrow enough to give the density.
 _INSTANT = 1e-3
@@ -32,21 +33,22 @@ class PairLikelihood:
     chances: sparse.csr_array
     shortest: Floats
     """The least interval that each pair allows."""
-    counts: Ints
+    counts: Floats
     seen: sparse.csr_array | None
     """Under truncation, the chance that the pair was complete in time."""
 
     @classmethod
     def of(
-        cls, windows: Floats, observed_until: float | None, growth_rate: float
+        cls, observed: Pairs, observed_until: float | None, growth_rate: float
     ) -> "PairLikelihood":
+        windows = observed.windows
         if len(np.unique(windows % 1)) > _MOST_DISTINCT_TIMES:
             windows = np.round(24 * windows) / 24
         windows = _with_width(windows)
         # Moving a pair by whole days changes nothing, and makes many of them the same.
         times = windows if observed_until is None else np.insert(windows, 4, observed_until, axis=1)
         timed = times - np.floor(windows[:, :1])
-        distinct, counts = np.unique(timed, axis=0, return_counts=True)
+        distinct, counts = tally(timed, observed.weights)
         pairs, edges, weights = _first_edges(distinct[:, 0], distinct[:, 1], growth_rate)
         later = distinct[pairs, 2:].T
         gaps, places = np.unique(np.round(later - edges, 9), return_inverse=True)

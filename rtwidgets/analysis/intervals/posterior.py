@@ -12,6 +12,7 @@ import numpy as np
 from rtwidgets.analysis.intervals.likelihood import PairLikelihood
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.families import Family
+from rtwidgets.core.pairs import Pairs
 
 _SD_OVER_MEAN = (0.02, 5.0)
 _SHORTEST_MEAN = 0.02  # days
@@ -41,14 +42,17 @@ class FamilyFit:
 
     @classmethod
     def of(
-        cls, likelihood: PairLikelihood, family: type[Family], shift: float, intervals: Floats
+        cls, likelihood: PairLikelihood, family: type[Family], shift: float, pairs: Pairs
     ) -> "FamilyFit":
         from scipy.optimize import minimize  # slow to import
 
+        intervals = pairs.intervals
+        centre = pairs.average(intervals)
+        sd = np.sqrt(pairs.average((intervals - centre) ** 2))
         longest = _LONGEST_MEAN_OVER_PAIRS * (intervals.max() + shift + 1)
         bounds = np.log([(_SHORTEST_MEAN, longest), _SD_OVER_MEAN])
-        mean = max(intervals.mean() + shift, 0.3)
-        start: np.ndarray = np.log([mean, np.clip(intervals.std() / mean, 0.1, 2)])
+        mean = max(centre + shift, 0.3)
+        start: np.ndarray = np.log([mean, np.clip(sd / mean, 0.1, 2)])
         options: Any = {"initial_simplex": start + 0.1 * np.eye(3, 2), "xatol": 1e-4, "fatol": 1e-5}
 
         def misfit(point: np.ndarray) -> float:

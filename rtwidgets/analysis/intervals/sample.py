@@ -50,8 +50,7 @@ class PairSample:
         if family not in self._fits:
             # A day beyond the most negative interval that the windows allow.
             shift = float(np.ceil(1 - self.likelihood.shortest.min())) * self.has_negatives
-            intervals = self.pairs.intervals
-            self._fits[family] = FamilyFit.of(self.likelihood, FAMILIES[family], shift, intervals)
+            self._fits[family] = FamilyFit.of(self.likelihood, FAMILIES[family], shift, self.pairs)
         return self._fits[family]
 
     def is_shifted(self, family: str) -> bool:
@@ -70,10 +69,10 @@ class PairSample:
         if (worse_by := self.aic(family) - self.aic(best)) > _AIC_THAT_MATTERS:
             words = f"A {FAMILIES[best].title} fits better: its AIC is lower by {worse_by:.0f}."
             yield Note("better_family", words)
-        if len(self.pairs) < _FEW_PAIRS:
+        if self.pairs.count < _FEW_PAIRS:
             yield Note(
                 "few_pairs",
-                f"With {len(self.pairs)} pairs, the tail rests on the family more than the data.",
+                f"With {self.pairs.count} pairs, the tail rests on the family more than the data.",
             )
 
     def _on_negatives(self, family: str) -> Iterator[Note]:
@@ -81,10 +80,11 @@ class PairSample:
             negative, shift = self.pairs.negative, self.fit(family).shift
             how = f"a {FAMILIES[family].title} distribution"
             how += f" shifted back by {shift:.0f} days" if self.is_shifted(family) else ""
+            share = self.pairs.average(negative)
             yield Note(
                 "negative_intervals",
                 f"The interval is negative in {pairs_in_words(self.pairs.take(negative))}, or "
-                f"{negative.mean():.1%}. They are kept, and described by {how}. A generation time "
+                f"{share:.1%}. They are kept, and described by {how}. A generation time "
                 "cannot be negative, so a gamma with the same mean and sd stands in for it; the "
                 "true one has that mean, but probably a smaller sd. In an incubation period or a "
                 "delay, such pairs are errors: correct them.",
@@ -92,7 +92,7 @@ class PairSample:
 
     def _on_outliers(self) -> Iterator[Note]:
         intervals = self.pairs.intervals
-        low, high = np.quantile(intervals, [0.25, 0.75])
+        low, high = self.pairs.quantile(0.25), self.pairs.quantile(0.75)
         reach = _FAR_OUT * max(high - low, 2)
         if (far := (intervals < low - reach) | (intervals > high + reach)).any():
             extreme = intervals[far][np.argmax(np.abs(intervals[far]))]
@@ -108,7 +108,7 @@ class PairSample:
         if self.observed_until is not None or np.ptp(windows[:, 0]) == 0:
             return
         long = fit.best.quantile(_LONG_QUANTILE) - fit.shift
-        near = np.mean(windows[:, :2].mean(axis=1) > windows[:, 3].max() - long)
+        near = self.pairs.average(windows[:, :2].mean(axis=1) > windows[:, 3].max() - long)
         if near >= _SHARE_NEAR_THE_END:
             yield Note(
                 "truncation",

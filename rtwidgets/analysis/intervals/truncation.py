@@ -10,6 +10,7 @@ from rtwidgets.analysis.intervals.interval import is_bounded
 from rtwidgets.core import progress
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.families import FamilyName
+from rtwidgets.core.pairs import Pairs
 
 _MOST_TIMES = 24
 _UNKNOWN = [np.nan] * 3
@@ -26,22 +27,26 @@ def cut_short(
     family = family or cast(FamilyName, fit_interval(frame).family)
     first, last = ends_of_observation(frame)
     times = np.unique(np.linspace(first, last, _MOST_TIMES).round()).astype(int)
-    middles = (frame["SL"] + frame["SR"] - frame["EL"] - frame["ER"]) / 2
+    every = Pairs.of(frame)
     rows = []
     for position, time in enumerate(times.tolist()):
         progress.report(position / len(times))
-        seen = middles[frame["SL"] < time]
+        seen = every.take(every.windows[:, 2] < time)
         try:
             fit = fit_interval(frame, family, observed_until=time, growth_rate=growth_rate)
             fitted = fit.to_frame().to_numpy()[0].tolist() if is_bounded(fit) else _UNKNOWN
         except InputError:
             fitted = _UNKNOWN
-        rows.append([len(seen), seen.mean(), *fitted])
+        naive_mean = seen.average(seen.intervals) if seen.count else np.nan
+        rows.append([seen.count, naive_mean, *fitted])
     return pd.DataFrame(rows, pd.Index(times, name="observed_until"), _COLUMNS)
 
 
 def ends_of_observation(pairs: pd.DataFrame) -> tuple[int, int]:
     """The first whole time by which there were enough pairs, and that by which all were in."""
-    starts = np.sort(pairs["SL"].to_numpy())[:FEWEST_PAIRS]
+    every = Pairs.of(pairs)
+    earliest = np.argsort(every.windows[:, 2])[:FEWEST_PAIRS]
+    repeats = np.minimum(every.weights[earliest], FEWEST_PAIRS)
+    starts = every.windows[earliest, 2].repeat(repeats)[:FEWEST_PAIRS]
     last = int(np.ceil(pairs["SR"].max()))
     return min(int(starts[-1]) + 1, last), last

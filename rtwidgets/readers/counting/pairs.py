@@ -10,7 +10,7 @@ from rtwidgets.core.days import as_date
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.facts import state
 from rtwidgets.core.notes import Note
-from rtwidgets.core.pairs import COLUMNS, Pairs
+from rtwidgets.core.pairs import COLUMNS, MOST_PAIRS, WEIGHT, Pairs
 from rtwidgets.core.words import listing, rows_in_words
 from rtwidgets.readers.columns.numbers import parse_numbers
 from rtwidgets.readers.columns.table import FileTable
@@ -19,7 +19,8 @@ from rtwidgets.readers.roles.decisions import Decisions, RowChoice, Skipped
 from rtwidgets.readers.roles.pairs.decide import Plan
 from rtwidgets.readers.roles.pairs.events import Windows, windows_of
 
-_MOST_PAIRS = 5_000_000
+# Up to this many pairs, each gets its own row, so that the frame is a table for EpiEstim too.
+_MOST_PAIRS_SPELT_OUT = 100_000
 _MOST_VALUES_IN_A_GROUPING = 12
 
 
@@ -35,11 +36,13 @@ def count_pairs(plan: Plan, table: FileTable, decisions: Decisions) -> pd.DataFr
         raise InputError(" ".join(["No row holds a whole pair.", *decisions.remarks]))
     if windows.in_whole_days:  # or a window from 5 to 4 would pass for an instant
         edges[:, 1::2] -= edges[:, 1::2] == edges[:, ::2]
-    pairs = Pairs(edges[kept], table.row_numbers[kept])
+    pairs = Pairs(edges[kept], table.row_numbers[kept], _weights(plan, table)[kept])
     origin = int(pairs.windows.min()) if windows.dated else 0
-    repeats = _repeats(plan, table)[kept]
-    index = pd.Index(pairs.rows.repeat(repeats), name="row")
-    frame = pd.DataFrame(pairs.windows.repeat(repeats, axis=0) - origin, index, COLUMNS)
+    frame = pd.DataFrame(pairs.windows - origin, pd.Index(pairs.rows, name="row"), COLUMNS)
+    if pairs.count > max(_MOST_PAIRS_SPELT_OUT, len(frame)):
+        frame = frame.assign(**{WEIGHT: pairs.weights})[pairs.weights > 0]
+    else:
+        frame = frame.take(np.arange(len(frame)).repeat(pairs.weights))
     if windows.dated:
         state(frame, origin=as_date(origin).isoformat())
     decisions.date_form = windows.form
@@ -85,7 +88,7 @@ def _chosen_rows(table: FileTable, decisions: Decisions) -> Bools:
     return kept
 
 
-def _repeats(plan: Plan, table: FileTable) -> Ints:
+def _weights(plan: Plan, table: FileTable) -> Ints:
     if plan.counts is None:
         return np.ones(len(table), np.int64)
     (counts,), _ = parse_numbers([plan.counts], lambda row: f"in row {table.row_numbers[row]}")
@@ -100,11 +103,11 @@ def _repeats(plan: Plan, table: FileTable) -> Ints:
                 in_python="Or set line_list=True for one pair a row.",
             )
         )
-    if counts.sum() > _MOST_PAIRS:
+    if counts.sum() > MOST_PAIRS:
         raise InputError(
             Note(
                 "too_many_pairs",
-                f"Column {plan.counts.title!r} adds up to over {_MOST_PAIRS:,} pairs.",
+                f"Column {plan.counts.title!r} adds up to over {MOST_PAIRS:,} pairs.",
                 in_python="Choose some rows with where, or set line_list=True for one pair a row.",
                 on_page="Keep fewer rows.",
             )

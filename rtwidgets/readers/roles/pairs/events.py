@@ -28,7 +28,9 @@ _STAGES = (
     re.compile(r"report\w*|notifi\w+|melde\w*|confirm\w+|death|died|outcome|discharge\w*"),
 )
 _ONSET = 1
-_NOT_EVENTS = re.compile(r"birth\w*|dob|geburt\w*|naissance|nacimiento|age|delay|interval|days")
+_NOT_EVENTS = re.compile(
+    r"birth\w*|dob|geburt\w*|naissance|nacimiento|age|delay|interval|days|diff(erence)?"
+)
 
 
 @dataclass(frozen=True, eq=False)
