@@ -4,7 +4,6 @@ import datetime as dt
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import chain, count
 from typing import Any
 
@@ -15,7 +14,7 @@ from rtwidgets.codegen import terms
 from rtwidgets.codegen.terms import Term
 from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.estimator import Estimator, changed_values
-from rtwidgets.core.facts import are_stated_new_cases, facts_of
+from rtwidgets.core.facts import facts_of, holds_stated_new_cases
 from rtwidgets.core.lags import Lags
 from rtwidgets.core.pairs import COLUMNS, WEIGHT, is_pairs
 from rtwidgets.core.public_names import public_object
@@ -169,16 +168,9 @@ def _facts_to_write(table: "pd.Series[Any] | pd.DataFrame") -> dict[str, Any]:
         notes = {"notes": tuple(map(str, facts.notes))} if facts.notes else {}
         return facts.as_attrs(*_FACTS_OF_PAIRS) | notes
     # A reader's own record that these are new cases is long, and means nothing to a person.
-    if facts.largest_new_counts and _holds_stated_new_cases(table):
+    if "report_date" not in pd.DataFrame(table) and holds_stated_new_cases(table):
         facts = replace(facts, cumulative=False)
     return facts.as_attrs(*_FACTS_OF_COUNTS)
-
-
-def _holds_stated_new_cases(table: "pd.Series[Any] | pd.DataFrame") -> bool:
-    facts, frame = facts_of(table), pd.DataFrame(table).select_dtypes("number")
-    largest = frame.max().fillna(0)
-    names = largest.index.get_level_values(0)
-    return all(map(partial(are_stated_new_cases, facts), names, largest))
 
 
 def _columns(table: pd.DataFrame) -> str:

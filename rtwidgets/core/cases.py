@@ -164,7 +164,7 @@ def prepare(cases: Counts, imported: Counts | None = None) -> Cases:
         weekly=frozen(from_weeks),
         notes=(
             *_notes_on_spans(spans, stated.altered),
-            *_notes_on_counts(values[known], local.name, facts),
+            *_notes_on_counts(values[known], days[known], local.name, facts),
         ),
         _spans=frozen(row_spans),
         _first_day=first,
@@ -331,8 +331,8 @@ def _notes_on_spans(spans: Ints, altered: int) -> Iterator[Note]:
         )
 
 
-def _notes_on_counts(known: Floats, name: object, facts: Facts) -> Iterator[Note]:
-    """Also refuses running totals, unless the counts were stated to be new cases."""
+def _notes_on_counts(known: Floats, days: Ints, name: object, facts: Facts) -> Iterator[Note]:
+    """Yield notes on the counts. Refuse running totals, unless they were stated to be new cases."""
     if (known != np.round(known)).any():
         yield Note(
             "not_whole_numbers",
@@ -340,7 +340,7 @@ def _notes_on_counts(known: Floats, name: object, facts: Facts) -> Iterator[Note
             "averages, the intervals do not reflect the true number of cases.",
         )
     look = patterns.cumulative_look(known)
-    if look == "no" or are_stated_new_cases(facts, name, known.max()):
+    if look == "no" or are_stated_new_cases(facts, name, known.max(), int(days[known.argmax()])):
         return
     advice = {
         "in_python": "If they are running totals, pass cases.diff() instead. If they are new "

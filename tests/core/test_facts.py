@@ -69,3 +69,25 @@ def test_a_readers_word_does_not_cover_running_totals_made_later():
 def test_egypts_slow_rise_is_fitted(full_cache):
     egypt = rt.datasets.load("jhu_cases")["Egypt"]["2021-07-28":"2021-09-25"]
     assert 1 < rt.Renewal().fit(egypt).point[-1] < 1.3
+
+
+def test_a_first_waves_running_total_is_refused_although_a_later_wave_is_higher():
+    first_wave = noisy_wave(120)
+    table = rt.read_cases(dated([*first_wave, *(1000 * first_wave)]).to_frame("cases"))
+    totals = table["cases"].iloc[:90].cumsum()
+    assert totals.max() < table["cases"].max()
+    for cases in (totals, totals.rename("renamed")):
+        with pytest.raises(rt.InputError, match="cumulative"):
+            rt.Cori().fit(cases)
+
+
+def test_a_readers_word_survives_masking_and_renumbering():
+    cases = rt.read_cases(io.StringIO(SLOW_RISE.to_csv()), cumulative=False)["cases"]
+    for changed in (cases.mask(cases.index.day == 9), cases.reset_index(drop=True)):
+        assert "maybe_cumulative" not in codes(rt.Cori().fit(changed))
+
+
+def test_numpys_booleans_state_facts_too():
+    stated = SLOW_RISE.copy()
+    stated.attrs = {"complete": np.True_, "cumulative": np.False_}
+    assert rt.Cases.of(stated).complete
