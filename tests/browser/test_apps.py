@@ -60,6 +60,20 @@ def test_a_jhu_country_over_all_its_days(page, apps_with_data):
     assert_slider_moves_the_curve(page, "Smoothness")
 
 
+def test_a_grey_days_reason_fits_on_a_phone(page, apps):
+    page.set_viewport_size({"width": 400, "height": 768})
+    open_explorer(page, apps)
+    plot = page.locator(".rtw-r-chart .plotarea_background")
+    plot.scroll_into_view_if_needed()
+    box, readout = plot.bounding_box(), page.locator(".rtw-readout")
+    grey_day = SARS.r[~SARS.reliable].first_valid_index()
+    page.mouse.move(box["x"] + box["width"] * (grey_day - 0.5) / 121, box["y"] + 50)
+    expect(readout).to_contain_text("unreliable because")
+    shown = readout.bounding_box()
+    assert 0 <= shown["x"] < shown["x"] + shown["width"] <= 400
+    assert readout.evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
 def test_hover_zoom_log_and_exports(page, apps):
     open_explorer(page, apps)
     plot = page.locator(".rtw-r-chart .plotarea_background").bounding_box()

@@ -52,7 +52,7 @@ def test_pretending_hides_later_reports_and_draws_the_final_counts():
 
     app.as_of = "2019-01-01"
     assert "Nothing had been reported" in settled_text(app)
-    control(app, "Pretend today is 19 April 2020").value = 0
+    control(app, "Pretend today is 19 Apr 2020").value = 0
     assert app.nowcast.as_of == pd.Timestamp("2020-05-29")
 
 

@@ -1,5 +1,6 @@
 """The slider that pretends that an earlier day is today."""
 
+import re
 from collections.abc import Callable
 
 import ipywidgets as ipw
@@ -15,8 +16,9 @@ class TodaySlider(ipw.IntSlider):
         self._binding = Binding(self, lambda position: go_back(-position))
 
     def show(self, today: str, steps_back: int, most_steps: int) -> None:
-        self._binding.show(
-            -steps_back
-        )  # first, or a narrower range would move it, as if the user had
+        # The value comes first. Otherwise a narrower range would move it, as if the user had.
+        self._binding.show(-steps_back)
         self.min = -max(most_steps, steps_back, 1)
-        self.description = f"Pretend today is {today}"
+        # The sidebar has no room for "September".
+        short_date = re.sub(r"(?<=[A-Z][a-z]{2})[a-z]+", "", today)
+        self.description = f"Pretend today is {short_date}"

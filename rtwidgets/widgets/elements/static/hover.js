@@ -34,6 +34,7 @@ function render({ model, el }) {
     const [first, last] = model.get("span");
     const [area, frame] = [plotArea(), stack().getBoundingClientRect()];
     const x = area.left - frame.left + ((day - first + 0.5) * area.width) / (last - first + 1);
+    readout.style.maxWidth = `${frame.width}px`; // on a phone, a grey day's reason must wrap
     const fitsRight = x + GAP + readout.offsetWidth < frame.width;
     const y = (pointerY ?? area.top) - frame.top + GAP;
     crosshair.style.left = `${x}px`;
