@@ -46,7 +46,7 @@ def with_faults_marked(
             continue
         reasons[reason] = np.zeros(len(cases), bool)
         for days in runs(faulty):
-            # Sharing a faulty total among its days bends the total before it too.
+            # Totals are shared among days along a smooth curve, so a fault bends the one before.
             bent = int(cases.spans[days.start - 1]) if cases.weekly[max(days.start - 1, 0)] else 0
             first = max(days.start - bent - estimate._looks_ahead, 0)
             stop = days.stop + window + days_felt(generation, _excess(cases, days))
@@ -56,19 +56,20 @@ def with_faults_marked(
 
 
 def days_felt(generation: GenerationTime | float | None, excess: float = 1) -> int:
-    """For how long a count matters to the infection pressure, or to the number infectious.
+    """For how many days a count matters to the infection pressure, or to the number infectious.
 
-    `excess` is its size, in ordinary days' counts.
+    `excess` is the size of the count, as a multiple of an ordinary day's count.
     """
     if generation is None:
         return _DAYS_WITHOUT_GENERATION
     if isinstance(generation, GenerationTime):
         return int(np.searchsorted(np.cumsum(generation.pmf), 1 - _NEGLIGIBLE_SHARE / excess))
-    # The infectious are `generation` days' counts, and that share of them leaves each day.
+    # In an SIR model, `generation` days' cases are infectious, and 1 / `generation` recover daily.
     return round(generation * np.log(max(excess / generation, 1) / _NEGLIGIBLE_SHARE))
 
 
 def _excess(cases: Cases, days: slice) -> float:
+    """The cases on these days, as a multiple of a day's count in the week after them."""
     later = cases.counts[days.stop : days.stop + WEEK]
     ordinary = max(later.mean(), 1) if len(later) else np.inf
     return float(min(max(cases.counts[days].sum() / ordinary, 1), _LARGEST_EXCESS))

@@ -34,16 +34,16 @@ from rtwidgets.core.weekly import WEEK
 
 # Some places report once a fortnight. A longer wait is a silence, and no longer a batch.
 LONGEST_BATCH = 14
-# A leap that has lasted for more reports than this is believed.
+# A leap at the end is believed once it has lasted for more reports than this.
 _MOST_FINAL_LEAPS = 3
-# At the end no batch has come, and the check for a final fall sees only the last three days.
+# Zeros at the end are a silence after this many days. Fewer are left to the check for a final fall.
 _SHORTEST_FINAL_SILENCE = 4
 # Below this daily rate, outbreaks do pause or end by themselves.
 _LEAST_RATE_BEFORE_SILENCE = 3
-# That rate is taken from so few reports that an outbreak which tailed off has a low one.
+# The rate comes from only the last few reports, so that it is low for an outbreak that tailed off.
 _REPORTS_BEFORE_SILENCE = 3
-# A trickle below this share does not break a silence. At `TRICKLE_SHARE`, the ordinary days after
-# two backlogs would pass for one.
+# Counts below this share of the earlier level do not break a silence. With `TRICKLE_SHARE` here,
+# the ordinary days after two backlogs would look like a silence.
 _SILENT_SHARE = 0.01
 # The report that ends a silence holds its cases if it has this share of what was due.
 _SHARE_THAT_MAKES_UP_A_SILENCE = 0.1
@@ -51,13 +51,18 @@ _SHARE_THAT_MAKES_UP_A_SILENCE = 0.1
 _RATE_IF_CAUGHT_UP = 2
 # ...and from this rate on whatever it holds, since chance cannot empty such a day.
 _RATE_IN_ANY_CASE = 20
-# With no next report to judge by, they are unreported from the rate that gives a zero 1% of days.
+# Low days with no report after them count as unreported from this daily rate on. At this rate,
+# chance gives a zero on about 1% of days.
 _RATE_IF_FINAL = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """Every array has a value for each day. A fault is true on the days that its reports cover."""
+    """The faults in one region's reporting. Every array has a value for each day.
+
+    A report is one published count, which covers one day or several. A fault is true on all the
+    days that its reports cover.
+    """
 
     totals: Floats
     """The usable reports, with each batch joined into one. A total stands on its last day."""
@@ -86,7 +91,7 @@ class Diagnosis:
     silence: Bools
     """Long runs with next to no cases, straight after steady reports."""
     unreported: Bools
-    """Days with next to no cases whose report never came, be they few or a silence."""
+    """Days with next to no cases that no later report made up for. This includes most silences."""
 
     @cached_property
     def mostly_skipped(self) -> Bools:
@@ -106,7 +111,7 @@ class Diagnosis:
         return bool(np.isfinite(self.totals[waiting - WEEK]).any())
 
     def mended(self, counts: Floats) -> Floats:
-        """Return daily counts in which each fault takes the count of a week earlier.
+        """Return daily counts in which each faulty day takes the count of a week earlier.
 
         Totals of several days stay as they are, since their leap or fall is too often real.
         """
@@ -154,11 +159,11 @@ def _diagnosis(cases: Cases, last_shares: tuple[float, ...]) -> Diagnosis:
     backlogs = joined.days_of(_backlogs(joined), days) & ~leap
 
     batches, is_long = within(starts, stops, days), stops - starts > LONGEST_BATCH
-    towers = leap | backlogs
+    stands_out = leap | backlogs
     if len(starts):  # otherwise the reports as given are the joined ones
-        towers = as_given.days_of(_final_leap(as_given) | _backlogs(as_given), days)
+        stands_out = as_given.days_of(_final_leap(as_given) | _backlogs(as_given), days)
         # A first batch cannot be joined, since its days lie before the series.
-        backlogs[: starts[0]] &= towers[: starts[0]]
+        backlogs[: starts[0]] &= stands_out[: starts[0]]
     last = np.flatnonzero(cases.observed)[-1]
     is_end_known = cases.complete or bool(last_shares)
     recent_onsets = np.zeros(days, bool)
@@ -171,7 +176,7 @@ def _diagnosis(cases: Cases, last_shares: tuple[float, ...]) -> Diagnosis:
         "batches": batches,
         "skipped": within(starts, stops - 1, days),
         "long_batches": within(starts[is_long], stops[is_long], days),
-        "catch_ups": towers & batches & ~leap & ~backlogs,
+        "catch_ups": stands_out & batches & ~leap & ~backlogs,
         "backlogs": backlogs,
         "leap": leap,
         "fall": np.zeros(days, bool) if is_end_known or silence[last] else final_fall(cases),
@@ -184,13 +189,13 @@ def _diagnosis(cases: Cases, last_shares: tuple[float, ...]) -> Diagnosis:
 
 
 class _Reports(NamedTuple):
-    """One value for each report."""
+    """The usable reports in order. Each array has one value for each report, not each day."""
 
     ends: Ints
-    """The position of the last day that it covers."""
+    """The position of the last day that the report covers."""
     spans: Ints
     rates: Floats
-    """Its cases a day."""
+    """The report's cases per day."""
 
     @classmethod
     def of(cls, totals: Floats, spans: Ints) -> "_Reports":
@@ -205,7 +210,7 @@ class _Reports(NamedTuple):
 
 
 def _silence(reports: _Reports) -> Bools:
-    """Which reports lie in a long run of zeros that the reports before it make incredible."""
+    """Which reports lie in a long run of zeros that starts too abruptly for an epidemic's end."""
     ends, spans, rates = reports.ends, reports.spans, _without_trickle(reports.rates)
     silence, with_cases = np.zeros(len(ends), bool), np.flatnonzero(rates > 0)
     if len(with_cases) == len(ends):
@@ -243,7 +248,7 @@ def _without_trickle(rates: Floats) -> Floats:
 def _batches(
     cases: Cases, totals: Floats, completeness: Floats, silence: Bools
 ) -> tuple[Ints, Ints, Bools]:
-    """Where each batch starts and stops, and the low days that no report made up for."""
+    """Return where each batch starts and stops, and the low days that no report made up for."""
     days = len(cases)
     weekly_rate = trailing_sum(cases.counts, WEEK) / WEEK
     rate_before = np.concatenate([[0.0], weekly_rate[:-1]])
@@ -275,7 +280,7 @@ def _batches(
 
 
 def _join(totals: Floats, spans: Ints, starts: Ints, stops: Ints) -> None:
-    """Make each stretch one total, in place. One of over a fortnight is cut into equal parts."""
+    """Sum each stretch of days into one total, in place. Cut a long stretch into equal parts."""
     if not len(starts):
         return
     days, lengths = within(starts, stops, len(totals)), stops - starts
@@ -292,7 +297,7 @@ def _join(totals: Floats, spans: Ints, starts: Ints, stops: Ints) -> None:
 def _final_leap(reports: _Reports) -> Bools:
     """Which of the last reports leap far above the weeks before them and those weeks' trend.
 
-    Earlier backlogs stand out because the counts come back down. This one cannot yet.
+    A backlog is recognised by the counts coming back down, which cannot be seen at the very end.
     """
     ends, spans, rates = reports
     for first in range(max(len(ends) - _MOST_FINAL_LEAPS, 2), len(ends)):
@@ -311,7 +316,7 @@ def _final_leap(reports: _Reports) -> Bools:
 
 
 def _backlogs(reports: _Reports) -> Bools:
-    """Which reports are far above the same weekday on both sides, and nearly all those between."""
+    """Which reports are far above those a week before and after, and nearly all in between."""
     ends, _, rates = reports
     earlier = np.maximum(np.searchsorted(ends, ends - WEEK, side="right") - 1, 0)
     later = np.minimum(np.searchsorted(ends, ends + WEEK), len(ends) - 1)

@@ -14,13 +14,14 @@ from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.weekly import SHORTEST_WEEK, WEEK
 
-# A fall is looked for in up to this many last days. One that has levelled off since is believed.
+# A fall is looked for in up to this many last days. An older fall that has levelled off is real.
 _MOST_LAST_DAYS = 3
 # A median of so many weeks ignores one holiday, and still follows a change in the pattern.
 _PATTERN_WEEKS = 4
 # The noise is judged over this many weeks. With fewer, it is often too low.
 _NOISE_WEEKS = 8
-# A surprise above this multiple of the median one, about three sds, counts as no larger.
+# A surprise is a ratio's distance from its usual value. Surprises are capped at this multiple of
+# their median, which is about three standard deviations.
 _OUTLIER_MEDIANS = 4
 # A smaller fall moves R by less than the usual width of its interval.
 _LEAST_FALL = -np.log(0.8)
@@ -81,7 +82,7 @@ def recent_dip(cases: Cases) -> Bools:
 
 
 def _has_levelled_off(cases: Cases, stop: int) -> bool:
-    """Whether most of the fall came at once, before the last days. Incompleteness never does."""
+    """Whether most of the fall came in one earlier step. Incomplete reports fall gradually."""
     if stop < WEEK + _MOST_LAST_DAYS or cases.weekly[stop - WEEK : stop].any():
         return False
     step = _fall_within_week(cases, stop - _MOST_LAST_DAYS, 1)
@@ -94,7 +95,7 @@ def _start_of_fall(cases: Cases, ends: Ints, is_doubted: Callable[[_Fall], bool]
     if len(ends) < 3:
         return None
     stop, last_span = ends[-1] + 1, int(cases.spans[ends[-1]])
-    if last_span >= SHORTEST_WEEK:  # which has no weekday pattern left
+    if last_span >= SHORTEST_WEEK:  # a weekly total has no weekday pattern
         falls = {last_span: _fall_between_reports(cases, ends)}
     else:
         lengths = {last_span, *(ends[-1] - ends[-_MOST_LAST_DAYS - 1 : -1]).tolist()}
@@ -123,7 +124,7 @@ def _fall_within_week(cases: Cases, stop: int, days: int) -> _Fall:
 
 
 def _usual_ratios(ratios: Floats, without_pattern: float) -> Floats:
-    """For the newest days, the median on the same weekday of the weeks before."""
+    """For each of the newest days, the median ratio on the same weekday of the weeks before."""
     weeks = min(max(len(ratios) // (2 * WEEK), int(len(ratios) > WEEK)), _PATTERN_WEEKS)
     if not weeks:
         return np.full(len(ratios), without_pattern)
@@ -151,6 +152,6 @@ def _spread(surprises: Floats) -> float:
 
 
 def _median(values: Floats) -> Floats:
-    """Along the first axis. On so few values, np.median takes ten times as long."""
+    """The median along the first axis. On so few values, np.median takes ten times as long."""
     ordered = np.sort(values, axis=0)
     return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2

@@ -15,7 +15,8 @@ _MOST_FALLS_PER_RISE = 1 / 10
 _SUSPICIOUS_FALLS_PER_RISE = 1 / 30
 # Rounding a smooth curve bends it by at most this.
 _LARGEST_ROUNDING_BEND = 2
-# Totals of real counts jolt on about half their days; a model's curve on none.
+# A jolt is a sharp bend followed by a bend the other way. Running totals of real counts jolt on
+# about half their days, and a model's smooth curve never does.
 _JOLTS_PER_RISE = 0.15
 # Counts are totals if chance should have made them fall this many times as often as they do.
 _MISSING_FALLS_FACTOR = 5
@@ -23,7 +24,7 @@ _MISSING_FALLS_FACTOR = 5
 _LONG_RISE = 60
 # ...while jolting this often.
 _JOLTS_PER_RISE_IF_LONG = 0.3
-# Of one degree of freedom: what the median of squared standard errors should be.
+# The median of a chi-squared variable with one degree of freedom, which a squared z-score is.
 _MEDIAN_CHI_SQUARED = 0.455
 # Below this daily count, the logarithm's noise is far from normal.
 _LEAST_LEVEL_FOR_DISPERSION = 5
@@ -57,7 +58,7 @@ def cumulative_look(counts: Floats) -> Literal["no", "maybe", "yes"]:
 
 
 def far_apart(counts: Floats, expected: Floats, reach: int, factor: float) -> Bools:
-    """Days around which the two totals differ by this factor, and by more than chance."""
+    """Days around which the counted and expected totals differ by this factor, beyond chance."""
     totals = centred_sum(counts, reach), centred_sum(expected, reach)
     smaller, larger = np.minimum(*totals), np.maximum(*totals)
     return (larger > factor * smaller) & (larger - smaller > _MISFIT_SCORE * np.sqrt(larger))

@@ -23,13 +23,14 @@ _FEWEST_REPORTED_DAYS = 4
 _SPIKE_FACTOR = 3.0
 # ...if it is also above what sustained spread usually reaches.
 _SPIKE_LEAST_R = 4.0
-# Long enough, on each side, for a real wave to be the smaller part.
+# The days on each side that give the usual R. A real wave fills less than half of them.
 _SPIKE_REACH_DAYS = 30
 # An outbreak's first generations have no earlier level, and may really be explosive...
 _GENERATIONS_BEFORE_A_SPIKE = 2
 # ...but cases that double faster than this are being found, not caused.
 _PLAUSIBLE_DOUBLING_DAYS = 3
-# Of log R next to a fall that was set aside, fading over the week before: a typical revision there.
+# The sd added to log R next to a fall that was set aside: about how much R is later revised there.
+# It fades to nothing over the week before the fall.
 _DOUBT_SD = 0.08
 # A week's counts are not explained if they and the fit differ by this factor.
 _MISFIT_FACTOR = 1.5
@@ -44,8 +45,9 @@ def lacking_support(
         return moved_back(days_of_report, days.delay, fill=False)
 
     reported = (diagnosis.batches | (cases.observed & ~diagnosis.unreported)) & ~seen.left_out
-    telling = np.flatnonzero(np.isfinite(seen.counts) & ~(seen.disturbed & (seen.spans == 1)))
-    too_recent = np.arange(len(cases)) > (telling[-1] if len(telling) else -1) - days.delay
+    informative = np.flatnonzero(np.isfinite(seen.counts) & ~(seen.disturbed & (seen.spans == 1)))
+    last_informative = informative[-1] if len(informative) else -1
+    too_recent = np.arange(len(cases)) > last_informative - days.delay
     in_the_week = centred_sum(np.nan_to_num(infections), _HALF_WEEK)
     reasons = {
         "too_recent": too_recent,
@@ -53,7 +55,7 @@ def lacking_support(
         "few_cases": (infections < 1) | (in_the_week < FEWEST_RELIABLE_CASES),
         "gaps": ~too_recent & (centred_sum(by_infection(reported), WEEK) < _FEWEST_REPORTED_DAYS),
     }
-    # Where last reports were left out, that is why the days before them do not show yet.
+    # If the last reports were left out, that fault is why the newest days are too recent to show.
     for reason, fault in (("final_fall", diagnosis.fall), ("final_leap", diagnosis.leap)):
         if (fault & seen.left_out).any():
             reasons[reason] = too_recent

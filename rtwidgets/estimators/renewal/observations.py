@@ -18,10 +18,12 @@ _CATCH_UP_SD = 0.3
 
 @dataclass(frozen=True)
 class Observations:
-    """Arrays by day. A sum stands on its last day; `counts` is NaN on all the others."""
+    """The counts that Renewal fits, by day. A total of several days stands on its last day."""
 
     counts: Floats
+    """NaN on a day that is left out, unreported, or covered by a later total."""
     spans: Ints
+    """How many days each count covers."""
     holiday_variance: Floats
     """What holidays add to the variance of each observation's logarithm."""
     left_out: Bools
@@ -29,7 +31,7 @@ class Observations:
     dip: Bools
     """Recent days that look like a holiday which is not in the calendar."""
     disturbed: Bools
-    """Those days and the holidays, with the days just after them."""
+    """The dips and the holidays, with the days just after them."""
 
 
 def observations_of(diagnosis: Diagnosis, holidays: Bools) -> Observations:
@@ -54,5 +56,5 @@ def _holiday_variance(disturbed: Bools, spans: Ints) -> Floats:
     catching_up = trailing_sum(disturbed, 1 + _DAYS_OF_CATCH_UP) > 0
     by_day = np.select([disturbed, catching_up], [_HOLIDAY_SD**2, _CATCH_UP_SD**2])
     totals, stops = np.concatenate([[0.0], np.cumsum(by_day)]), np.arange(len(spans)) + 1
-    # Each day of a sum is its own share of the whole.
+    # Each day is 1 / span of its total, so it adds 1 / span² of its variance.
     return np.maximum(totals[stops] - totals[stops - spans], 0) / spans**2

@@ -177,7 +177,11 @@ def nowcast_on(today: int, reports: Reports, max_delay: int | None, seed: int = 
 def _triangle(
     reports: Reports, today: int, max_delay: int | None
 ) -> tuple[Triangle, UnseenDelays | None, Floats]:
-    """The triangle up to the last release, any delays that it cannot show, and later counts."""
+    """Return the triangle up to the last release, and two things that the triangle leaves out.
+
+    They are a model of the delays that are too long to have been seen, if there are any, and the
+    counts of the dates after the last release.
+    """
     if max_delay is not None:
         max_delay = number("max_delay", max_delay, 1, _LONGEST_DELAY_DAYS, int)
         if max_delay < reports.step:
@@ -206,7 +210,7 @@ def _triangle(
 
 
 def _origins(triangle: Triangle) -> Ints:
-    """The periods from which to replay, and then today's."""
+    """The past periods at which the nowcast is replayed to measure its errors, and then today."""
     earlier = np.flatnonzero(triangle.faults.regular[:-1])
     # Until every weekday has been seen once, errors say nothing of the method as it is today.
     replays = earlier[triangle.cycle :]
@@ -215,7 +219,7 @@ def _origins(triangle: Triangle) -> Ints:
 
 
 def _current_delay(triangle: Triangle, shares: ExpectedShares) -> "pd.Series[float]":
-    """Averaged over the last week's origins, which evens out the weekdays."""
+    """The distribution of the delay, averaged over the last week to even out the weekdays."""
     reported = np.r_[0, shares.reported[-triangle.cycle :].mean(axis=0), 1]
     added = np.diff(np.maximum.accumulate(np.minimum(reported, 1)))
     by_days = pd.Series(added, pd.Index(triangle.delay_days, name="days"), name="share")

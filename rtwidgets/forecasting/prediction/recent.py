@@ -9,7 +9,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate, as_computed, cleaning_of
 from rtwidgets.core.weekly import WEEK
 
-# Half a year shows how lively a series is.
+# Half a year shows how much a series' growth tends to change.
 _DAYS_USED = 26 * WEEK
 _LONGEST_SILENCE = 4 * WEEK
 # An older R says less about next week than the counts themselves.
@@ -21,19 +21,19 @@ _FASTEST_GROWTH = 0.4
 @dataclass(frozen=True)
 class Recent:
     counts: Floats
-    """By day, up to the last one that was reported."""
+    """Daily counts, up to the last day that was reported."""
     silent_days: int
-    """From then to the end of the cases."""
+    """How many days of the cases follow that last report."""
     is_overdue: bool
     """Whether those days usually have a report."""
     smoothed_week: float
-    """The method's own idea of the last week's total; NaN if it has none."""
+    """The last week's total in the method's smoothed counts; NaN if the method gives none."""
     growth: float
-    """The weekly change in the log of the cases that its R implies; NaN if it has none."""
+    """The weekly change in log cases that the latest reliable R implies; NaN without such an R."""
 
     @property
     def weeks(self) -> Floats:
-        """Totals, from the last week back."""
+        """Weekly totals, from the last week back."""
         return self.counts[len(self.counts) % WEEK :].reshape(-1, WEEK).sum(axis=1)[::-1]
 
 

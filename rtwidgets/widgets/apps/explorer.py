@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from rtwidgets.estimators import Method
 from rtwidgets.widgets.data.tables import CountsTable
-from rtwidgets.widgets.shell.reporting import Wanted, add_report
+from rtwidgets.widgets.shell.reporting import ReportRequest, add_report
 from rtwidgets.widgets.single.one_region_page import OneRegionPage
 
 
@@ -31,10 +31,10 @@ class Explorer(OneRegionPage):
             *self._own_data_controls,
             *self._fit_controls,
         ]
-        add_report(self._toolbar, "A situation report on this region", self._wanted_report)
+        add_report(self._toolbar, "A situation report on this region", self._report_request)
         self._open(region)
 
-    def _wanted_report(self) -> Wanted:
+    def _report_request(self) -> ReportRequest:
         outcome = self._pipeline.result_of(self._fitting)
         keywords = {"method": outcome.first().value.estimator, "events": list(self.event_dates)}
-        return Wanted(outcome.table, outcome.request.provenance, keywords)
+        return ReportRequest(outcome.table, outcome.request.provenance, keywords)

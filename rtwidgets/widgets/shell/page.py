@@ -89,7 +89,7 @@ class Page(FigureWidget, Generic[Fit]):
     event_dates = traitlets.Any((), help="Labelled days to mark, as in {'Lockdown': '2020-03-23'}.")
     band_levels = traitlets.Any(USUAL_LEVELS, help="The levels of one or two bands around R.")
     _meant_by_older_links: Mapping[str, object] = MappingProxyType({})
-    """For a setting that a link may be too old to hold: what the page showed before it had it."""
+    """For each setting that older links lack, the value that shows what those links showed."""
 
     def __init__(self) -> None:
         self._was_slow = False
@@ -162,7 +162,7 @@ class Page(FigureWidget, Generic[Fit]):
         return call(kind, *arguments, **keywords)
 
     def _other_settings(self) -> dict[str, object]:
-        """What the figure depends on that no link holds. `_take_other_settings` restores it."""
+        """The figure's settings that no link holds. `_take_other_settings` restores them."""
         return {}
 
     def _take_other_settings(self, settings: Mapping[str, Any]) -> None:
@@ -401,7 +401,7 @@ def notes_html(notes: Iterable[str]) -> str:
 
 
 def shared(make_app: Callable[[], App]) -> App:
-    """An app. Under Voilà it opens as its link says, and has a Share button."""
+    """Make an app. Under Voilà it opens as its link says, and has a Share button."""
     app = make_app()
     if not is_under_voila():
         return app

@@ -12,32 +12,32 @@ from rtwidgets.widgets.shell.saving import File
 from rtwidgets.widgets.shell.toolbar import Toolbar, file_stem
 
 
-class Wanted(NamedTuple):
+class ReportRequest(NamedTuple):
     data: Term[Any]
-    about: Provenance
+    provenance: Provenance
     keywords: Mapping[str, object]
-    """Of `rt.report`. Those that are empty are left out."""
+    """The keywords for `rt.report`. Empty ones are left out."""
 
 
 def add_report(
-    toolbar: Toolbar, tooltip: str, wanted: Callable[[], Wanted], label: str = "Report"
+    toolbar: Toolbar, tooltip: str, request: Callable[[], ReportRequest], label: str = "Report"
 ) -> None:
     def plan(_: object) -> Callable[[], File]:
-        now = wanted()
-        return lambda: _report(now)
+        settings = request()  # read now, on the UI thread
+        return lambda: _report(settings)
 
     toolbar.add_export(label, tooltip, plan)
 
 
-def _report(wanted: Wanted) -> File:
+def _report(request: ReportRequest) -> File:
     from rtwidgets.situation.report import compose, report
     from rtwidgets.situation.subject import subject_of
 
-    name = file_stem("report", wanted.about.is_simulated) + ".html"
-    keywords = {key: value for key, value in wanted.keywords.items() if value}
-    subject = subject_of(wanted.data.value, True, {})
-    if not wanted.about.source:
+    name = file_stem("report", request.provenance.is_simulated) + ".html"
+    keywords = {key: value for key, value in request.keywords.items() if value}
+    subject = subject_of(request.data.value, True, {})
+    if not request.provenance.source:
         notes = facts_of(subject.table).notes
-        subject = replace(subject, name=wanted.about.data, notes=notes)
-    remake = script(call(report, wanted.data, name, **keywords))
+        subject = replace(subject, name=request.provenance.data, notes=notes)
+    remake = script(call(report, request.data, name, **keywords))
     return File(name, compose(subject, remake, **resolved(keywords)).html)

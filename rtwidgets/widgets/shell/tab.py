@@ -51,10 +51,11 @@ class TabView:
     hint: str = ""
     """Follows the headline on screen, and is left out of a figure."""
     rests_on_the_data: bool = True
+    """False for a view of simulations, whose exports must not cite the page's data."""
     rests_on_the_fit: bool = True
     """If so, the method's assumptions stand beside the headline and go into the exports."""
     withheld: str = ""
-    """Why the code is not to be seen, if it is not."""
+    """If the exported Python would give away a secret answer, the comment that replaces it."""
     error: str = ""
     """What failed, where the rest is still worth showing."""
     exports: ExportOverrides = field(default_factory=ExportOverrides)
@@ -74,7 +75,9 @@ class RChartOptions:
 
 
 class Tab(ipw.VBox, Generic[Fit, Options]):
-    """`options` is a dataclass of what `compute` needs besides the fit.
+    """One tab of a page. It turns the page's fit into a `TabView`, and draws that view.
+
+    `options` is a dataclass of what `compute` needs besides the fit.
 
     A field declared with `parameter(...)` becomes a trait of the app, with a control and a place in
     its links. Any other is filled from the control of that name in `own_controls`, or else from
@@ -84,10 +87,11 @@ class Tab(ipw.VBox, Generic[Fit, Options]):
     title: ClassVar[str]
     options: ClassVar[type[Any]] = NoOptions
     switches: ClassVar[tuple[str, ...]] = ()
-    """Which of "log_scale" and "show_growth" it heeds."""
+    """Which of the toolbar's switches, "log_scale" and "show_growth", apply to this tab."""
     has_r_chart: ClassVar[bool] = False
-    """If so, it heeds the events and the bands' levels."""
+    """If so, the tab offers the controls for events and for the bands' levels."""
     doing: ClassVar[str] = "Working it out…"
+    """Shown beside the progress bar while `compute` runs."""
 
     def __init__(
         self,
@@ -105,14 +109,14 @@ class Tab(ipw.VBox, Generic[Fit, Options]):
         """How a drag or a button asks for a change. The page fills it in."""
 
     def sidebar(self, controls: Mapping[str, ipw.DOMWidget]) -> Sequence[ipw.DOMWidget]:
-        """What is among the controls while this tab is open, given one for each declared option."""
+        """The tab's part of the sidebar. `controls` has a control for each declared option."""
         return [*self.own_controls.values(), *controls.values()]
 
     def adopt(self, fitted: Fit) -> None:
         """Called with each new fit, whether this tab is open or not."""
 
     def compute(self, fitted: Fit, options: Options) -> TabView:
-        """Runs off the UI thread, so it touches no widget. Any error is shown in its place."""
+        """Work out the view, off the UI thread: touch no widget. The page shows any error."""
         raise NotImplementedError
 
     def draw(self, view: TabView, fitted: Fit, options: Options) -> None:
@@ -125,7 +129,7 @@ class Tab(ipw.VBox, Generic[Fit, Options]):
             self._hover.follow(next(iter(view.charts.values())).x.span, view.read_out)
 
     def stills(self, view: TabView) -> Mapping[str, Chart | MapChart]:
-        """The charts of its figure."""
+        """The charts that go into the saved figure."""
         return view.charts
 
     def _stack_under_hover(self, *below: ipw.DOMWidget) -> None:

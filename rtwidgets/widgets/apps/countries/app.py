@@ -26,7 +26,7 @@ from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.elements.hold import Hold
 from rtwidgets.widgets.elements.layout import Text
 from rtwidgets.widgets.regions.page import RegionsPage, RegionsTab
-from rtwidgets.widgets.shell.reporting import Wanted, add_report
+from rtwidgets.widgets.shell.reporting import ReportRequest, add_report
 
 _FIRST_CHOICES = ("Italy", "Germany", "US", "United States")
 
@@ -72,7 +72,7 @@ class Countries(RegionsPage):
         ]
         self._open_with(tabs, [self._search, self._no_match, self._tags])
 
-    def _wanted_report(self, of_all: bool) -> Wanted:
+    def _report_request(self, of_all: bool) -> ReportRequest:
         fitted = self._pipeline.result_of(self._fitting)
         source = fitted.source
         keywords = {
@@ -81,11 +81,11 @@ class Countries(RegionsPage):
             "events": list(self.event_dates),
             **fitted.calendars,
         }
-        return Wanted(source.cases, source.provenance, keywords)
+        return ReportRequest(source.cases, source.provenance, keywords)
 
     def _add_exports(self) -> None:
         super()._add_exports()
-        chosen, every = (partial(self._wanted_report, of_all) for of_all in (False, True))
+        chosen, every = (partial(self._report_request, of_all) for of_all in (False, True))
         add_report(self._toolbar, "A situation report on the chosen regions", chosen)
         add_report(self._toolbar, "A situation report on every region", every, "Report of all")
 

@@ -36,7 +36,7 @@ from rtwidgets.widgets.elements.layout import fold
 from rtwidgets.widgets.shell.page import HasTabBar
 from rtwidgets.widgets.shell.pipeline import Job
 from rtwidgets.widgets.shell.provenance import Provenance
-from rtwidgets.widgets.shell.reporting import Wanted, add_report
+from rtwidgets.widgets.shell.reporting import ReportRequest, add_report
 from rtwidgets.widgets.shell.saving import File
 from rtwidgets.widgets.shell.tab import Tab
 from rtwidgets.widgets.shell.toolbar import Exports, csv_file
@@ -119,7 +119,7 @@ class Today(HasTabBar, MethodsPage[NowcastFit]):
         self._toolbar.add_export(
             "Hub", "Weekly quantiles, in the hubverse's format", self._plan_hub
         )
-        add_report(self._toolbar, "A situation report on this region", self._wanted_report)
+        add_report(self._toolbar, "A situation report on this region", self._report_request)
 
     def _link_fields(self) -> Iterator[LinkField]:
         yield from self._data_link_fields()
@@ -193,7 +193,7 @@ class Today(HasTabBar, MethodsPage[NowcastFit]):
 
         return make
 
-    def _wanted_report(self) -> Wanted:
+    def _report_request(self) -> ReportRequest:
         fitted = self._pipeline.result_of(self._fitting)
         source, region = fitted.reported.source, fitted.reported.region
         keywords = {
@@ -203,7 +203,7 @@ class Today(HasTabBar, MethodsPage[NowcastFit]):
             "as_of": fitted.as_of,
             "max_delay": fitted.reported.max_delay,
         }
-        return Wanted(source.cases, source.provenance, keywords)
+        return ReportRequest(source.cases, source.provenance, keywords)
 
 
 def _own_source(reports: pd.DataFrame) -> Source:
