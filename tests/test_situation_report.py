@@ -185,6 +185,13 @@ def test_only_counts_that_were_reported_are_called_so():
     assert report.to_frame()["last_week"].fillna(-1).to_dict() == {"Gone": -1, "Flat": 120}
 
 
+def test_the_zeros_of_a_silence_are_not_called_reported():
+    cases = pd.DataFrame({"Silent": CASES["Gone"].fillna(0), "Over": dated([2, 1, 1] + [0] * 57)})
+    rows = Page(rt.report(cases).html).rows
+    assert rows["Silent"][3] == "– not reported"
+    assert rows["Over"][3] == "0 as reported"
+
+
 def test_a_reader_of_the_page_is_given_no_python():
     cases = pd.DataFrame({"a": dated(np.arange(1, 61) * 100), "b": noisy_wave(60).cumsum()})
     report = rt.report(cases)

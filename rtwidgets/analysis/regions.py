@@ -172,8 +172,8 @@ def r_by_region(
             "Give the result of rt.fit_regions, or a frame with a column for each region."
         )
     if not fits:
-        reasons = list(getattr(fits, "failures", {}).values())
-        raise InputError(" ".join(["No region has an estimate.", *reasons[:1]]))
+        reason = next(iter(getattr(fits, "failures", {}).values()), "")
+        raise InputError(prefixed("No region has an estimate.", reason, "no_estimate"))
     columns = {}
     for region, fit in fits.items():
         aligned = fit.aligned()

@@ -8,7 +8,8 @@ import pandas as pd
 from rtwidgets.analysis.scoring import fitted_frame, true_r
 from rtwidgets.core import progress as listener
 from rtwidgets.core.arrays import ratio
-from rtwidgets.core.errors import InputError
+from rtwidgets.core.errors import InputError, plain_words
+from rtwidgets.core.notes import prefixed
 from rtwidgets.core.parameters import number
 from rtwidgets.core.workers import pool_or_threads
 from rtwidgets.estimators import Method, as_estimator
@@ -47,7 +48,8 @@ def repeat(
             advance()
     frames = [each for each in results if isinstance(each, pd.DataFrame)]
     if not frames:
-        raise InputError(f"No run gave an estimate. {results[0]}")
+        reason = next(plain_words(each) for each in results if isinstance(each, InputError))
+        raise InputError(prefixed("No run gave an estimate.", reason, "no_estimate"))
     error, lower, upper = np.array(frames).transpose(2, 0, 1)
     runs, covered = np.isfinite(error).sum(axis=0), ((lower <= 0) & (upper >= 0)).sum(axis=0)
     columns = {

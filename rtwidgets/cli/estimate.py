@@ -15,7 +15,7 @@ from rtwidgets.core.cases import split_regions
 from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.export import to_csv
 from rtwidgets.core.facts import facts_of
-from rtwidgets.core.notes import prefixed
+from rtwidgets.core.notes import for_page, prefixed
 from rtwidgets.readers.cases import read_cases
 
 SOME_REGIONS_FAILED = 3
@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
             if len(regions) == 1:
                 raise
             notes = (prefixed("No estimate.", plain_words(error)),)
-        for note in notes:
+        for note in map(for_page, notes):  # a shell has no use for advice in Python
             print(f"{region}: {note}" if len(regions) > 1 else note, file=sys.stderr)
     if not estimates:
         raise InputError("No region has an estimate.")

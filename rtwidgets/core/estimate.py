@@ -108,7 +108,7 @@ class Estimate(Result):
         if sd is not None:
             distribution = Normal(point, _per_day("sd", sd, cases), floor=0)
         self.cases, self.estimator, self.kind = cases, estimator, kind
-        self.notes = as_notes((*cases.notes, *notes))
+        self.notes = (*cases.notes, *as_notes(notes))
         self._r, self._distribution = point, distribution
         self._reasons = _given_reasons(cases, point, reliable, reasons)
         self._details = {
@@ -217,8 +217,12 @@ class Estimate(Result):
         relation = self.estimator.growth_relation() if self.estimator else None
         if relation is None:
             raise InputError(
-                f"{self.title} has no generation time, so its R gives no growth rate. Give it a "
-                'GenerationTime parameter, or a number of days with role="generation".'
+                Note(
+                    "no_generation_time",
+                    f"{self.title} has no generation time, so its R gives no growth rate.",
+                    in_python="Give it a GenerationTime parameter, or a number of days with "
+                    'role="generation".',
+                )
             )
         return growth_rate(r, relation)
 
@@ -304,7 +308,7 @@ class Estimate(Result):
         return moved_back(dated, self._days_moved_back) if self._days_moved_back else dated
 
     def _evaluate(self, function: Literal["ppf", "sf"], at: float) -> Floats:
-        """Remembered, since a mixture's quantiles can cost more than the fit."""
+        """A quantile or tail probability by day. Cached, since it can cost more than the fit."""
         if self._distribution is None:
             return np.full(len(self.cases), np.nan)
         if (function, at) not in self._evaluated:
@@ -319,9 +323,11 @@ class Cleaning(NamedTuple):
     smoothed_counts: Floats
     """NaN where the method gives none."""
     set_aside: Bools
+    """The days on which the smoothed counts should replace the reported counts."""
 
 
 def cleaning_of(estimate: Estimate) -> Cleaning:
+    """What predictions and scenarios need to know about the counts behind an estimate."""
     diagnosis = estimate._diagnosis or diagnose(estimate.cases)  # a method may have its own `fit`
     return Cleaning(diagnosis, estimate._smoothed_counts, estimate._set_aside)
 
@@ -351,15 +357,15 @@ def revised(
 
 
 def as_computed(estimate: Estimate) -> Estimate:
-    """With each value on the day of the counts that gave it, whatever shift came after."""
+    """A copy with each value dated by the counts that gave it, undoing any shift or alignment."""
     return estimate._with(_days_moved_back=0)
 
 
 def lightened(estimate: Estimate) -> Estimate:
-    """With a compact distribution, for keeping by the hundred. Draws can take megabytes."""
+    """A copy that is small enough to keep for hundreds of regions. Draws can take megabytes."""
     if estimate._distribution is None:
         return estimate
-    _ = estimate.interval(0.95), estimate.prob_above_one  # remembered, since everyone asks
+    _ = estimate.interval(0.95), estimate.prob_above_one  # cached exactly, before compacting
     return estimate._with(_distribution=compacted(estimate._distribution))
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 if TYPE_CHECKING:
     import pandas as pd
 
-    # A function may stand in for the index, which takes a quick fit too long to build unasked.
+    # Building an index would slow a quick fit, so a function may build it when it is asked for.
     Days = pd.Index[Any] | Callable[[], pd.Index[Any]] | None
 
 UNCODED = "other"
@@ -58,17 +58,18 @@ class Note(str):
         return self.code, str(self)
 
     def __deepcopy__(self, _: object) -> Self:
-        """pandas deep-copies a table's notes for every column that is taken from it."""
+        """Return the note itself, since pandas deep-copies notes for every column that is taken."""
         return self
 
 
 def as_note(text: str) -> Note:
-    """Notes lose their codes in a Parquet file, and a user's own method may give plain text."""
+    """Return the text as a note. Parquet files and users' own methods give plain text."""
     return text if isinstance(text, Note) else Note(UNCODED, str(text))
 
 
 def as_notes(texts: Iterable[str]) -> tuple[Note, ...]:
-    return tuple(map(as_note, texts))
+    """Return the texts as notes. A single text is one note, and not a note for each letter."""
+    return tuple(map(as_note, [texts] if isinstance(texts, str) else texts))
 
 
 def for_page(text: str) -> str:

@@ -13,6 +13,7 @@ from rtwidgets.core.errors import InputError
 from rtwidgets.core.holidays import EXPECTED as EXPECTED_HOLIDAYS
 from rtwidgets.core.holidays import Holidays
 from rtwidgets.core.lags import Delay, FittedLags, GenerationTime, Lags
+from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 
 ParameterValue = bool | int | float | str | tuple[float, ...] | GenerationTime | Delay
@@ -184,8 +185,16 @@ class Parameter:
         else:
             valid = isinstance(value, self.kind)
         if not valid:
-            raise InputError(f"{self.name} must be {self.expectation}, not {value!r}.")
+            raise self._refusal(self.expectation, value)
         return value
+
+    def _refusal(self, expected: str, value: object) -> InputError:
+        """The error for a bad value. A page calls the parameter by its control's label."""
+        label = self.label or self.name.replace("_", " ").capitalize()
+        demand = f"must be {expected}, not {value!r}."
+        return InputError(
+            Note("invalid_value", in_python=f"{self.name} {demand}", on_page=f"{label} {demand}")
+        )
 
     def _taken_from(self, fitted: FittedLags) -> object:
         role = _ROLE_OF_TYPE.get(self.kind, self.role)
@@ -195,12 +204,14 @@ class Parameter:
 
     def _validate_numbers(self, values: Any) -> tuple[float, ...]:
         """A sequence of numbers, or text with commas between them."""
-        each = dataclasses.replace(self, kind=float, name=f"Each value of {self.name}")
+        each = dataclasses.replace(
+            self, kind=float, name=f"Each value of {self.name}", label="Each value"
+        )
         try:
             words = values.replace(",", " ").split() if isinstance(values, str) else values
             numbers = [float(word) for word in (() if words is None else words)]
         except (TypeError, ValueError):
-            raise InputError(f"{self.name} must be a list of numbers, not {values!r}.") from None
+            raise self._refusal("a list of numbers", values) from None
         return tuple(map(each.validate, numbers))
 
     def nearest(self, value: float) -> float:

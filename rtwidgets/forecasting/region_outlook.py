@@ -6,6 +6,7 @@ import numpy as np
 
 from rtwidgets.core.cases import Cases
 from rtwidgets.core.outlook import Outlook
+from rtwidgets.core.quality.diagnosis import diagnose
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.forecasting.drawn_counts import Total, total_of
 from rtwidgets.forecasting.nowcast.nowcast import Nowcast
@@ -34,7 +35,9 @@ class RegionOutlook:
 
     @property
     def days_reported_last_week(self) -> int:
-        return int(np.isfinite(self.cases.reported[-WEEK:]).sum())
+        """The zeros of a silence are not reports, although the file holds them."""
+        is_reported = np.isfinite(self.cases.reported) & ~diagnose(self.cases).silence
+        return int(is_reported[-WEEK:].sum())
 
     @property
     def last_week(self) -> Total | None:

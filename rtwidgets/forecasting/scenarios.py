@@ -20,8 +20,9 @@ from rtwidgets.core.notes import Note, for_page
 from rtwidgets.core.outlook import Outlook
 from rtwidgets.core.parameters import Parameter, number
 from rtwidgets.core.result import Result
-from rtwidgets.core.sentences import assumptions, last_believed
+from rtwidgets.core.sentences import assumptions, lag_words, last_believed
 from rtwidgets.forecasting.prediction.noise import unbatched_noise
+from rtwidgets.forecasting.prediction.prediction import require_estimate
 from rtwidgets.simulate.inputs import daily, generator
 
 if TYPE_CHECKING:
@@ -106,8 +107,10 @@ def forecast(
     generation
         By default the estimator's own, or the one that its days infectious imply.
     """
+    require_estimate(estimate, "forecast")
     days, random = number("days", days, 1, 365, int), generator(seed)
-    cases, weights = estimate.cases, _generation(generation, estimate).pmf
+    generation_time = _generation(generation, estimate)
+    cases, weights = estimate.cases, generation_time.pmf
     scenario = _scenario(r, estimate, days)
     # Reports trail infections, so the coming days' reports still show the old R.
     lag = estimate.delay
@@ -126,7 +129,8 @@ def forecast(
     paths = np.where(np.isnan(felt), np.r_[current, draws][:, None], felt)
     history = _history(estimate)
     if estimate.kind == "case":
-        # R belongs to the infectors. Those of the past keep theirs; today's are the first without.
+        # A case R belongs to the infectors. Earlier cases keep their estimated R, and today's cases
+        # are the first to take the scenario's R.
         computed = as_computed(estimate)
         past = pd.Series(computed.point).where(computed.reliable).ffill().fillna(1).to_numpy()
         pressure = _pressure(np.r_[(history * past)[:-1], 0], weights, days)
@@ -141,13 +145,14 @@ def forecast(
     )
     index = cases.calendar.index(cases.days[-1] + np.arange(1, days + 1))
     course = np.where(np.isnan(scenario), current, scenario)
-    return Forecast(
-        tuple(notes), cases, assumptions(estimate), index, course, infections[0], reports
-    )
+    assumed = assumptions(estimate)
+    if generation is not None:
+        assumed += f" The scenario uses a generation time of {lag_words(generation_time)}."
+    return Forecast(tuple(notes), cases, assumed, index, course, infections[0], reports)
 
 
 def _notes_on_a_high_r(r: object, scenario: Floats, estimate: Estimate) -> Iterator[Note]:
-    """`predict(estimate, 14)` means 14 days, so the same call here is an easy slip to make."""
+    """Warn of an R that may have been meant as days, as the 14 is in `predict(estimate, 14)`."""
     highest = np.nanmax(scenario, initial=0)
     if highest > max(_HIGH_R, estimate.point[estimate.reliable].max(initial=0)):
         is_days = isinstance(r, Integral)
@@ -167,7 +172,14 @@ def _generation(given: GenerationTime | FittedLags | None, estimate: Estimate) -
         return Parameter("generation", GenerationTime, None).validate(given)
     if estimate.estimator and (generation := assumed_generation(estimate.estimator)):
         return generation
-    raise InputError(f"{estimate.title} has no generation time of its own. Give generation.")
+    raise InputError(
+        Note(
+            "no_generation_time",
+            f"{estimate.title} has no generation time of its own.",
+            in_python="Give generation.",
+            on_page="Choose another method for the scenarios.",
+        )
+    )
 
 
 def _scenario(r: Any, estimate: Estimate, days: int) -> Floats:
@@ -191,7 +203,14 @@ def _current_r(estimate: Estimate, random: np.random.Generator) -> tuple[float, 
     """The last reliable R, and draws that have its 95% interval."""
     last = last_believed(estimate)
     if last is None:
-        raise InputError("No day has a reliable R to carry on from. Give r for every day.")
+        raise InputError(
+            Note(
+                "no_reliable_r",
+                "No day has a reliable R to carry on from.",
+                in_python="Give r for every day.",
+                on_page="Choose a day with more cases before it, or another method.",
+            )
+        )
     scores = random.standard_normal(_SIMULATIONS) / _Z_95
     point = estimate.point[last]
     below, above = (np.nan_to_num(abs(bound[last] - point)) for bound in estimate.interval(0.95))
@@ -209,7 +228,7 @@ def _history(estimate: Estimate) -> Floats:
 
 
 def _pressure(history: Floats, weights: Floats, days: int) -> Floats:
-    """On the coming days, from past cases."""
+    """The infection pressure that past cases put on each of the coming days."""
     return np.nan_to_num(placed(np.convolve(history, weights)[len(history) :][:days], 0, days))
 
 
@@ -220,7 +239,10 @@ def _project(
     by_infector: Floats,
     random: np.random.Generator,
 ) -> Floats:
-    """Run the renewal equation forwards. Row 0 is the exact mean; the others are Poisson."""
+    """Run the renewal equation forwards. Row 0 is the exact mean; the other rows are Poisson draws.
+
+    An instantaneous R goes in `by_day`, and a case R in `by_infector`. The other array holds ones.
+    """
     counts, days = np.empty_like(pressure), pressure.shape[1]
     for day in range(days):
         rates = np.minimum(by_day[:, day] * pressure[:, day], _MOST_CASES)

@@ -1,4 +1,4 @@
-"""`rt.report`."""
+"""The situation report: one HTML page on every region of a table."""
 
 import datetime as dt
 import os
@@ -61,7 +61,7 @@ class Report(Result):
         return self._rows.copy()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it. A failure leaves any earlier file as it was."""
+        """Write the page. A failure leaves any earlier file as it was."""
         write_whole(self.html, Path(path))
 
     def _summary(self) -> list[str]:
@@ -109,7 +109,7 @@ def report(
         A file or address, cases with a column for each region, or reports from `read_reports`.
         Other keywords are those of `read_cases` and `read_reports`.
     output
-        Where to save it.
+        Where to save the report.
     method
         A name or a class takes the assumptions that suit a data set from `rt.datasets.load`. An
         instance is used as it is.
@@ -153,7 +153,10 @@ def compose(
     as_of: DayLabel | str | None = None,
     max_delay: int | None = None,
 ) -> Report:
-    """`remake` is the command or the code that makes it again."""
+    """Make the report from data that have been read, for `report`, the command line and the apps.
+
+    `remake` is the command or the code that makes the report again. It is printed at the end.
+    """
     facts = facts_of(subject.table)
     dataset = CATALOGUE.get(facts.dataset)
     estimator = as_estimator(method)
@@ -174,11 +177,12 @@ def compose(
             rows.append(found.as_row())
             advance()
     if not any(section.picture for section in sections):
-        raise InputError(f"There is nothing to report. {sections[0].caveats[0]}")
+        raise InputError(prefixed("There is nothing to report.", sections[0].caveats[0]))
 
     is_known_covid = dataset is not None and dataset.generation == GenerationTime.preset("covid19")
-    is_guess = estimator.growth_relation() == _usual_relation(estimator) and not is_known_covid
-    warnings = [_IF_NOT_COVID] if is_guess else []
+    assumes_covid = estimator.growth_relation() == _covid_relation(estimator)
+    is_disease_guessed = assumes_covid and not is_known_covid
+    warnings = [_IF_NOT_COVID] if is_disease_guessed else []
     notes = [*warnings, *subject.notes]
     sections, shared = _without_shared_caveats(sections)
     notes += shared
@@ -194,7 +198,7 @@ def compose(
         today=calendar.words(today),
         assumed=assumptions(estimator),
         has_own_holidays=bool(holidays and takes_holidays(estimator) and any(map(holidays, names))),
-        warning=_IF_NOT_COVID if is_guess else "",
+        warning=_IF_NOT_COVID if is_disease_guessed else "",
         sections=sections,
         shared=shared,
         version=version("rtwidgets"),
@@ -206,8 +210,8 @@ def compose(
     return Report(page, tuple(notes), title, assumed, frame)
 
 
-def _usual_relation(estimator: Estimator) -> GenerationTime | float | None:
-    """The built-in methods' defaults are all for COVID-19."""
+def _covid_relation(estimator: Estimator) -> GenerationTime | float | None:
+    """COVID-19's generation time in this method's terms, which is a built-in method's default."""
     kind = type(estimator)
     return kind().growth_relation() if kind in BUILT_IN else GenerationTime.preset("covid19")
 
@@ -220,7 +224,7 @@ def _today(subject: Subject, as_of: object, max_delay: int | None) -> tuple[Cale
 
 
 def _without_shared_caveats(sections: list[Section]) -> tuple[list[Section], list[Note]]:
-    """What holds for every region with a chart is said once, at the end."""
+    """Take out the caveats that all regions with a chart share, so that they are said only once."""
     first, *others = (section.caveats for section in sections if section.picture)
     shared = [each for each in first if others and all(each in own for own in others)]
     return [

@@ -7,7 +7,7 @@ import pytest
 
 import rtwidgets as rt
 from rtwidgets.cli import main
-from support import noisy_wave
+from support import noisy_wave, note_of
 
 
 @pytest.fixture
@@ -117,3 +117,14 @@ def test_an_address_is_read_and_the_generation_time_is_stated(publisher, capsys)
     assert "Atlantis" in output
     assert "generation time of 4.7 ± 2.9 days (COVID-19)" in notes
     assert "--generation" in notes
+
+
+def test_the_notes_on_a_fit_give_no_advice_in_python(tmp_path, capsys):
+    cases = noisy_wave()[:60]
+    cases.iloc[-2:] //= 5
+    cases.rename("cases").to_csv(tmp_path / "cases.csv")
+    assert main(["estimate", str(tmp_path / "cases.csv"), "--method", "cori"]) == 0
+    fall = note_of(rt.Cori().fit(cases), "final_fall")
+    notes = capsys.readouterr().err
+    assert fall.for_page in notes
+    assert fall not in notes

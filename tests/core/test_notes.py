@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 import rtwidgets as rt
+from rtwidgets.core.errors import plain_words
 from rtwidgets.core.notes import prefixed
-from support import ROOT
+from support import ROOT, noisy_wave
 
 NOTE = rt.Note("odd", "It is odd.", days=pd.Index([3]), in_python="Set x=1.", on_page="Check it.")
 PYTHON = re.compile(r"\b[a-z]+_[a-z_]+\b|\w=|\(\)|\brt\.")
@@ -55,3 +56,41 @@ def test_no_page_is_given_python_as_advice():
     ]
     assert len(texts) > 50
     assert [text for text in texts if PYTHON.search(text)] == []
+
+
+def test_a_single_text_is_one_note():
+    estimate = rt.Estimate(rt.Cases.of([5, 6, 7]), [1, 1, 1], notes="Only a guess.")
+    assert estimate.notes == ("Only a guess.",)
+
+
+_TOTALS = noisy_wave().cumsum()
+_FEW = rt.Cori().fit([1, 0, 2, 1, 0, 1] * 5)
+_NO_GENERATION = rt.Estimate(rt.Cases.of(noisy_wave()), [1] * 120)
+_SIRD_DATA = pd.DataFrame({"cases": noisy_wave()})
+
+
+@pytest.mark.parametrize(
+    "refused",
+    [
+        lambda: rt.Cori(prior_mean=-1),
+        lambda: rt.Renewal(holidays="US").fit(list(noisy_wave())),
+        lambda: rt.forecast(_FEW),
+        lambda: rt.forecast(_NO_GENERATION),
+        lambda: _NO_GENERATION.growth(),
+        lambda: rt.predict(rt.Cori().fit(noisy_wave()), 1).to_hubverse("cases", "06"),
+        lambda: rt.SIRD(initial_susceptible=1, initial_infectious=0.01).fit(_SIRD_DATA),
+        lambda: rt.analysis.agreement(
+            *[rt.fit_regions("Cori", {"a": _TOTALS}, progress=False)] * 2
+        ),
+        lambda: rt.variant_advantage(
+            {"old": noisy_wave(), "new": _TOTALS}, rt.GenerationTime.gamma(5, 2)
+        ),
+        lambda: rt.report(_TOTALS),
+    ],
+)
+def test_an_error_whose_advice_is_python_has_other_words_for_a_page(refused):
+    with pytest.raises(rt.InputError) as caught:
+        refused()
+    on_page = plain_words(caught.value).for_page
+    assert on_page != str(caught.value)
+    assert not re.search(r"[a-z]_[a-z]|\w=|\w\(|\w\[", on_page)

@@ -94,3 +94,13 @@ def test_a_fitted_interval_goes_wherever_its_members_do():
     one, other = (rt.forecast(STEADY, 1.5, generation=g) for g in (interval, interval.generation))
     assert one.to_frame().equals(other.to_frame())
     assert STEADY.aligned(interval).r.equals(STEADY.aligned(interval.delay).r)
+
+
+def test_cases_in_place_of_an_estimate_are_refused_with_advice():
+    with pytest.raises(rt.InputError, match="forecast takes an estimate, not a Series"):
+        rt.forecast(noisy_wave(), 1.2)
+
+
+def test_a_generation_time_given_to_the_scenario_is_among_its_assumptions():
+    scenario = rt.forecast(STEADY, 1.1, generation=rt.GenerationTime.gamma(9, 3))
+    assert "9.0 ± 3.0 days" in repr(scenario)

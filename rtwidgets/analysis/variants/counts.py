@@ -10,7 +10,8 @@ import pandas as pd
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.cases import Cases, Counts, prepare, split_regions
 from rtwidgets.core.days import Calendar, number_days
-from rtwidgets.core.errors import InputError, known
+from rtwidgets.core.errors import InputError, known, plain_words
+from rtwidgets.core.notes import prefixed
 from rtwidgets.core.words import listing
 from rtwidgets.readers.variants import is_total
 
@@ -99,7 +100,8 @@ def _prepared(label: str, region: str, counts: Any) -> "Cases | pd.Series[float]
     try:
         return prepare(counts)
     except InputError as error:
-        raise InputError(f"For {label}{region and f' in {region!r}'}: {error}") from None
+        where = f" in {region!r}" if region else ""
+        raise InputError(prefixed(f"For {label}{where}:", plain_words(error))) from None
 
 
 def _shared_regions(labels: list[str], by_region: list[dict[str, Any]]) -> list[str]:

@@ -195,8 +195,12 @@ def _prepared_counts(
 ) -> _PreparedCounts:
     if holidays and not cases.calendar.dated:
         raise InputError(
-            "holidays need cases with dates, and these have day numbers. Index them by date, or "
-            "leave holidays out."
+            Note(
+                "holidays_without_dates",
+                in_python="holidays need cases with dates, and these have day numbers. Index them "
+                "by date, or leave holidays out.",
+                on_page="Holidays need dates, and these cases have day numbers. Clear the box.",
+            )
         )
     days_off = holidays.among(cases.days) if holidays else np.zeros(len(cases), bool)
     diagnosis = diagnose(cases, shares)

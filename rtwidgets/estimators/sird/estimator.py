@@ -13,6 +13,7 @@ from rtwidgets.core.arrays import Floats
 from rtwidgets.core.cases import Cases, Counts
 from rtwidgets.core.errors import InputError, unknown
 from rtwidgets.core.estimator import Estimator, parameters_of
+from rtwidgets.core.notes import Note
 from rtwidgets.core.parameters import number, parameter, seed_parameter
 from rtwidgets.core.pens import BLUE, Pen
 from rtwidgets.core.provisional import ProvisionalCases, fit_provisional
@@ -356,8 +357,13 @@ class SIRD(Estimator):
         observed = observe(data, self.population)
         if self.initial_susceptible + self.initial_infectious + observed.first_occupancy > 1:
             raise InputError(
-                "initial_susceptible, initial_infectious and those in hospital add up to more "
-                "than everyone. Lower initial_susceptible."
+                Note(
+                    "initial_shares",
+                    "The susceptible, the infectious and those in hospital add up to more than "
+                    "everyone on the first day.",
+                    in_python="Lower initial_susceptible.",
+                    on_page="Lower the share who are susceptible at the start.",
+                )
             )
         return kind(observed, self._errors(), self.bound_by_cases)
 

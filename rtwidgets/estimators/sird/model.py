@@ -11,6 +11,7 @@ from scipy.special import expit, log_ndtr, logit, ndtri_exp
 
 from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
 from rtwidgets.estimators.sird.data import CASES, SERIES, TINY, Observed
 from rtwidgets.estimators.sird.priors import HIGHEST_INITIAL_DETECTION, Parameters, priors
 from rtwidgets.estimators.sird.swarm import Inputs, Run
@@ -96,8 +97,13 @@ class ExactModel(Model):
     def check_comparable(self) -> None:
         if self.bounded and self.observed.logs.iloc[:, CASES].notna().any():
             raise InputError(
-                "The bound by reported cases uses the data twice, so it has no marginal "
-                "likelihood. Sample with bound_by_cases=False."
+                Note(
+                    "bound_by_cases",
+                    "The bound by reported cases uses the data twice, so it has no marginal "
+                    "likelihood.",
+                    in_python="Sample with bound_by_cases=False.",
+                    on_page="Switch the bound off, and sample again.",
+                )
             )
 
 

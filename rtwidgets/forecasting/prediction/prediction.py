@@ -124,9 +124,14 @@ class Prediction(DrawnCounts):
         ends = ahead[(ahead - reference) % WEEK == 0]
         if not len(ends):
             raise InputError(
-                "No predicted week ends a whole number of weeks from "
-                f"{self._calendar.words(reference)}. Predict more days, or give a reference_date "
-                "on which a week of these counts ends."
+                Note(
+                    "no_hub_week",
+                    "No predicted week ends a whole number of weeks from "
+                    f"{self._calendar.words(reference)}.",
+                    in_python="Predict more days, or give a reference_date on which a week of "
+                    "these counts ends.",
+                    on_page="Predict more days.",
+                )
             )
         return reference, ends
 
@@ -136,11 +141,7 @@ def predict(estimate: Estimate, days: int = 28, *, seed: int = 0) -> Prediction:
 
     Weekly counts give whole weeks. To ask what would follow from a given R, use `forecast`.
     """
-    if not isinstance(estimate, Estimate):
-        raise InputError(
-            f"predict takes an estimate, not a {type(estimate).__name__}. Fit a method first, as "
-            "in rt.predict(rt.Renewal().fit(cases))."
-        )
+    require_estimate(estimate, "predict")
     cases = estimate.cases
     step = WEEK if _is_weekly(cases) else 1
     rows_ahead = ceil(number("days", days, 1, 365, int) / step)
@@ -162,6 +163,14 @@ def predict(estimate: Estimate, days: int = 28, *, seed: int = 0) -> Prediction:
         _assumed=assumptions(estimate),
         _counted=cases.counted,
     )
+
+
+def require_estimate(given: object, function: str) -> None:
+    if not isinstance(given, Estimate):
+        raise InputError(
+            f"{function} takes an estimate, not a {type(given).__name__}. Fit a method first, as "
+            f"in rt.{function}(rt.Renewal().fit(cases))."
+        )
 
 
 def next_fortnight(estimate: Estimate) -> pd.DataFrame:
@@ -208,7 +217,7 @@ def _errors_of_last_week(estimate: Estimate) -> Floats:
 
 
 def _past_rows(cases: Cases, step: int) -> Floats:
-    """As reported, with any gaps filled in."""
+    """The past counts by day or by week, as reported but with any gaps filled in."""
     counts = np.where(np.isnan(cases.reported), cases.counts, cases.reported)
     # Sharing a week among its days and adding them up again leaves rounding noise.
     return counts[len(counts) % step :].reshape(-1, step).sum(axis=1).round(6)
