@@ -24,7 +24,9 @@ SECTIONS = {
         "Estimate GenerationTime Delay Holidays Cases with_spans parameter Note InputError"
     ),
     "[Your own method](extending.md)": "check_estimator extending",
-    "[Files](reading.md)": "read_cases read_reports read_generation_time read_interventions",
+    "[Files](reading.md)": (
+        "read_cases read_reports Plan ReadingWarning read_generation_time read_interventions"
+    ),
     "[Data sets](data.md)": "datasets",
     "[Intervals](intervals.md) and [variants](variants.md)": (
         "read_pairs fit_interval Interval IntervalWidget "

@@ -48,7 +48,9 @@ if TYPE_CHECKING:
     from rtwidgets.readers.cases import read_cases as read_cases
     from rtwidgets.readers.generation import read_generation_time as read_generation_time
     from rtwidgets.readers.interventions import read_interventions as read_interventions
+    from rtwidgets.readers.options import ReadingWarning as ReadingWarning
     from rtwidgets.readers.pairs import read_pairs as read_pairs
+    from rtwidgets.readers.plan import Plan as Plan
     from rtwidgets.readers.reports import read_reports as read_reports
     from rtwidgets.readers.variants import read_variants as read_variants
     from rtwidgets.situation.report import Report as Report

@@ -7,8 +7,8 @@ import pandas as pd
 from rtwidgets.core.cases import has_imported_column
 from rtwidgets.core.facts import carry, facts_of
 from rtwidgets.forecasting.reports import is_reports, regions_in
-from rtwidgets.readers.cases import read_cases
-from rtwidgets.readers.reports import read_reports
+from rtwidgets.readers.options import Options
+from rtwidgets.readers.reading import read_quietly
 
 
 def all_regions(cases: pd.DataFrame) -> pd.DataFrame:
@@ -29,21 +29,23 @@ def all_regions(cases: pd.DataFrame) -> pd.DataFrame:
         {"date": cases.index.repeat(len(names)), "region": list(map(str, names)) * len(cases)}
         | {kind: frame[names].to_numpy(float).ravel() for kind, frame in kinds.items()}
     )
-    total = read_cases(long, date="date", region=False, cumulative=has_spans, line_list=False)
+    form = Options(date="date", region=False, cumulative=has_spans, line_list=False)
+    total = read_quietly(long, "cases", replace(form, weeks="end", absent="unreported"))
     # These describe each region's column. The reader has stated the total's own.
-    return carry(replace(facts, spans="", largest_new_counts="", notes=()), total)
+    return carry(replace(facts, spans="", largest_new_counts="", notes=(), plan=""), total)
 
 
 def _total_reports(reports: pd.DataFrame) -> pd.DataFrame:
     if len(regions_in(reports)) < 2:
         return reports
-    total = read_reports(
-        reports[["date", "report_date", "region", "cases"]],
+    form = Options(
         date="date",
         report_date="report_date",
         column="cases",
         region=False,
         cumulative=False,
         line_list=False,
+        weeks="end",
     )
-    return carry(replace(facts_of(reports), notes=()), total)
+    total = read_quietly(reports[["date", "report_date", "region", "cases"]], "reports", form)
+    return carry(replace(facts_of(reports), notes=(), plan=""), total)

@@ -7,6 +7,7 @@ from rtwidgets.cli.file_flags import (
     add_file_flags,
     answering_in_flags,
     reading_of,
+    say_how_it_was_read,
     source_of,
     write,
 )
@@ -16,7 +17,8 @@ from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.export import to_csv
 from rtwidgets.core.facts import facts_of
 from rtwidgets.core.notes import for_page, prefixed
-from rtwidgets.readers.cases import read_cases
+from rtwidgets.readers.options import Options
+from rtwidgets.readers.reading import read_quietly
 
 SOME_REGIONS_FAILED = 3
 
@@ -33,8 +35,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     estimator = chosen_method(options)
     with answering_in_flags():
-        cases = read_cases(source_of(options), **reading_of(options))
-    for note in (*facts_of(cases).notes, *stated_assumptions(estimator, options)):
+        cases = read_quietly(source_of(options), "cases", Options(**reading_of(options)))
+    say_how_it_was_read(facts_of(cases).notes, options.strict)
+    for note in stated_assumptions(estimator, options):
         print(note, file=sys.stderr)
 
     regions, estimates = split_regions(cases), []

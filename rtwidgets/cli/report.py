@@ -8,6 +8,7 @@ from rtwidgets.cli.file_flags import (
     add_file_flags,
     answering_in_flags,
     reading_of,
+    say_how_it_was_read,
     source_of,
     write,
 )
@@ -47,7 +48,8 @@ def run(options: argparse.Namespace) -> int:
     estimator = chosen_method(options)
     with answering_in_flags():
         subject = subject_of(source_of(options), not options.no_nowcast, reading_of(options))
-    for note in (*subject.notes, *stated_assumptions(estimator, options)):
+    say_how_it_was_read(subject.notes, options.strict)
+    for note in stated_assumptions(estimator, options):
         print(note, file=sys.stderr)
     as_of = options.as_of
     report = compose(

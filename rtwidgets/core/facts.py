@@ -46,6 +46,8 @@ class Facts:
     source: str = ""
     """Who published the numbers."""
     licence: str = ""
+    plan: str = ""
+    """The plan by which a reader made the table, as TOML."""
     notes: tuple[Note, ...] = ()
     """How the table was read."""
 

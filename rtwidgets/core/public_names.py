@@ -36,6 +36,8 @@ _HOMES = {
     "Lab": "widgets.apps.lab",
     "Note": "core.notes",
     "Nowcast": "forecasting.nowcast.nowcast",
+    "Plan": "readers.plan",
+    "ReadingWarning": "readers.options",
     "Policy": "widgets.apps.policy",
     "Prediction": "forecasting.prediction.prediction",
     "Regression": "analysis.regression",

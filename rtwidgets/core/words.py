@@ -6,13 +6,11 @@ _MOST_LISTED = 12
 _MOST_ROWS_NAMED = 5
 
 
-def listing(names: Iterable[object], quoted: bool = True) -> str:
+def listing(names: Iterable[object], quoted: bool = True, most: int = _MOST_LISTED) -> str:
     """A long list is cut short. Quotes suit names that the reader may have to type."""
     texts = list(map(repr if quoted else str, names))
-    extra = len(texts) - _MOST_LISTED
-    shown = ("; " if not quoted and any("," in text for text in texts) else ", ").join(
-        texts[:_MOST_LISTED]
-    )
+    extra = len(texts) - most
+    shown = ("; " if not quoted and any("," in text for text in texts) else ", ").join(texts[:most])
     return shown + (f" and {extra} more" if extra > 0 else "")
 
 

@@ -1,31 +1,25 @@
 """From a table to new cases."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import pandas as pd
 
-from rtwidgets.core.facts import state, state_new_cases
-from rtwidgets.readers.counting.frame import count
-from rtwidgets.readers.notes import notes_on
 from rtwidgets.readers.options import Options
-from rtwidgets.readers.roles.decide import decide
-from rtwidgets.readers.roles.decisions import Decisions, recording_errors
-from rtwidgets.readers.table import FileTable, load_table
+from rtwidgets.readers.reading import read
 
 
 def read_cases(
     source: Any,
     *,
-    column: str | None = None,
-    date: str | None = None,
-    region: str | Literal[False] | None = None,
+    column: str | Sequence[str] | None = None,
+    date: str | Sequence[str] | Literal[False] | None = None,
+    region: str | bool | None = None,
     cumulative: bool | None = None,
     dayfirst: bool | None = None,
     sheet: str | int | None = None,
     decimal: Literal[".", ","] | None = None,
-    weeks: Literal["iso", "mmwr"] | None = None,
+    weeks: Literal["iso", "mmwr", "start", "end"] | None = None,
     encoding: str | None = None,
     where: Mapping[str, object] | None = None,
     line_list: bool | None = None,
@@ -34,13 +28,17 @@ def read_cases(
     """New cases from a file as it was published, with a column for each region.
 
     `source` is a path, an http or https address, bytes, a file object or a DataFrame.
-    `attrs["notes"]` on the result says how it was read. Where the file is ambiguous, `InputError`
-    names the keyword that settles it:
+    `attrs["notes"]` on the result says how it was read, and `rt.Plan.of(result)` can read next
+    week's file in the same way. Where the reading is a guess, there is an `rt.ReadingWarning`.
+    Where there is no best guess, there is an `InputError`. Both name the keyword that settles it:
 
-    column, date
-        The columns that hold the counts and the dates.
+    column
+        The column of counts, or a list of columns to add up.
+    date
+        The column of dates; the two columns of a year and a week; or False to number the rows.
     region
-        The column that holds the regions; the one region to keep; or False for one total.
+        The column that holds the regions; the one region to keep; False for one total; or True if
+        each region has a column of its own.
     where
         The rows to keep, as in `{"pathogen": "RSV"}`. A list of values adds them up.
     line_list
@@ -53,8 +51,10 @@ def read_cases(
         Whether 01/02/2020 is the first of February.
     sheet
         A workbook's sheet, by name or by position from 0.
-    decimal, weeks, encoding
-        The decimal mark; how weeks are numbered; the text's encoding.
+    weeks
+        How weeks are numbered, "iso" or "mmwr"; or whether a date is its week's "start" or "end".
+    decimal, encoding
+        The decimal mark, and the text's encoding.
     """
     options = Options(
         column=column,
@@ -70,24 +70,4 @@ def read_cases(
         line_list=line_list,
         absent=absent,
     )
-    return interpret(load_table(source, sheet, encoding), options).cases
-
-
-@dataclass(frozen=True)
-class Reading:
-    cases: pd.DataFrame
-    decisions: Decisions
-
-    @property
-    def settled(self) -> Options:
-        """What each option turned out to be."""
-        return self.decisions.settled
-
-
-def interpret(table: FileTable, options: Options) -> Reading:
-    """Any `InputError` from here is an `Unread`, which has the decisions that far."""
-    decisions = Decisions.about(table, options)
-    with recording_errors(decisions):
-        cases = count(decide(table, decisions), table, decisions)
-    state(cases, notes=(*table.notes, *notes_on(decisions, cases)))
-    return Reading(state_new_cases(cases), decisions)
+    return read(source, "cases", options)

@@ -1,27 +1,20 @@
 """From a table to reports: cases by their date and by the date on which they became known."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import pandas as pd
 
-from rtwidgets.core.facts import state
-from rtwidgets.readers.cases import Reading
-from rtwidgets.readers.counting.reports import count_reports
-from rtwidgets.readers.notes import notes_on_reports
 from rtwidgets.readers.options import Options
-from rtwidgets.readers.roles.decisions import Decisions, recording_errors
-from rtwidgets.readers.roles.decisions import NoReportDates as NoReportDates
-from rtwidgets.readers.roles.reports.decide import decide_reports
-from rtwidgets.readers.table import FileTable, load_table
+from rtwidgets.readers.reading import read
 
 
 def read_reports(
     source: Any,
     *,
-    date: str | None = None,
+    date: str | Sequence[str] | None = None,
     report_date: str | None = None,
-    column: str | None = None,
+    column: str | Sequence[str] | None = None,
     region: str | Literal[False] | None = None,
     where: Mapping[str, object] | None = None,
     line_list: bool | None = None,
@@ -29,7 +22,7 @@ def read_reports(
     dayfirst: bool | None = None,
     sheet: str | int | None = None,
     decimal: Literal[".", ","] | None = None,
-    weeks: Literal["iso", "mmwr"] | None = None,
+    weeks: Literal["iso", "mmwr", "start", "end"] | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
     """Increments for `nowcast`, in the columns date, report_date, cases, and region if any.
@@ -60,13 +53,4 @@ def read_reports(
         weeks=weeks,
         encoding=encoding,
     )
-    return interpret_reports(load_table(source, sheet, encoding), options).cases
-
-
-def interpret_reports(table: FileTable, options: Options) -> Reading:
-    """Any `InputError` from here is an `Unread`: a `NoReportDates` if there is no second date."""
-    decisions = Decisions.about(table, options)
-    with recording_errors(decisions):
-        reports = count_reports(decide_reports(table, decisions), table, decisions)
-    state(reports, notes=(*table.notes, *notes_on_reports(decisions, reports)))
-    return Reading(reports, decisions)
+    return read(source, "reports", options)

@@ -8,6 +8,7 @@ from html import escape
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import jinja2
 import pandas as pd
@@ -32,6 +33,7 @@ from rtwidgets.core.table_content import TableContent
 from rtwidgets.datasets.catalogue import CATALOGUE
 from rtwidgets.estimators import BUILT_IN, Method, Renewal, as_estimator
 from rtwidgets.forecasting.drawn_counts import number_day
+from rtwidgets.readers.options import ReadingWarning, guesses_among
 from rtwidgets.situation.findings import ROW_COLUMNS, from_cases, from_reports
 from rtwidgets.situation.section import Section, section_of
 from rtwidgets.situation.subject import Subject, file_name, subject_of
@@ -135,7 +137,11 @@ def report(
     source = file_name(data) or variable("data")
     name = USUAL_NAME if output is None else os.path.basename(output)
     remake = script(call(report, source, name, **written))
-    result = compose(subject_of(data, nowcast, reading), remake, holidays=holidays, **settings)
+    subject = subject_of(data, nowcast, reading)
+    if subject.table is not data:  # a table that was read before has had its warnings
+        for guess in guesses_among(subject.notes):
+            warn(ReadingWarning(guess), stacklevel=2)
+    result = compose(subject, remake, holidays=holidays, **settings)
     if output is not None:
         result.save(output)
     return result
@@ -199,6 +205,7 @@ def compose(
         assumed=assumptions(estimator),
         has_own_holidays=bool(holidays and takes_holidays(estimator) and any(map(holidays, names))),
         warning=_IF_NOT_COVID if is_disease_guessed else "",
+        guesses=guesses_among(subject.notes),
         sections=sections,
         shared=shared,
         version=version("rtwidgets"),

@@ -14,11 +14,9 @@ from rtwidgets.core.errors import InputError, known, plain_words, unknown
 from rtwidgets.core.facts import facts_of
 from rtwidgets.core.notes import Note, prefixed
 from rtwidgets.forecasting.reports import is_reports, regions_in
-from rtwidgets.readers.cases import interpret
 from rtwidgets.readers.files.address import is_address
-from rtwidgets.readers.options import Options
-from rtwidgets.readers.reports import NoReportDates, interpret_reports
-from rtwidgets.readers.roles.decisions import Unread
+from rtwidgets.readers.options import Options, guesses_among
+from rtwidgets.readers.reading import NoReportDates, Unread, interpret
 from rtwidgets.readers.table import load_table
 
 
@@ -87,21 +85,23 @@ def subject_of(data: Any, nowcast: bool, reading: Mapping[str, Any]) -> Subject:
         return replace(_read(data, nowcast, Options(**reading)), name=file_name(data))
     if is_reports(data) and not nowcast:
         raise InputError("These are reports. For no nowcast, give their totals by date instead.")
-    return Subject(data if isinstance(data, pd.DataFrame) else split_imported(data)[0])
+    if isinstance(data, pd.DataFrame):
+        return Subject(data, notes=tuple(guesses_among(facts_of(data).notes)))
+    return Subject(split_imported(data)[0])
 
 
 def _read(source: Any, nowcast: bool, options: Options) -> Subject:
     table, why_not = load_table(source, options.sheet, options.encoding), []
     if nowcast:
         try:
-            reports = interpret_reports(table, options).cases
+            reports = interpret(table, "reports", options).data
             return Subject(reports, notes=facts_of(reports).notes)
         except NoReportDates:
             pass
         except Unread as error:
             # A second date, such as of admission, need not be one of report.
-            if error.decisions.question not in (None, "report_date") or options.report_date:
+            if (error.question and error.question.option != "report_date") or options.report_date:
                 raise
             why_not.append(prefixed("There is no nowcast.", plain_words(error), "no_nowcast"))
-    cases = interpret(table, options).cases
+    cases = interpret(table, "cases", options).data
     return Subject(cases, notes=(*facts_of(cases).notes, *why_not))

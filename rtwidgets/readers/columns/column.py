@@ -16,6 +16,8 @@ from rtwidgets.readers.columns.labels import Labels
 from rtwidgets.readers.columns.vocabulary import Name
 
 Values = NDArray[Any] | pd.Categorical
+ODD_SHARE = 1 / 20
+"""Up to this share of a table's rows may be odd, and be left out with a warning."""
 _SAMPLE = 100
 _ROWS_FOR_FULLNESS = 2000
 # Three digits after a mark may be thousands.

@@ -13,8 +13,9 @@ from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import Calendar, as_day
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
+from rtwidgets.core.words import counted
 from rtwidgets.readers.columns import cells
-from rtwidgets.readers.columns.column import Column
+from rtwidgets.readers.columns.column import ODD_SHARE, Column
 from rtwidgets.readers.columns.date_text import (
     TIME_OF_DAY,
     Parts,
@@ -23,7 +24,7 @@ from rtwidgets.readers.columns.date_text import (
     unaccented,
 )
 from rtwidgets.readers.columns.vocabulary import Name
-from rtwidgets.readers.options import Ambiguous
+from rtwidgets.readers.options import Ambiguous, Guess
 
 SERIALS = (20_000, 80_000)  # 1954 to 2119; smaller numbers are day numbers
 _SERIAL_OF_EPOCH = 25_569
@@ -54,11 +55,16 @@ class Days:
 
 
 def parse_days(
-    columns: Sequence[Column], dayfirst: bool | None, system: str | None, context: str
+    columns: Sequence[Column],
+    dayfirst: bool | None,
+    system: str | None,
+    context: str,
+    order: str | None = None,
 ) -> Days:
     """From one column; from year and week columns; or from year, month and day columns.
 
-    `context` is the file's other words, which may say what kind of weeks it has.
+    `context` is the file's other words, which may say what kind of weeks it has. `order`, such
+    as "year first", is for a plan, which can say more than `dayfirst`.
     """
     codes, texts = _distinct_texts(columns)
     name = columns[0].name if len(columns) == 1 else Name("")
@@ -73,23 +79,38 @@ def parse_days(
         iso_notation = len(columns) == 1 and any(re.search("[wW]", text) for text in texts)
         days = _weeks(parts, system, context, iso_notation, title)
     else:
-        days = _dates(parts, source, dayfirst, title)
-    for at, (text, day) in enumerate(zip(texts, days.values, strict=True)):
-        # Words are a note or a total's label. Mostly digits is a date gone wrong.
-        if (
-            np.isnan(day)
-            and len(re.findall(r"\d", text)) > len(re.findall(r"[^\W\d]", text))
-            and not cells.is_missing(text)
-        ):
-            raise InputError(
-                Note(
-                    "unreadable_date",
-                    f"Column {title} holds {source.quoted(at)}, which is not a date like the "
-                    "others. Write dates with their year, as in 2020-03-31.",
-                    in_python="Or name another column with date.",
-                )
-            )
+        order = order or (None if dayfirst is None else "day first" if dayfirst else "month first")
+        days = _dates(parts, source, order, title)
+    # Words are a note or a total's label. Mostly digits is a date gone wrong.
+    wrong = [
+        at
+        for at in np.flatnonzero(np.isnan(days.values))
+        if len(re.findall(r"\d", texts[at])) > len(re.findall(r"[^\W\d]", texts[at]))
+        and not cells.is_missing(texts[at])
+    ]
+    if wrong:
+        cell = source.quoted(int(wrong[0]))
+        fault = f"Column {title} holds {cell}, which is not a date like the others."
+        rows = int(np.isin(codes, wrong).sum())
+        if rows > ODD_SHARE * len(codes):
+            words = f"{fault} Write dates with their year, as in 2020-03-31."
+            advice = "Or name another column with date."
+            raise InputError(Note("unreadable_date", words, in_python=advice))
+        guess = Guess("odd_dates", f"{fault} Left out: {counted(rows, 'such row')}.")
+        days = replace(days, notes=(*days.notes, guess))
     return replace(days, values=days.values[codes])
+
+
+def is_day_title(title: str) -> bool:
+    # R puts an X in front of a name that starts with a digit.
+    return cells.kind_of(title.removeprefix("X")) == "date" or title.isdecimal()
+
+
+def date_in_title(title: str) -> str:
+    """The date that a title is, or ends in. Empty if there is none."""
+    if match := re.fullmatch(r"\D*(\d{4}[-._]\d\d[-._]\d\d)", title):
+        return match[1]
+    return title.removeprefix("X") if is_day_title(title) and not title.isdecimal() else ""
 
 
 def _distinct_texts(columns: Sequence[Column]) -> tuple[np.ndarray, list[str]]:
@@ -186,18 +207,18 @@ def _in_order(part: Parts | None, order: str) -> float:
     return _day(full_year(year), month, day)
 
 
-def _dates(parts: list[Parts | None], source: Column, dayfirst: bool | None, title: str) -> Days:
+def _dates(parts: list[Parts | None], source: Column, stated: str | None, title: str) -> Days:
     is_open = np.array([part is not None and part.form in ("open", "dotted") for part in parts])
     orders = _ORDERS if is_open.any() else ["year first"]
     readings = {order: np.array([_in_order(part, order) for part in parts]) for order in orders}
     if not is_open.any():
         return Days(readings["year first"], Calendar(dated=True), "dates")
     failures = {order: np.isnan(days) & is_open for order, days in readings.items()}
-    allowed = _ORDERS if dayfirst is None else ["day first" if dayfirst else "month first"]
+    allowed = [stated] if stated else list(_ORDERS)
     valid = [order for order in allowed if not failures[order].any()]
     if not valid:
         best = min(allowed, key=lambda order: failures[order].sum())
-        why = "the others are" if dayfirst is None else "you asked"
+        why = "you asked" if stated else "the others are"
         raise InputError(
             f"Column {title} holds {source.quoted(int(np.argmax(failures[best])))}, which is "
             f"not a date when read {best}, as {why}."

@@ -80,3 +80,8 @@ def varies_within(groups: Ints, codes: Ints) -> bool:
     one_of_each = np.zeros(groups.max() + 1, codes.dtype)
     one_of_each[groups] = codes
     return bool((one_of_each[groups] != codes).any())
+
+
+def cross(first: Ints, second: Ints) -> bool:
+    """Whether neither set of codes follows from the other, as a week does from a date."""
+    return varies_within(first, second) and varies_within(second, first)

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from rtwidgets.core.arrays import Floats
+from rtwidgets.core.arrays import Bools, Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
+from rtwidgets.core.words import counted
 from rtwidgets.readers.columns import cells
-from rtwidgets.readers.columns.column import Column
-from rtwidgets.readers.options import Ambiguous
+from rtwidgets.readers.columns.column import ODD_SHARE, Column
+from rtwidgets.readers.options import Ambiguous, Guess
 
 _OTHER = {".": ",", ",": "."}
 _WORDS = {".": "point", ",": "comma"}
@@ -32,27 +33,54 @@ def parse_numbers(
     expected: str = "a count. Correct it, or leave it empty if the day was not reported.",
 ) -> tuple[Floats, list[Note]]:
     """Values with shape (columns, rows), NaN where not reported; and notes."""
+    values, _, notes = _parsed(columns, decimal, neighbours, delimiter)
+    if (wrong := np.abs(values) > _LARGEST).any():
+        raise InputError(f"{_first_cell(columns, wrong, where)}, which is not {expected}")
+    return values, notes
+
+
+def parse_counts(
+    columns: Sequence[Column],
+    where: Callable[[int], str],
+    decimal: str,
+    neighbours: Iterable[Column],
+    delimiter: str,
+) -> tuple[Floats, str, list[Note]]:
+    """The same, with any decimal mark that they showed. A few odd cells are left out."""
+    values, mark, notes = _parsed(columns, decimal or None, neighbours, delimiter)
+    if (wrong := np.abs(values) > _LARGEST).any():
+        fault = f"{_first_cell(columns, wrong, where)}, which is not a count."
+        if wrong.sum() > ODD_SHARE * (~np.isnan(values)).sum():
+            raise InputError(f"{fault} Correct it, or leave it empty if the day was not reported.")
+        values[wrong] = np.nan
+        cells_in_all = counted(int(wrong.sum()), "such cell")
+        notes.append(Guess("odd_cells", f"{fault} Taken as not reported: {cells_in_all}."))
+    return values, mark, notes
+
+
+def _first_cell(columns: Sequence[Column], chosen: Bools, where: Callable[[int], str]) -> str:
+    at, row = np.argwhere(chosen)[0]
+    return f"Column {columns[at].title!r} holds {columns[at].quoted(row, where(row))}"
+
+
+def _parsed(
+    columns: Sequence[Column], decimal: str | None, neighbours: Iterable[Column], delimiter: str
+) -> tuple[Floats, str, list[Note]]:
     values = np.empty((len(columns), len(columns[0].raw)))
     parsed = np.array([column.is_parsed for column in columns])
     for at in np.flatnonzero(parsed).tolist():
         values[at] = columns[at].raw
-    notes: list[Note] = []
-    if not parsed.all():
-        raw = np.concatenate([np.asarray(c.raw) for c in columns if not c.is_parsed])
-        numbers, notes = _parse_text(raw, decimal, neighbours, delimiter)
-        values[~parsed] = numbers.reshape(-1, values.shape[1])
-    if (wrong := np.abs(values) > _LARGEST).any():
-        at, row = np.argwhere(wrong)[0]
-        raise InputError(
-            f"Column {columns[at].title!r} holds {columns[at].quoted(row, where(row))}, "
-            f"which is not {expected}"
-        )
-    return values, notes
+    if parsed.all():
+        return values, "", []
+    raw = np.concatenate([np.asarray(c.raw) for c in columns if not c.is_parsed])
+    numbers, mark, notes = _parse_text(raw, decimal, neighbours, delimiter)
+    values[~parsed] = numbers.reshape(-1, values.shape[1])
+    return values, mark, notes
 
 
 def _parse_text(
     raw: np.ndarray, decimal: str | None, neighbours: Iterable[Column], delimiter: str
-) -> tuple[Floats, list[Note]]:
+) -> tuple[Floats, str, list[Note]]:
     """Infinity stands for text that is not a number."""
     numbers, marks = _whole_numbers(raw)
     others = np.isnan(numbers)
@@ -84,7 +112,8 @@ def _parse_text(
         )
     elif decimal == "," and (example := next((text for text in numerals if "," in text), None)):
         notes.append(Note("decimal_comma", f"A comma marks decimals, as in {example}."))
-    return numbers, notes
+    is_shown = any("." in text or "," in text for text in numerals)
+    return numbers, decimal if is_shown else "", notes
 
 
 def _whole_numbers(raw: np.ndarray) -> tuple[Floats, np.ndarray]:

@@ -32,7 +32,8 @@ _MEANINGS = {
     r"|avg|average|mean|median|mittel\w*|moyenne|media|promedio|smoothed|rolling|ma\d+|\d+d(ay)?"
     r"|100k|100000\w*|million|lower|upper|ci|ug|og|sd|r|rt|reproduktionszahl|temp\w*|index"
     r"|positivity|prop|proportion",
-    "identifier": r"ids?|uid|fid|objectid|code?|codigo|codice|fips|iso\d?|geoid|lat|latitude"
+    "identifier": r"ids?|[ug]?uid|fid|objectid|\w*code\d*|cod|codigo|codice|fips|iso\d?|geoid"
+    r"|lat|latitude"
     r"|lon|long|lng|longitude|pop|popdata\d*|popula[tc]\w+|poblacion|einwohner\w*|bevolkerung"
     r"|row|no|nr|unnamed|zip|plz|generation",
     "remark": r"notes?|comments?|remarks?|source|url|kommentar|bemerkung\w*|quelle|commentaires?"
@@ -44,6 +45,8 @@ _MEANINGS = {
     "year": r"year|yr|(epi|iso|mmwr)year|\w*jahr|annee|an|ano|anio|ar",
     "weekday": r"weekday|dow|wochentag",
     "onset": r"onset|symptom\w*|sintomas|erkrankungs\w+|refdatum|onsetdate|dateonset",
+    "birth": r"\w*birth\w*|dob|\w*geburt\w*|naissance|nacimiento|nasc\w*",
+    "receipt": r"receiv\w*|enter\w*|entry|\w*regist\w*|\w*eingang\w*|declar\w*|saisie|digita\w*",
     "delay": r"delays?|lags?|(melde)?verzug|delai|retraso|atraso",
     "start": r"start\w*|begin\w*|commencing|from|von|debut|inicio|desde",
     "end": r"end|ending|ended|ende|bis|fin|fim|hasta",
@@ -127,6 +130,12 @@ class Name:
     def only(self, *meanings: str) -> bool:
         """Whether the title says one of these things, and nothing else."""
         return self.understood and self.any(*meanings) and self._meanings <= {*meanings, "filler"}
+
+
+def means_no_case(text: str) -> bool:
+    """Whether a status says that a person is not a case, in any spelling such as NOT_A_CASE."""
+    words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
+    return any(re.search(rf"\b{status.replace('-', ' ')}\b", words) for status in NOT_A_CASE)
 
 
 def means_everyone(text: str) -> bool:

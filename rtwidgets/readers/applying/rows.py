@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.core.arrays import Bools, Floats, Ints
-from rtwidgets.core.words import rows_in_words
+from rtwidgets.core.errors import unknown
+from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import Days
 from rtwidgets.readers.columns.labels import combine
-from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import Name
-from rtwidgets.readers.roles.decisions import Skipped
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +62,12 @@ class Label:
         rows = self.column.labels.holding(values)
         return rows if self.origins is None else rows[self.origins]
 
+    def respelt(self, earlier: str, later: str) -> "Label":
+        if earlier not in self.texts:
+            return self
+        texts = np.array([later if text == earlier else text for text in self.texts], dtype=object)
+        return replace(self, column=replace(self.column, raw=texts[self.column.labels.codes]))
+
     def take(self, rows: Ints) -> "Label":
         return replace(self, origins=rows if self.origins is None else self.origins[rows])
 
@@ -76,17 +81,11 @@ class Rows:
     """Rows with a mark such as "X" or "<5", which unlike an empty cell never means zero."""
     dating: Days
     """How the days were written."""
-    counted: Name
-    """What the file calls its counts."""
     title: str = "cases"
     """The name of the result where there are no regions."""
     region: Label | None = None
     labels: tuple[Label, ...] = ()
     """The other columns."""
-    spare: tuple[Label, ...] = ()
-    """Those set aside, as unlikely to sort rows into groups."""
-    addable: bool = True
-    """False for rates and the like."""
     in_place_of_total: Bools | None = None
     """Parts that were kept because their total is missing on that day."""
     report_days: Ints | None = None
@@ -96,8 +95,32 @@ class Rows:
     file_rows: Ints | None = None
     """Where each row stood in the file, if it may be a person's. A message says no more."""
 
+    positions: Ints | None = None
+    """Where each row was among all the rows, if some have been dropped."""
+    report_form: str = ""
+    """Where the dates of report were found, and how they were written."""
+    last_report: int | None = None
+    """The day after which nothing can have come in, where some reports have no day of their own."""
+    decimal: str = ""
+    """The decimal mark, if the counts showed one."""
+    notes: tuple[Note, ...] = ()
+    """What was noticed in them so far."""
+
     def __len__(self) -> int:
         return len(self.days)
+
+    def label(self, title: str) -> Label:
+        found = next((label for label in self.labels if label.title == title), None)
+        if found is None:
+            raise unknown("column of groups", title, [label.title for label in self.labels])
+        return found
+
+    def relabelled(self, label: Label) -> Label:
+        """One of the labels that these rows began with, for the rows that are left."""
+        return label if self.positions is None else label.take(self.positions)
+
+    def noting(self, *notes: Note) -> "Rows":
+        return replace(self, notes=(*self.notes, *notes))
 
     @cached_property
     def regions(self) -> Ints:
@@ -142,7 +165,7 @@ class Rows:
             withheld=self.withheld[rows],
             region=self.region.take(rows) if self.region else None,
             labels=tuple(label.take(rows) for label in self.labels),
-            spare=tuple(label.take(rows) for label in self.spare),
+            positions=rows if self.positions is None else self.positions[rows],
             in_place_of_total=None if standing_in is None else standing_in[rows],
             report_days=None if self.report_days is None else self.report_days[rows],
             numbers=None if self.numbers is None else self.numbers[rows],
@@ -162,12 +185,3 @@ def withheld_cells(columns: list[Column], values: Floats) -> Bools:
                 raise cells.uncomputed_error(f"Column {column.title!r}")
             rows[rows.copy()] = unread.where(bool)
     return withheld
-
-
-def skipped_rows(skipped: Bools, table: FileTable, why: str) -> Skipped | None:
-    if not skipped.any():
-        return None
-    rows = skipped & np.any([column.filled for column in table.columns[:50]], axis=0)
-    if not rows.any():
-        return None
-    return Skipped(int(rows.sum()), why, rows_in_words(table.row_numbers[rows]))

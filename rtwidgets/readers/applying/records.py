@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rtwidgets.core.arrays import Bools, Floats, Ints
+from rtwidgets.readers.applying.rows import Rows
 from rtwidgets.readers.columns.labels import combine
-from rtwidgets.readers.roles.rows import Rows
 
 _SERIES_JUDGED = 20
 
@@ -20,28 +20,19 @@ class Records:
     columns: Ints
     """Of the result: one for each region, or two where imported cases are apart."""
     values: Floats
+    rows: Ints
+    """The row that each came from."""
 
     @classmethod
-    def of(cls, rows: Rows, kept: Bools | None = None) -> "Records":
+    def of(cls, rows: Rows) -> "Records":
         """The counts that were reported, in order."""
         kinds = len(rows.values)
         series = combine(rows.regions, *(label.codes for label in rows.labels))
         order = _series_order(series, rows.days)
-        reported = np.isfinite(rows.values) & (True if kept is None else kept)
-        each = [order[reported[kind][order]] for kind in range(kinds)]
-        if kinds == 1:
-            return cls(
-                rows.days[each[0]], series[each[0]], rows.regions[each[0]], rows.values[0][each[0]]
-            )
-        return cls(
-            np.concatenate([rows.days[at] for at in each]),
-            np.concatenate([series[at] * kinds + kind for kind, at in enumerate(each)]),
-            np.concatenate([rows.regions[at] * kinds + kind for kind, at in enumerate(each)]),
-            np.concatenate([rows.values[kind][at] for kind, at in enumerate(each)]),
-        )
-
-    def take(self, rows: Bools) -> "Records":
-        return Records(self.days[rows], self.series[rows], self.columns[rows], self.values[rows])
+        each = [order[np.isfinite(values[order])] for values in rows.values]
+        at, kind = np.concatenate(each), np.repeat(np.arange(kinds), list(map(len, each)))
+        columns = rows.regions[at] * kinds + kind
+        return cls(rows.days[at], series[at] * kinds + kind, columns, rows.values[kind, at], at)
 
     @property
     def continues(self) -> Bools:

@@ -1,27 +1,28 @@
 """Totals among their parts, found by their names and by their arithmetic."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rtwidgets.core.arrays import Bools, Floats, Ints
-from rtwidgets.readers.columns.labels import combine, varies_within
-from rtwidgets.readers.roles.parts import is_everyone, names_a_part
-from rtwidgets.readers.roles.regions import level_of
-from rtwidgets.readers.roles.rows import Label, Rows
+from rtwidgets.readers.applying.rows import Label, Rows
+from rtwidgets.readers.columns.labels import combine, cross
+from rtwidgets.readers.guessing.parts import is_everyone, names_a_part
+from rtwidgets.readers.guessing.regions import level_of
+from rtwidgets.readers.plan import Step
 
 _QUALIFIED = re.compile(r"(?i)subtotal.*|tota(l[est]?|les|ux|is)\W+\w.*")
 # The share of days on which the arithmetic must hold. Agencies revise a total and not its parts.
 _USUALLY = 0.9
 # A total also has the cases of unknown age or place. Up to this share, it is still taken for one.
 _FEW_UNKNOWN = 0.02
-# Up to this share it may be one, and the user is asked.
+# Up to this share it may be one, and the user is warned.
 _MANY_UNKNOWN = 0.3
 # Evidence is the sum of log(1 + count) over the days that agree: about minus the log of the
 # chance that they would by accident. Two days of 7 and 4 give 3.7.
-_EVIDENCE_TO_ASK = 3.0
+_EVIDENCE_TO_WARN = 3.0
 _EVIDENCE_TO_DECIDE = 10.0
 # A large part is sometimes under the sum of the others. This many days show that it never is.
 _DAYS_NEVER_UNDER = 8
@@ -31,15 +32,6 @@ _MOST_DAYS = 3000
 # A few labels that recur throughout a long file, as ages do, are judged on a sample of its rows.
 _FEW_LABELS = 30
 _MOST_ROWS = 50_000
-
-
-@dataclass(frozen=True)
-class Totals:
-    values: tuple[str, ...]
-    rows: Rows
-    """Those that are left to add."""
-    is_whole: bool = True
-    """False for subtotals, which are dropped in favour of their parts."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +54,8 @@ class _Comparison:
         return (self.equal >= _USUALLY) | (close & (self.days >= _DAYS_NEVER_UNDER))
 
 
-def find(rows: Rows, label: Label) -> Totals | None:
+def step_for(rows: Rows, label: Label) -> Step | None:
+    """The step that keeps a label's totals in place of their parts, or drops its subtotals."""
     named = np.array([is_everyone(text) for text in label.texts]) & _is_present(label)
     groups = _groups(rows, label)
     named &= ~_totals_of_some(rows, label, groups)
@@ -70,27 +63,25 @@ def find(rows: Rows, label: Label) -> Totals | None:
         named = _stands_for_all(rows, label)
     if named.any() and not named[label.present].all():
         if label.is_part:
-            return _keep(rows, label, named, _groups(rows, label, across_people=True))
+            return _keeping(rows, label, named, across_people=True)
         # Among variants or indicators, "total" may be the total of something else.
         is_sum = named & _compare(rows, label, groups).agrees
-        return _keep(rows, label, is_sum, groups) if is_sum.any() else None
+        return _keeping(rows, label, is_sum) if is_sum.any() else None
     if not label.is_part:
         return None
     comparison = _compare(rows, label, groups)
     agrees = _unless_parts(label, comparison.agrees & (comparison.others > 1))
     if (agrees & (comparison.evidence >= _EVIDENCE_TO_DECIDE)).any():
         # If one state has a row for its total, a small state's like row is one too.
-        return _keep(rows, label, agrees & (comparison.evidence > 0), groups)
+        return _keeping(rows, label, agrees & (comparison.evidence > 0))
     subtotals = _unless_parts(label, _subtotals(rows, label, groups))
-    if subtotals.any():
-        return Totals(_texts(label, subtotals), rows.take(~subtotals[label.codes]), is_whole=False)
-    return None
+    return Step("drop", label.title, _texts(label, subtotals)) if subtotals.any() else None
 
 
-def doubt(rows: Rows, label: Label) -> str | None:
+def possible_total(rows: Rows, label: Label) -> str | None:
     """A label that behaves much like a total, though not enough to be taken for one."""
     found = _compare(rows, label, _groups(rows, label))
-    same = found.agrees & (found.evidence >= _EVIDENCE_TO_ASK)
+    same = found.agrees & (found.evidence >= _EVIDENCE_TO_WARN)
     above = found.never_under & (found.excess <= _MANY_UNKNOWN) & (found.others > 1)
     above &= (found.days >= _DAYS_NEVER_UNDER) & (found.evidence >= _EVIDENCE_TO_DECIDE)
     doubtful = _unless_parts(label, same | above) & ~np.array(
@@ -99,7 +90,7 @@ def doubt(rows: Rows, label: Label) -> str | None:
     return _texts(label, doubtful)[0] if doubtful.any() else None
 
 
-def partial(rows: Rows, label: Label) -> tuple[str, ...]:
+def of_only_some(rows: Rows, label: Label) -> tuple[str, ...]:
     """Labels such as "Total North" that are too small to be the total of all the others."""
     if not any(_QUALIFIED.fullmatch(text) for text in label.texts):
         return ()
@@ -155,25 +146,16 @@ def _texts(label: Label, which: Bools) -> tuple[str, ...]:
     return tuple(label.texts[code] for code in label.present if which[code])
 
 
-def _groups(rows: Rows, label: Label, across_people: bool = False) -> Ints:
-    """The sets of rows in each of which the label's total would sum its parts.
+def _groups(rows: Rows, label: Label) -> Ints:
+    """The sets of rows in each of which the label's total would sum its parts."""
+    return combine(rows.cells, *(other.codes for other in _crossing(rows, label)))
 
-    A file may give ages for both sexes together and sexes for all ages together. Then the rows
-    of all ages stand for every other row, whatever its sex: that is `across_people`.
-    """
-    others = [
-        other
-        for other in rows.labels
-        if other is not label
-        and not _are_nested(label, other)
-        and not (across_people and _is_of_people(other))
+
+def _crossing(rows: Rows, label: Label) -> list[Label]:
+    """The other labels, but for those that subdivide this one or are another name for it."""
+    return [
+        other for other in rows.labels if other is not label and cross(label.codes, other.codes)
     ]
-    return combine(rows.cells, *(other.codes for other in others))
-
-
-def _are_nested(label: Label, other: Label) -> bool:
-    """Whether one subdivides the other, or is another name for it."""
-    return not (varies_within(label.codes, other.codes) and varies_within(other.codes, label.codes))
 
 
 def _compare(rows: Rows, label: Label, groups: Ints) -> _Comparison:
@@ -215,19 +197,13 @@ def _compare(rows: Rows, label: Label, groups: Ints) -> _Comparison:
     )
 
 
-def _keep(rows: Rows, label: Label, is_total: Bools, groups: Ints) -> Totals:
-    """The totals, and the parts wherever there is no total."""
-    total = is_total[label.codes]
-    # Two names for the total, such as "All" and "00+", must not be added either.
-    first = np.full(groups.max() + 1, len(label.texts))
-    counted = total & np.isfinite(rows.sizes)
-    np.minimum.at(first, groups[counted], label.codes[counted])
-    has_total = first[groups] < len(label.texts)
-    kept = np.where(has_total, label.codes == first[groups], True)
-    standing_in = ~total & (np.bincount(rows.regions, counted)[rows.regions] > 0)
-    if rows.in_place_of_total is not None:
-        standing_in |= rows.in_place_of_total
-    return Totals(_texts(label, is_total), replace(rows, in_place_of_total=standing_in).take(kept))
+def _keeping(rows: Rows, label: Label, is_total: Bools, across_people: bool = False) -> Step:
+    """A file may give ages for both sexes together, and sexes for all ages together.
+
+    Then the rows of all ages stand for every other row, whatever its sex: that is `across_people`.
+    """
+    others = [e for e in _crossing(rows, label) if not (across_people and _is_of_people(e))]
+    return Step("total", label.title, _texts(label, is_total), tuple(e.title for e in others))
 
 
 def _subtotals(rows: Rows, label: Label, groups: Ints) -> Bools:

@@ -5,8 +5,8 @@ import numpy as np
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.errors import InputError
 from rtwidgets.readers import limits
-from rtwidgets.readers.counting.grid import DayGrid
-from rtwidgets.readers.counting.records import Records
+from rtwidgets.readers.applying.grid import DayGrid
+from rtwidgets.readers.applying.records import Records
 
 # A day's total waits for a part's late report if that holds back more than this share of it.
 _HELD_BACK = 0.1

@@ -1,16 +1,19 @@
 """Reports whose two dates cannot both be right. They are left out, and named."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rtwidgets.core.arrays import Bools, Ints
 from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted, listing, rows_in_words
-from rtwidgets.readers.options import Ambiguous
-from rtwidgets.readers.roles.decisions import Decisions
-from rtwidgets.readers.roles.rows import Rows
+from rtwidgets.readers.applying.rows import Rows
+from rtwidgets.readers.columns.column import ODD_SHARE
+from rtwidgets.readers.options import Ambiguous, Guess
+from rtwidgets.readers.plan import Plan
 
 # More reports before their dates than this share are no slips of the hand.
-_MOST_EARLY = 0.2
+_MOST_EARLY = 0.5
 _SLIPS_IN_ANY_FILE = 2
 # A delay is out of the ordinary at this many times that within which nine in ten are reported.
 _EXTRAORDINARY = 3
@@ -21,14 +24,12 @@ _LONG_SILENCE = 3
 _EXAMPLES = 5
 
 
-def without_early_reports(rows: Rows, decisions: Decisions) -> Rows:
+def without_early_reports(rows: Rows, step: int, plan: Plan, most: float = _MOST_EARLY) -> Rows:
     # A week's cases may be reported while it is still running.
-    early = rows.reported <= rows.days - decisions.step
+    early = rows.reported <= rows.days - step
     has_cases = rows.sizes != 0
     wrong = early & has_cases
-    is_asked = None not in (decisions.given.date, decisions.given.report_date)
-    most = (0.5 if is_asked else _MOST_EARLY) * has_cases.sum()
-    if early.all() or wrong.sum() > max(most, _SLIPS_IN_ANY_FILE):
+    if early.all() or wrong.sum() > max(most * has_cases.sum(), _SLIPS_IN_ANY_FILE):
         raise Ambiguous(
             f"Of {has_cases.sum():,} reports, {wrong.sum():,} come before their own date: "
             f"{_examples(rows, wrong)}. The two dates may be swapped, or be the wrong ones.",
@@ -36,54 +37,41 @@ def without_early_reports(rows: Rows, decisions: Decisions) -> Rows:
             in_python="Name them with date and report_date.",
             on_page="Check the titles of the two columns.",
         )
-    if wrong.any():
-        decisions.remarks.append(
-            Note(
-                "reported_before_date",
-                f"Left out {_amount(rows, wrong, decisions)} reported before the date of the case: "
-                f"{_examples(rows, wrong)}.",
-            )
-        )
-    return rows.take(~early)
+    why = "reported before the date of the case"
+    return _leaving_out(rows, wrong, plan, "reported_before_date", why).take(~early)
 
 
-def without_far_dates(rows: Rows, decisions: Decisions) -> Rows:
+def without_far_dates(rows: Rows, plan: Plan) -> Rows:
     """In a line list, one report in the wrong year would become today."""
     delays = rows.reported - rows.days
     long = max(np.quantile(delays, 0.9, method="lower"), 0)
     usual = delays <= _EXTRAORDINARY * long + _SHORTEST_MONTH
     far = rows.reported > rows.reported[usual].max() + _SHORTEST_MONTH
     far |= rows.days < rows.days[usual].min() - _SHORTEST_MONTH
-    if far.any():
-        decisions.remarks.append(
-            Note(
-                "mistyped_dates",
-                f"Left out {_amount(rows, far, decisions)} with a date so far from all the others "
-                f"that it is probably mistyped: {_examples(rows, far)}.",
-            )
-        )
-    return rows.take(~far)
+    why = "with a date so far from all the others that it is probably mistyped"
+    return _leaving_out(rows, far, plan, "mistyped_dates", why).take(~far)
 
 
-def mind_last_report(rows: Rows, releases: Ints, decisions: Decisions) -> None:
+def notes_on_the_last_report(rows: Rows, releases: Ints) -> Iterator[Note]:
     """`releases` are the distinct days of report, in order."""
-    waits = np.diff(releases)
+    waits, calendar = np.diff(releases), rows.dating.calendar
     if len(waits) > _EXAMPLES and waits[-1] > _LONG_SILENCE * waits[:-1].max():
-        decisions.remarks.append(
-            Note(
-                "lone_last_report",
-                f"The last report, of {rows.dating.calendar.words(releases[-1])}, comes "
-                f"{waits[-1]} days after all the others. Check it, since a nowcast takes that "
-                "date for today.",
-                days=rows.dating.calendar.index(releases[-1:]),
-            )
+        yield Note(
+            "lone_last_report",
+            f"The last report, of {calendar.words(releases[-1])}, comes {waits[-1]} days after all "
+            "the others. Check it, since a nowcast takes that date for today.",
+            days=calendar.index(releases[-1:]),
         )
 
 
-def _amount(rows: Rows, which: Bools, decisions: Decisions) -> str:
-    if decisions.layout == "line list":
-        return counted(int(which.sum()), "case")
-    return f"{counted(int(which.sum()), 'count')}, of {rows.sizes[which].sum():,.0f} in all,"
+def _leaving_out(rows: Rows, which: Bools, plan: Plan, code: str, why: str) -> Rows:
+    """Add the note on these rows. It is a warning if they are more than a few."""
+    if not which.any():
+        return rows
+    amount = counted(int(which.sum()), "case" if plan.layout == "line list" else "count")
+    amount += "" if plan.layout == "line list" else f", of {rows.sizes[which].sum():,.0f} in all,"
+    kind = Guess if which.mean() > ODD_SHARE else Note
+    return rows.noting(kind(code, f"Left out {amount} {why}: {_examples(rows, which)}."))
 
 
 def _examples(rows: Rows, which: Bools) -> str:

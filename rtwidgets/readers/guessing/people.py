@@ -1,12 +1,27 @@
 """Whether each row is a person."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rtwidgets.core.arrays import Ints
+from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
+from rtwidgets.core.words import listing
+from rtwidgets.readers.applying.stages import Stages
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.labels import combine
-from rtwidgets.readers.columns.vocabulary import COUNTS
-from rtwidgets.readers.roles.counts import NUMBERING, is_bookkeeping, is_of_groups
+from rtwidgets.readers.columns.vocabulary import COUNTS, Name
+from rtwidgets.readers.guessing import questions
+from rtwidgets.readers.guessing.meanings import (
+    holds_delays,
+    is_bookkeeping,
+    is_of_groups,
+    names_counts,
+)
+from rtwidgets.readers.guessing.regions import days_repeat
+from rtwidgets.readers.options import Options, guessed
+from rtwidgets.readers.plan import Plan, noting
 
 # Real line lists have a few people entered twice.
 _DISTINCT_SHARE = 0.9
@@ -20,16 +35,44 @@ _SPARSE = 0.5
 _SPARSE_FOR_COUNTS = 0.2
 
 
-def names_counts(column: Column) -> bool:
-    """Whether the title says that these numbers are counts, as "case_id" does not."""
-    name = column.name
-    if is_of_groups(name):
-        return False
-    if column.kind != "number":  # counts that are all unreadable must not turn rows into people
-        return name.only("cases", "new", "count") and not NUMBERING.fullmatch(column.title)
-    if name.any("day", "onset") and not name.any(*COUNTS):
-        return False  # a duration, such as "days_onset_hosp"
-    return name.any(*COUNTS, "outcome") and not is_bookkeeping(column)
+def is_each_row_a_person(plan: Plan, stages: Stages, given: Options) -> Plan:
+    """A line list is sure if it has an identifier, or no numbers that could be counts."""
+    if plan.layout in ("dates across", "triangle"):
+        return plan
+    dated = stages.dated(plan)
+    columns = [c for c in dated.others if c.title != plan.region and not holds_delays(c)]
+    named = [dated.table.require(title) for title in given.columns if (title,) != plan.date]
+    if given.line_list and named:
+        raise InputError("In a line list each row is one case, so no column holds the counts.")
+    if given.line_list and not plan.date:
+        advice = "Name their column with date."
+        raise InputError(Note("no_dates", "A line list needs dates.", in_python=advice))
+    verdict, identifier = given.line_list, identifier_of(columns)
+    if verdict is None:
+        repeats = days_repeat(plan, stages)
+        verdict = bool(plan.date) and _are_people(columns, dated.days, repeats, plan.by_onset)
+        if verdict and named and identifier and not names_counts(named[0]):
+            raise questions.whether_line_list([named[0].title])
+    if not verdict or named:
+        return plan
+    in_copies = any("vintage" in Name(t) and not Name(t).of_reporting for t in plan.report_date)
+    if given.cumulative and not in_copies:
+        raise InputError("The file has a row for each case, so it cannot be cumulative.")
+    plan = replace(plan, layout="line list")
+    again = len(dated.table) - identifier.variety if identifier else 0
+    if identifier and again and not given.cumulative:
+        words = (
+            f"In column {identifier.title!r}, {again:,} of the rows repeat an earlier one's value. "
+            "Every row was counted."
+        )
+        plan = noting(plan, Note("repeated_identifiers", words))
+    numbers = [c for c in columns if c.kind == "number" and not is_bookkeeping(c)]
+    titles = [c.title for c in numbers if not (c.is_fractional or is_of_groups(c.name))]
+    if given.line_list is None and titles and not (identifier and is_of_cases(identifier)):
+        words = f"Each row was taken for one case. The cases could be counted in {listing(titles)}."
+        instead = {"column": titles[0], "line_list": False}
+        plan = noting(plan, guessed("rows_as_people", words, {"line_list": True}, instead, titles))
+    return plan
 
 
 def identifier_of(columns: list[Column]) -> Column | None:
@@ -41,10 +84,12 @@ def identifier_of(columns: list[Column]) -> Column | None:
 
 def is_of_cases(identifier: Column) -> bool:
     title = identifier.title.lower()
-    return "cases" in identifier.name or "patient" in title or "person" in title
+    return "cases" in identifier.name or any(
+        word in title for word in ("patient", "person", "uuid")
+    )
 
 
-def is_line_list(columns: list[Column], days: Ints, repeats: bool, by_onset: bool) -> bool:
+def _are_people(columns: list[Column], days: Ints, repeats: bool, by_onset: bool) -> bool:
     """A line list's numbers are ages, weights and the like, and not counts."""
     counts = [column for column in columns if names_counts(column)]
     if any((c.name.understood and c.name.any(*COUNTS)) or "cases" in c.name for c in counts):

@@ -3,11 +3,11 @@
 import math
 import re
 
+from rtwidgets.readers.applying.rows import Label
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.date_text import unaccented
-from rtwidgets.readers.columns.vocabulary import Name, means_everyone
-from rtwidgets.readers.roles.regions import level_of
-from rtwidgets.readers.roles.rows import Label
+from rtwidgets.readers.columns.vocabulary import Name, means_everyone, means_no_case
+from rtwidgets.readers.guessing.regions import MOST_GROUPS, are_measures, level_of
 
 Band = tuple[float, float]
 """The youngest and the oldest age."""
@@ -23,8 +23,6 @@ _FROM = re.compile(
     r"(\d{1,3}) ?(?:\+|plus|(?:and|or) (?:over|older|above))|(?:>=?|≥|over) ?(\d{1,3})"
 )
 _UNDER = re.compile(r"(?:<|under) ?(\d{1,3})")
-# Beyond this many, labels are not read one by one.
-_MOST_GROUPS = 200
 
 
 def are_parts(label: Label, region: Label | None) -> bool:
@@ -36,17 +34,54 @@ def are_parts(label: Label, region: Label | None) -> bool:
         # Two counties of one name in different states are not parts of anything.
         own = level_of(region.name)
         return own is None or level > own or len(label.present) >= len(region.present)
-    if len(label.present) > _MOST_GROUPS:
+    if len(label.present) > MOST_GROUPS:
         return "part" in label.name
-    named = [v for v in label.values if not (cells.is_missing(v) or means_everyone(v))]
-    named = [value for value in named if not _UNKNOWN.fullmatch(_plain(value))]
-    ages = sum(band_of(value) is not None for value in named)
-    sexes = sum(bool(_SEXES.fullmatch(_plain(value))) for value in named)
-    origins = sum(Name(value).only("local") or Name(value).only("imported") for value in named)
-    if ages and sexes:
+    divisions = _divisions(label)
+    if {"age", "sex"} <= divisions:
         return False  # each divides the same people
-    is_about_groups = not label.name.any("disease", "subject") and label.column.kind != "date"
-    return "part" in label.name or (is_about_groups and 1 < len(named) in (ages, sexes, origins))
+    if "part" in label.name:
+        return True
+    is_about_groups = "disease" not in label.name and label.column.kind != "date"
+    return (
+        is_about_groups
+        and len(divisions) == 1
+        and "other" not in divisions
+        and len(_named(label)) > 1
+    )
+
+
+def may_be_parts(label: Label) -> bool:
+    """Whether nothing in the values says that they count different things, or the same people."""
+    if len(label.present) > MOST_GROUPS:
+        return True
+    names = [Name(value) for value in label.values]
+    return not (
+        label.column.kind == "date"
+        or are_measures(label.values)
+        or any(map(means_no_case, label.values))
+        or any(name.any("derived", "cumulative", "onset") for name in names)
+        or all("part" in name for name in names)  # headings, such as "Age" and "Sex"
+        or {"age", "sex"} <= _divisions(label)
+    )
+
+
+def _named(label: Label) -> list[str]:
+    """The values that name a group, and not everyone or the unknown."""
+    named = [v for v in label.values if not (cells.is_missing(v) or means_everyone(v))]
+    return [value for value in named if not _UNKNOWN.fullmatch(_plain(value))]
+
+
+def _divisions(label: Label) -> set[str]:
+    """The ways in which the values divide people: by age, sex, origin, or some other way."""
+
+    def division(value: str) -> str:
+        if band_of(value):
+            return "age"
+        if _SEXES.fullmatch(_plain(value)):
+            return "sex"
+        return "origin" if Name(value).only("local", "imported") else "other"
+
+    return set(map(division, _named(label)))
 
 
 def _plain(text: str) -> str:
@@ -80,7 +115,7 @@ def names_a_part(text: str) -> bool:
 
 def without_overlap(label: Label) -> tuple[str, ...]:
     """If bands of age overlap, the widest that do not, with any other labels. Otherwise none."""
-    if len(label.present) > _MOST_GROUPS:
+    if len(label.present) > MOST_GROUPS:
         return ()
     bands = {v: band for v in label.values if (band := band_of(v)) and not is_everyone(v)}
     kept, reached = set(), -1.0

@@ -1,0 +1,1 @@
+"""From a table and a `Plan` to data. Nothing here decides what a column means."""

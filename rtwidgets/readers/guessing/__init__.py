@@ -1,0 +1,1 @@
+"""From a table to a `Plan`. Start at `rules.py`."""
