@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rtwidgets.analysis.matching import day_numbers, matched
-from rtwidgets.analysis.regions import fit_regions, r_by_region
+from rtwidgets.analysis.regions import fit_regions, r_by_region, require_estimates
 from rtwidgets.core.arrays import Bools, Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.estimate import Estimate, cleaning_of
@@ -81,8 +81,8 @@ def summary(
     or two weeks before the others'. `current` marks those to count as growing or shrinking now:
     they still report, and their R is at most three weeks older than the delay makes it.
     """
-    rows = {}
-    today = max((int(fit.cases.days[-1]) for fit in fits.values()), default=0)
+    require_estimates(fits)
+    rows, today = {}, max(int(fit.cases.days[-1]) for fit in fits.values())
     for region, fit in fits.items():
         aligned, cases = fit.aligned(), fit.cases
         r, last = aligned.point, last_believed(aligned)

@@ -161,12 +161,8 @@ def _fit(estimator: Estimator, cases: Counts, holidays: str | None) -> Estimate:
     return lightened(own.fit(cases))
 
 
-def r_by_region(
-    fits: Mapping[str, Estimate] | pd.DataFrame, reliable_only: bool = False
-) -> pd.DataFrame:
-    """A frame is taken as it is, so that the analyses work on any daily measure."""
-    if isinstance(fits, pd.DataFrame):
-        return fits
+def require_estimates(fits: object) -> None:
+    """Refuse anything but the estimates of one region or more."""
     if not isinstance(fits, Mapping) or not all(isinstance(fit, Estimate) for fit in fits.values()):
         raise InputError(
             "Give the result of rt.fit_regions, or a frame with a column for each region."
@@ -174,6 +170,15 @@ def r_by_region(
     if not fits:
         reason = next(iter(getattr(fits, "failures", {}).values()), "")
         raise InputError(prefixed("No region has an estimate.", reason, "no_estimate"))
+
+
+def r_by_region(
+    fits: Mapping[str, Estimate] | pd.DataFrame, reliable_only: bool = False
+) -> pd.DataFrame:
+    """A frame is taken as it is, so that the analyses work on any daily measure."""
+    if isinstance(fits, pd.DataFrame):
+        return fits
+    require_estimates(fits)
     columns = {}
     for region, fit in fits.items():
         aligned = fit.aligned()

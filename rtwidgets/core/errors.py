@@ -10,7 +10,7 @@ from rtwidgets.core.words import listing
 
 _MOST_HINTS = 2
 Name = TypeVar("Name")
-Result = TypeVar("Result")
+Value = TypeVar("Value")
 
 
 class InputError(ValueError):
@@ -38,7 +38,7 @@ def known(what: str, name: Name, choices: Collection[Any]) -> Name:
     return name
 
 
-def attempt(work: Callable[[], Result]) -> Result | Exception:
+def attempt(work: Callable[[], Value]) -> Value | Exception:
     """The result or the error, so that one method's failure spares the rest. Cancel stops all."""
     try:
         return work()

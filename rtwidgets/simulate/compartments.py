@@ -36,7 +36,7 @@ def sir(
     net of the extra recoveries, so that they still give the number infectious.
     """
     return _one_stage(
-        r0, days, days_infectious, population, initial, stochastic, shocks, seed, True
+        r0, days, days_infectious, population, initial, stochastic, shocks, seed, immunity=True
     )
 
 
@@ -51,7 +51,9 @@ def sis(
     seed: int = 0,
 ) -> Simulation:
     """As `sir`, but those who recover are susceptible again."""
-    return _one_stage(r0, days, days_infectious, population, initial, stochastic, 0, seed, False)
+    return _one_stage(
+        r0, days, days_infectious, population, initial, stochastic, 0, seed, immunity=False
+    )
 
 
 def _one_stage(

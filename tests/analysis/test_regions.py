@@ -165,3 +165,9 @@ def test_a_total_keeps_the_facts_that_hold_for_it():
     total = rt.analysis.all_regions(cases)
     assert holding.items() <= total.attrs.items()
     assert "Region 2 was misspelt." not in total.attrs["notes"]
+
+
+def test_a_summary_of_regions_that_all_failed_says_why():
+    fits = rt.fit_regions("Cori", {"Nowhere": [0] * 30}, progress=False)
+    with pytest.raises(rt.InputError, match="every count is zero"):
+        rt.analysis.summary(fits)

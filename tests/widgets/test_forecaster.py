@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import rtwidgets as rt
-from support import control, drawn, run_code, saved, settled_text
+from support import control, drawn, noisy_wave, run_code, saved, settled_text
 
 
 def test_opens_on_koyamas_japan_example(full_cache):
@@ -47,3 +47,12 @@ def test_later_data_are_hidden_and_the_code_and_csv_hold_every_scenario():
     assert list(table.groupby("scenario").size()) == [28] * 3
     with pytest.raises(rt.InputError, match="today must be"):
         app.today = 500
+
+
+def test_r_is_still_shown_when_reporting_stopped_too_long_ago_to_predict():
+    cases = noisy_wave()
+    cases.iloc[-45:] = 0
+    app = rt.Forecaster(cases, method="Renewal")
+    text = settled_text(app)
+    assert "too long ago to predict from" in text
+    assert "the last reliable day" in text

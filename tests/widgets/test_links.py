@@ -98,7 +98,7 @@ def test_a_format_1_link_opens(follow):
         ("rubbish", "cut short"),
         ("2.e30", "newer release"),
         ({"dataset": "flu1918", "method": "<b>"}, "no method &#x27;&lt;b&gt;"),
-        ({"method": "Hawkes", "Hawkes.particles": 10**9}, "particles must be"),
+        ({"method": "Hawkes", "Hawkes.particles": 10**9}, "Particles must be"),
         ({"method": "Hawkes", "Hawkes.sweeps": 50_000}, "in a link"),
         ({"generation": ["gamma", 31, 5]}, "a mean of 30 days"),
         ({"generation": ["__class__"]}, "damaged"),

@@ -78,10 +78,11 @@ class ProjectionTab(TimelineTab):
         prediction = call(predict, fitted.first(), days=days).named("prediction")
         try:
             frames = {name: term.value.to_frame() for name, term in terms.items()}
+            predicted = prediction.value
         except InputError as error:
             return replace(estimates_view(fitted, options), error=plain_words(error))
         future = cases.days[-1] + np.arange(1, days + 1)
-        ahead = _ComingDays(cases, fitted.whole, future, prediction.value)
+        ahead = _ComingDays(cases, fitted.whole, future, predicted)
         scenarios = [
             f"{_with_limits(*frame.iloc[-1, -3:])} with {settings[name].words(cases)}"
             for name, frame in frames.items()
@@ -90,7 +91,7 @@ class ProjectionTab(TimelineTab):
             fitted, options, ahead.overlay(frames, settings), ahead.headline(scenarios)
         )
         notes = [
-            *prediction.value.notes,
+            *predicted.notes,
             *(note for term in terms.values() for note in term.value.notes),
             *(note for note in view.notes if note is not CLICK_TO_MASK),
         ]
