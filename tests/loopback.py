@@ -34,6 +34,12 @@ class Handler(BaseHTTPRequestHandler):
         if fault in ("endless", "trickle"):
             self._stream(BODY if fault == "endless" else b"1", 0 if fault == "endless" else 0.02)
             return
+        if fault == "gzip":  # with no length, so only the gzip itself shows if it is whole
+            self.send_response(200)
+            self.send_header("Content-Encoding", "gzip")
+            self.end_headers()
+            self.wfile.write(self.server.packed)
+            return
         self.send_response(404 if fault == "missing" else 200)
         self.send_header("Content-Length", str(len(BODY)))
         self.end_headers()

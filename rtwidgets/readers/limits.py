@@ -55,7 +55,7 @@ def for_a_file_of(size: int) -> AbstractContextManager[None]:
     """
     cells = 3_000_000 + 50 * size
     return _lowered(
-        Limits(20 * MEGABYTE + 200 * size, 1_000_000 + 10 * size, cells, cells // 2),
+        Limits(20 * MEGABYTE + 200 * size, 1_000_000 + 5 * size, cells, cells // 2),
         " for so small a file. Save the table as plain CSV, without unused rows and columns.",
     )
 

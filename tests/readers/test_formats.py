@@ -1,18 +1,23 @@
 """JSON, Parquet, workbooks, archives and addresses."""
 
+import gzip
 import io
 import json
 import sys
+import traceback
 import zipfile
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
 
+import loopback
 import rtwidgets as rt
+from packed_files import XLS, cell, open_document, workbook, xlsx_rows, zipped
 from rtwidgets.readers import limits
 from rtwidgets.readers.files import address
+from rtwidgets.readers.options import Guess
+from rtwidgets.readers.table import load_table
 from support import codes
 
 ROWS = pd.DataFrame(
@@ -27,14 +32,6 @@ RECORDS = ROWS.to_dict("records")
 BY_REGION = {
     name: rows[["date", "cases"]].to_dict("records") for name, rows in ROWS.groupby("region")
 }
-
-
-def zipped(members):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return data.getvalue()
 
 
 def saved(book):
@@ -94,27 +91,6 @@ def test_parquet(monkeypatch):
         rt.read_cases(data)
 
 
-def open_document(rows):
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
-    )
-    content = (
-        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-        f'<table:table table:name="Data">{rows}</table:table>'
-        "</office:spreadsheet></office:body></office:document-content>"
-    )
-    kind = "application/vnd.oasis.opendocument.spreadsheet"
-    return zipped({"mimetype": kind, "content.xml": content, "META-INF/manifest.xml": "<m/>"})
-
-
-def cell(text, more=""):
-    return (
-        f'<table:table-cell office:value-type="string" {more}><text:p>{text}</text:p>'
-        "</table:table-cell>"
-    )
-
-
 def test_ods_with_merged_dates():
     rows = ["".join(map(cell, ROWS))]
     for date, region, cases in ROWS.itertuples(index=False):
@@ -129,7 +105,7 @@ def test_ods_with_merged_dates():
 
 
 def test_xls_with_merged_dates_after_a_hidden_sheet():
-    cases = rt.read_cases(Path(__file__).with_name("hard_inputs") / "merged_and_hidden.xls")
+    cases = rt.read_cases(XLS)
     assert cases.to_dict("list") == EXPECTED
 
 
@@ -188,3 +164,190 @@ def test_an_address_has_limits(publisher, monkeypatch, fault, setting, cause):
         monkeypatch.setattr(address, setting, 0.2)
     with pytest.raises(rt.InputError, match=cause):
         rt.read_cases(publisher.url)
+
+
+def test_gzip_from_a_server_is_read_only_if_it_is_whole(publisher):
+    publisher.fault = "gzip"
+    for publisher.packed in (whole := gzip.compress(loopback.BODY), gzip.compress(whole)):
+        assert rt.read_cases(publisher.url).shape == (31, 1)
+    publisher.packed = whole[:-20]
+    with pytest.raises(rt.InputError, match="incomplete"):
+        rt.read_cases(publisher.url)
+    publisher.packed = gzip.compress(gzip.compress(b"1\n" * 15_000_000))
+    with pytest.raises(rt.InputError, match="over the limit"):
+        rt.read_cases(publisher.url)
+
+
+def guesses(data, **keywords):
+    return {n.code: n for n in load_table(data, **keywords).notes if isinstance(n, Guess)}
+
+
+@pytest.mark.parametrize(
+    ("answer", "share"),
+    [
+        ({"count": 1400, "next": "?page=2", "previous": None}, "8 of 1,400"),
+        ({"count": 1400, "next": None, "previous": "?page=174"}, "8 of 1,400"),
+        ({"exceededTransferLimit": True}, "8 records"),
+        ({"total": 90, "limit": 8, "_links": {"next": "?offset=8"}}, "8 of 90"),
+        ({"meta": {"pagination": {"total_pages": 3}}}, "8 records"),
+        ({"@odata.nextLink": "?skip=8"}, "8 records"),
+        ({"total_count": 90}, "8 of 90"),
+        ({"links": [{"rel": "next", "href": "?offset=8"}]}, "8 records"),
+        ({"count": 8, "next": None, "previous": None}, None),
+        ({"total": 8, "limit": 100, "_links": {"next": "?offset=100"}}, None),
+        ({"exceededTransferLimit": False}, None),
+        ({"total": 29, "start": "2025-01-06", "previous": 12}, None),  # these count cases
+    ],
+)
+def test_one_page_of_a_longer_answer_is_a_guess(answer, share):
+    found = guesses(json.dumps(answer | {"results": RECORDS}).encode())
+    assert share in found["one_page_of_many"] if share else not found
+
+
+@pytest.mark.parametrize("dates", ["iso", "epoch"])
+@pytest.mark.filterwarnings("ignore:.*epoch")
+def test_split_json_keeps_its_index(dates):
+    table = ROWS.assign(date=pd.to_datetime(ROWS["date"]))
+    for frame in (table.set_index(["date", "region"]), table.set_index("date")):
+        cases = rt.read_cases(frame.to_json(orient="split", date_format=dates).encode())
+        assert cases.to_dict("list") == EXPECTED
+        assert cases.index[0] == pd.Timestamp("2025-01-06")
+
+
+def with_regions(first, second):
+    return ROWS.replace({"N": first, "S": second}).to_csv(index=False)
+
+
+def test_an_encoding_that_is_a_toss_up_is_a_guess_unless_it_is_given():
+    data = with_regions("Зима", "Тула").encode("cp1251")
+    assert load_table(data).columns[1].distinct[1] == ["Зима", "Тула"]
+    assert "encoding='" in guesses(data)["encoding_guessed"]
+    assert not guesses(data, encoding="cp1251")
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        *((("Köln", "München"), each) for each in ("utf-8", "utf-8-sig", "utf-16", "cp1252")),
+        (("東京都", "大阪府"), "cp932"),
+    ],
+)
+def test_an_encoding_with_no_rival_is_no_guess(names, encoding):
+    data = with_regions(*names).encode(encoding)
+    assert load_table(data).columns[1].distinct[1] == list(names)
+    assert not guesses(data)
+
+
+def with_sheets(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return saved(book)
+
+
+TABLE = [list(ROWS), *ROWS.to_numpy().tolist()]
+PEOPLE = [["patient", "onset"], *([f"P{n}", date] for n, date in enumerate(ROWS["date"]))]
+
+
+def test_a_choice_among_sheets_with_data_is_a_guess_unless_it_is_given():
+    cover = [["Published in 2025"]]
+    assert not guesses(with_sheets(Cover=cover, Cases=TABLE, Notes=cover))
+    data = with_sheets(Cover=cover, Deaths=TABLE, Notes=cover, Cases=TABLE)
+    assert "sheet='Cases'" in guesses(data)["sheet_guessed"]
+    assert not guesses(data, sheet="Deaths")
+
+
+def test_a_choice_among_tables_in_an_archive_is_a_guess():
+    text = ROWS.to_csv(index=False)
+    assert not guesses(zipped({"cases.csv": text, "README.txt": "", "about.pdf": ""}))
+    assert "archive_member_guessed" in guesses(zipped({"a.csv": text, "b.json": "[]"}))
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_other_kinds_of_zip(method):
+    assert rt.read_cases(zipped({"a.csv": ROWS.to_csv()}, method)).to_dict("list") == EXPECTED
+
+
+def test_notes_on_a_list_of_people_name_no_sheet_file_or_key():
+    text = "\n".join(map(",".join, PEOPLE))
+    records = [{"patient": name, "onset": date, "Okafor": [1]} for name, date in PEOPLE[1:]]
+    for data in (
+        with_sheets(Okafor=PEOPLE, Okafor2=PEOPLE),
+        zipped({"Okafor.csv": text, "Okafor.pdf": ""}),
+        json.dumps(records).encode(),
+    ):
+        (note,) = load_table(data).notes
+        assert "Okafor" not in note + note.for_page
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        workbook(xlsx_rows([[("", "Okafor")]])),
+        workbook(xlsx_rows([[('t="d"', "Okafor")]])),
+        open_document('<table:table-row table:number-rows-repeated="Okafor"/>'),
+        b"\x1f\x8b\x08" + b"Okafor" * 9,
+        b'[{"name": Okafor}]',
+        b"PAR1Okafor",
+    ],
+    ids=range(6),
+)
+def test_a_parser_cannot_quote_a_cell(data):
+    with pytest.raises(rt.InputError) as caught:
+        load_table(data)
+    assert caught.value.args[0].code == "damaged_file"
+    assert "Okafor" not in "".join(traceback.format_exception(caught.value))
+
+
+def days_and_counts(first, attributes):
+    return xlsx_rows([["date", "cases"], *([(attributes, first + n), 9 - n] for n in range(3))])
+
+
+IN_1904 = 'date1904="1"'
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(
+            workbook(days_and_counts(44201, 's="1"'), settings=IN_1904, number_format=number)
+            for number in (0, 14, 27, 31, 55, 57, 58)
+        ),
+        workbook(days_and_counts(45663, 's="1"'), number_format=57),
+        workbook(
+            xlsx_rows([["region", 44201, 44202, 44203], ["North", 9, 8, 7]]), settings=IN_1904
+        ),
+        workbook(days_and_counts(45663, 's="1"'), number_format=14, strict=True),
+        workbook(
+            xlsx_rows(
+                [
+                    [('t="s"', 0), "cases"],
+                    *([('t="d"', f"2025-01-0{6 + n}"), 9 - n] for n in range(3)),
+                ]
+            ),
+            strings="<si><r><t>da</t></r><r><t>te</t></r><rPh><t>deeto</t></rPh></si>",
+            strict=True,
+        ),
+    ],
+    ids=range(11),
+)
+def test_1904_and_strict_workbooks(data):
+    cases = rt.read_cases(data).iloc[:, 0]
+    assert cases.to_dict() == dict(
+        zip(pd.date_range("2025-01-06", periods=3), [9, 8, 7], strict=True)
+    )
+    assert load_table(data).columns[0].title in ("date", "region")
+
+
+def test_an_xls_says_if_it_counts_from_1904():
+    data = XLS.read_bytes()
+    changed = data.replace(bytes.fromhex("220002000000"), bytes.fromhex("220002000100"), 1)
+    assert [load_table(d).columns[0].serials_from_1904 for d in (data, changed)] == [False, True]
+
+
+def test_a_stray_cell_in_the_furthest_corner_does_no_harm():
+    corner = '<row r="1048576"><c r="Z1048576" t="str"><v>end</v></c></row>'
+    assert list(rt.read_cases(workbook(days_and_counts(45663, "") + corner))["cases"]) == [9, 8, 7]

@@ -5,6 +5,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 import pytest
 
 import rtwidgets as rt
+from packed_files import workbook, xlsx_rows
 from rtwidgets.core import progress
 from rtwidgets.readers import limits
 from rtwidgets.readers.table import load_table
@@ -25,6 +26,11 @@ def cancel_midway(done):
         raise CancelledError
 
 
-def test_text_reports_progress_and_can_be_cancelled():
+@pytest.mark.parametrize(
+    "data",
+    [LONG, b'[{"day": 1, "cases": 5}]', workbook(xlsx_rows([[n, 2] for n in range(20_000)]))],
+    ids=["text", "json", "xlsx"],
+)
+def test_reading_reports_progress_and_can_be_cancelled(data):
     with progress.listening(cancel_midway), pytest.raises(CancelledError):
-        load_table(LONG)
+        load_table(data)

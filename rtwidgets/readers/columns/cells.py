@@ -18,7 +18,7 @@ UNCOMPUTED = "#FORMULA!"
 
 _NOT_REPORTED = re.compile(
     r"|[-–—.…?*:_/]+|x|n[./ ]?[adr]\.?|nan|nat|<na>|null|none|k\.? ?a\.?|s/?[di]|#[a-z/0!?]+"
-    r"|missing|unknown|not (reported|available)|no data|suppressed|[<≤] ?\d+"
+    r"|\\n|missing|unknown|not (reported|available)|no data|suppressed|[<≤] ?\d+"
 )
 _GROUPED = (
     r"\d{1,3}(?:(?:\.\d{3})+(?:,\d+)?|(?:,\d{2,3})*,\d{3}(?:\.\d+)?|(?:[ '’]\d{3})+(?:[.,]\d+)?)"

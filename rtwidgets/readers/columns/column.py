@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,6 +32,8 @@ class Column:
     """The parts of a title that took several rows of the header."""
     file_rows: Ints | None = None
     """Where each row stood in the file, if the rows may be people. See `privacy`."""
+    serials_from_1904: bool = False
+    """Whether a date that is a bare number counts from 1904, as in some workbooks, or from 1900."""
 
     @property
     def is_private(self) -> bool:
@@ -126,4 +128,4 @@ class Column:
 
     def take(self, rows: Bools | Ints) -> "Column":
         file_rows = None if self.file_rows is None else self.file_rows[rows]
-        return Column(self.title, self.raw[rows], self.headed, self.levels, file_rows)
+        return replace(self, raw=self.raw[rows], file_rows=file_rows)

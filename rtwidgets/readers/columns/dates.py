@@ -16,18 +16,21 @@ from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.date_text import (
+    ORDERS,
     TIME_OF_DAY,
     Parts,
-    full_year,
+    as_date,
+    days_apart,
     split_date,
     unaccented,
 )
 from rtwidgets.readers.columns.vocabulary import Name
-from rtwidgets.readers.options import Ambiguous
+from rtwidgets.readers.options import Ambiguous, Guess
 
 SERIALS = (20_000, 80_000)  # 1954 to 2119; smaller numbers are day numbers
 _SERIAL_OF_EPOCH = 25_569
-_ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
+DAYS_FROM_1900_TO_1904 = 1462
+_HOUR, _DAY = 3600, 86_400
 _SYSTEMS = {"iso": "ISO weeks (Monday to Sunday)", "mmwr": "MMWR weeks (Sunday to Saturday)"}
 _SYSTEM_SIGNS = {
     "iso": re.compile(r"\biso|\bkw|woche|semaine|veck"),
@@ -65,7 +68,8 @@ def parse_days(
     title = " and ".join(repr(column.title) for column in columns)
     source = Column(title, np.array(texts, object), file_rows=_first_rows(columns[0], codes))
     numbers = np.array([_number(text) for text in texts])
-    parts = [_parts(text, number, name) for text, number in zip(texts, numbers, strict=True)]
+    counted, doubts = _days_counted(numbers, columns[0].serials_from_1904, title)
+    parts = [_parts(text, day, name) for text, day in zip(texts, counted, strict=True)]
     found = [part for part in parts if part]
     if np.isfinite(numbers).sum() > len(found):
         days = _day_numbers(numbers, name, title)
@@ -74,11 +78,14 @@ def parse_days(
         days = _weeks(parts, system, context, iso_notation, title)
     else:
         days = _dates(parts, source, dayfirst, title)
+        days = _as_weeks(days, found, title) if any(part.start for part in found) else days
+        days = replace(days, notes=(*days.notes, *doubts))
     for at, (text, day) in enumerate(zip(texts, days.values, strict=True)):
+        is_range = (part := parts[at]) is not None and part.start is not None
         # Words are a note or a total's label. Mostly digits is a date gone wrong.
         if (
             np.isnan(day)
-            and len(re.findall(r"\d", text)) > len(re.findall(r"[^\W\d]", text))
+            and (is_range or len(re.findall(r"\d", text)) > len(re.findall(r"[^\W\d]", text)))
             and not cells.is_missing(text)
         ):
             raise InputError(
@@ -119,7 +126,10 @@ def all_dates(title: str, columns: Sequence[Column]) -> Column:
     rows = [_first_rows(column, column.distinct[0]) for column in columns]
     known = [each for each in rows if each is not None]
     return Column(
-        title, np.array(texts, object), file_rows=np.concatenate(known) if known else None
+        title,
+        np.array(texts, object),
+        file_rows=np.concatenate(known) if known else None,
+        serials_from_1904=any(column.serials_from_1904 for column in columns),
     )
 
 
@@ -135,21 +145,51 @@ def _number(text: str) -> float:
     return float(match[1].replace(",", ".")) if match else np.nan
 
 
-def _parts(text: str, number: float, name: Name) -> Parts | None:
+def _parts(text: str, day: float, name: Name) -> Parts | None:
     if "week" in name and (
         match := re.fullmatch(r"((?:1[89]|2\d)\d\d)(?:[-/_ .]|(?=\d\d))(\d\d?)", text)
     ):
         return Parts("week", int(match[1]), int(match[2]))
     if "week" in name and (match := re.fullmatch(r"(\d\d?)[-/](\d{4})", text)):
         return Parts("week", int(match[2]), int(match[1]))
-    if SERIALS[0] <= number < SERIALS[1]:
-        day = int(number) - _SERIAL_OF_EPOCH
-    elif 1e9 <= number < 4e9 or 1e12 <= number < 4e12:  # Unix time, in seconds or milliseconds
-        day = int(number // (86_400 if number < 4e9 else 86_400_000))
-    else:
+    if np.isnan(day):
         return split_date(text.removesuffix(".0"))
-    date = dt.date(1970, 1, 1) + dt.timedelta(day)
+    date = dt.date(1970, 1, 1) + dt.timedelta(int(day))
     return Parts("ymd", date.year, date.month, date.day)
+
+
+def _days_counted(numbers: Floats, from_1904: bool, title: str) -> tuple[Floats, list[Note]]:
+    """The days that serial numbers and Unix times stand for, with NaN for others; and notes."""
+    is_serial = (SERIALS[0] <= numbers) & (numbers < SERIALS[1])
+    serial_days = np.floor(numbers) - _SERIAL_OF_EPOCH + DAYS_FROM_1900_TO_1904 * from_1904
+    seconds = np.where(numbers >= 1e12, numbers / 1000, numbers)
+    is_unix = (seconds >= 1e9) & (seconds < 4e9)
+    seconds = np.where(is_unix, seconds, np.nan)
+    ahead, notes = _zone_ahead(seconds[is_unix], title)
+    return np.where(is_serial, serial_days, np.floor((seconds + ahead) / _DAY)), notes
+
+
+def _zone_ahead(seconds: Floats, title: str) -> tuple[float, list[Note]]:
+    """The seconds to add to Unix times that are all midnight in a zone east of Greenwich.
+
+    Such times fall on the day before in UTC. Summer time moves some of them by an hour.
+    """
+    ahead = -seconds % _DAY
+    if not ahead.any() or (ahead % (_HOUR / 4)).any() or np.ptp(ahead) > _HOUR:
+        return 0, []
+    if ahead.max() > 13 * _HOUR:  # midnight in the Americas, which is on the same date in UTC
+        return 0, []
+    # Noon in UTC is a common way to write a bare date, and also midnight in New Zealand.
+    is_noon = ahead.min() >= 12 * _HOUR
+    hours, minutes = divmod(int(ahead.max()) // 60, 60)
+    midnight = f"midnight in a zone {hours}:{minutes:02} hours ahead of UTC"
+    taken, other = ("UTC", midnight) if is_noon else (midnight, "UTC")
+    doubt = Guess(
+        "time_zone_guessed",
+        f"The Unix times in column {title} were read as {taken}. If they mean {other}, the dates "
+        f"are one day {'later' if is_noon else 'earlier'}. To be sure, write them as dates.",
+    )
+    return 0 if is_noon else ahead.max(), [doubt]
 
 
 def _day_numbers(numbers: Floats, name: Name, title: str) -> Days:
@@ -170,30 +210,38 @@ def _day_numbers(numbers: Floats, name: Name, title: str) -> Days:
     return Days(numbers, Calendar(dated=False), "day numbers")
 
 
-def _day(year: int, month: int, day: int) -> float:
-    try:
-        return as_day(dt.date(year, month, day))
-    except ValueError:
-        return np.nan
-
-
 def _in_order(part: Parts | None, order: str) -> float:
-    if part is None:
+    if part is None or (date := as_date(part, order)) is None:
         return np.nan
-    if part.form == "ymd":
-        return _day(*part[1:])
-    year, month, day = (part[1:][at] for at in _ORDERS[order])
-    return _day(full_year(year), month, day)
+    if part.start is None:
+        return as_day(date)
+    # In "6 Jan - 13 Jan", the second date is the first day of the next week.
+    apart = days_apart(part, order)
+    return as_day(date) - (apart == 7) if apart in (6, 7) else np.nan
+
+
+def _as_weeks(days: Days, parts: list[Parts], title: str) -> Days:
+    """Days that were written as ranges, which are weeks."""
+    days = replace(days, form="ranges of a week, each dated by its last day", weekly=True)
+    if all(days_apart(part, days.order or "year first") != 7 for part in parts):
+        return days
+    doubt = Guess(
+        "week_end_guessed",
+        f"The ranges in column {title} name eight days. Each week was taken to start on the first "
+        "date. If it ends on the second date instead, the weeks are one day later. To be sure, "
+        "write only the last day of each week.",
+    )
+    return replace(days, notes=(doubt,))
 
 
 def _dates(parts: list[Parts | None], source: Column, dayfirst: bool | None, title: str) -> Days:
     is_open = np.array([part is not None and part.form in ("open", "dotted") for part in parts])
-    orders = _ORDERS if is_open.any() else ["year first"]
+    orders = ORDERS if is_open.any() else ["year first"]
     readings = {order: np.array([_in_order(part, order) for part in parts]) for order in orders}
     if not is_open.any():
         return Days(readings["year first"], Calendar(dated=True), "dates")
     failures = {order: np.isnan(days) & is_open for order, days in readings.items()}
-    allowed = _ORDERS if dayfirst is None else ["day first" if dayfirst else "month first"]
+    allowed = ORDERS if dayfirst is None else ["day first" if dayfirst else "month first"]
     valid = [order for order in allowed if not failures[order].any()]
     if not valid:
         best = min(allowed, key=lambda order: failures[order].sum())

@@ -16,6 +16,7 @@ SILENT_SECONDS = 20.0
 # Enough for the largest file allowed at under a megabyte a second.
 TOTAL_SECONDS = 300.0
 _CHUNK_BYTES = 1 << 16
+_HEADERS = {"Accept-Encoding": "gzip"}
 _ADDRESS = re.compile(r"https?://.*", re.IGNORECASE | re.DOTALL)
 
 
@@ -44,14 +45,18 @@ def download(address: str) -> bytes:
     deadline = time.monotonic() + TOTAL_SECONDS
     hooks = {"response": _skip_body_of_redirect}
     try:
-        with requests.get(address, stream=True, timeout=SILENT_SECONDS, hooks=hooks) as response:
+        with requests.get(
+            address, headers=_HEADERS, stream=True, timeout=SILENT_SECONDS, hooks=hooks
+        ) as response:
             if not response.ok:
                 raise _failed(f"the server answered {response.status_code}")
             declared = response.headers.get("Content-Length", "")
             limits.check_size(int(declared) if declared.isdecimal() else 0)
+            # urllib3 does not notice gzip that is cut short, so it is unpacked later, as a file is.
+            is_gzip = "gzip" in response.headers.get("Content-Encoding", "").lower()
             data = bytearray()
             # read1 returns what has arrived, so a trickle cannot outlast the deadline.
-            while chunk := response.raw.read1(_CHUNK_BYTES, decode_content=True):
+            while chunk := response.raw.read1(_CHUNK_BYTES, decode_content=not is_gzip):
                 data += chunk
                 limits.check_size(len(data))
                 if time.monotonic() > deadline:

@@ -5,6 +5,7 @@ import re
 
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
+from rtwidgets.readers.options import Guess
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,6 +19,8 @@ _OTHER_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1
 _OTHER_PAGES += ["cp866", "koi8_r", "cp932", "euc_jp", "gb18030", "big5", "cp949", "cp874"]
 _WESTERN_LETTERS = dict.fromkeys("áãäåçèéêíîñóôõöúüß’\xa0", 1.0)
 _WESTERN_LETTERS |= dict.fromkeys("àâæëïòøùûœ–—“”«»°ºª€", 0.95)  # rarer, to break ties
+# The detector's score for implausible text runs from 0 to 1. Within this, two encodings tie.
+_TIE = 0.02
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _NON_ASCII_WORDS = re.compile(rb"[A-Za-z ]{0,20}(?:[\x80-\xff][\x40-\x7e ]{0,20})+")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]")
@@ -32,7 +35,8 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[Note]
         except LookupError:
             raise InputError(f"There is no encoding called {encoding!r}.") from None
         except ValueError as error:
-            raise InputError(f"The file is not valid {encoding}: {error}.") from error
+            place = f" at byte {error.start + 1:,}" if isinstance(error, UnicodeDecodeError) else ""
+            raise InputError(f"The file is not valid {encoding}{place}.") from None
     sample = data[:_SAMPLE_BYTES]
     if len(_CONTROLS.findall(sample)) > len(sample) / 50:
         raise InputError("The file is not text, a workbook or Parquet. Save the counts as CSV.")
@@ -40,16 +44,9 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[Note]
         try:
             data.decode()
         except UnicodeDecodeError:
-            text, encoding = _decode_legacy(data)
+            text, encoding, rival = _decode_legacy(data)
             data = text.encode()
-            notes.append(
-                Note(
-                    "encoding_guessed",
-                    f"The text was read as {encoding}.",
-                    in_python="If names look wrong, set encoding.",
-                    on_page="If names look wrong, save the file as UTF-8.",
-                )
-            )
+            notes.append(_note_on(encoding, rival))
     data = data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").removesuffix(b"\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -67,7 +64,8 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes) -> tuple[str, str]:
+def _decode_legacy(data: bytes) -> tuple[str, str, str | None]:
+    """The text, its likeliest encoding, and another that fits about as well, if any does."""
     # Detectors are misled by columns of digits, so they see only the distinct foreign words.
     start = max(re.search(rb"[\x80-\xff]", data).start() - 20, 0)  # type: ignore[union-attr]
     words = dict.fromkeys(_NON_ASCII_WORDS.findall(data[start : start + 16 * _SAMPLE_BYTES]))
@@ -77,14 +75,55 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     valid = sum(letter.lower() in _WESTERN_LETTERS for letter in as_utf8)
     if data.startswith(codecs.BOM_UTF8) or (valid >= stray and not re.search("\ufffd{2}", as_utf8)):
         text = _STRAY_BYTES.sub(_as_western, data.decode(errors="surrogateescape"))
-        return text, "UTF-8 with stray cp1252 letters"
-    encoding = max(_WESTERN_PAGES, key=lambda page: _western_share(sample, page))
-    if _western_share(sample, encoding) < 0.9 or re.search(rb"[\x80-\xff]{4}", sample):
-        from charset_normalizer import from_bytes
+        return text, "UTF-8 with stray cp1252 letters", None
+    shares = {page: _western_share(sample, page) for page in _WESTERN_PAGES}
+    western = sorted(shares, key=shares.__getitem__, reverse=True)
+    pages = [page for page in western if shares[page] == shares[western[0]]]
+    if shares[western[0]] < 0.9 or re.search(rb"[\x80-\xff]{4}", sample):
+        pages = _detected(sample) or western
+    readings = {page: sample.decode(page, errors="replace") for page in pages}
+    rival = next((page for page in pages if readings[page] != readings[pages[0]]), None)
+    return data.decode(pages[0], errors="replace"), pages[0], rival
 
-        best = from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
-        encoding = best.encoding if best else encoding
-    return data.decode(encoding, errors="replace"), encoding
+
+def _detected(sample: bytes) -> list[str]:
+    """The code pages that fit best, with the likeliest first."""
+    from charset_normalizer import from_bytes
+
+    matches = list(from_bytes(sample, cp_isolation=_OTHER_PAGES))
+    pages = [
+        match.encoding
+        for match in matches
+        if match.chaos <= matches[0].chaos + _TIE and match.coherence >= matches[0].coherence - _TIE
+    ]
+    # A few names are too little for the detector. A wrong page seldom makes them look like names.
+    if pages and not _is_cased(sample.decode(pages[0], errors="replace")):
+        pages.sort(key=lambda page: not _looks_like_names(sample.decode(page, errors="replace")))
+    return pages
+
+
+def _is_cased(text: str) -> bool:
+    letters = [letter for letter in text if letter.isalpha() and not letter.isascii()]
+    return all(letter.islower() or letter.isupper() for letter in letters)
+
+
+def _looks_like_names(text: str) -> bool:
+    """Whether every word in another script is a capital letter and then small letters."""
+    words = [word for word in text.split() if not word.isascii()]
+    return all(w.isalpha() and w.istitle() and len(w) > 2 and min(w) > "\x7f" for w in words)
+
+
+def _note_on(encoding: str, rival: str | None) -> Note:
+    on_page = "If names look wrong, save the file as UTF-8."
+    if rival is None:
+        words, in_python = f"The text was read as {encoding}.", "If names look wrong, set encoding."
+        return Note("encoding_detected", words, in_python=in_python, on_page=on_page)
+    return Guess(
+        "encoding_guessed",
+        f"The text was read as {encoding}, but it could as well be {rival}.",
+        in_python=f"If names look wrong, set encoding={rival!r}, or another encoding.",
+        on_page=on_page,
+    )
 
 
 def _as_western(stray: re.Match[str]) -> str:

@@ -1,12 +1,15 @@
 """A DataFrame as a table."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rtwidgets.core.errors import InputError
+from rtwidgets.core.notes import Note
+from rtwidgets.core.words import counted, listing
 from rtwidgets.readers.columns.cells import as_text
 from rtwidgets.readers.columns.column import Values
 from rtwidgets.readers.columns.table import FileTable, Title, named_columns
@@ -22,6 +25,16 @@ def from_frame(frame: pd.DataFrame) -> FileTable:
         titles = [*map(_title, frame.index.names), *titles]
         values = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)] + values
     return FileTable(named_columns(titles, [_array(series) for series in values]))
+
+
+def with_note_on_lists(table: FileTable, titles: Sequence[object]) -> FileTable:
+    """The table, with a note on any columns that were left out because they hold lists."""
+    if not titles:
+        return table
+    # Beside a list of people, the titles may be patients' names.
+    which = counted(len(titles), "column") if table.is_private else listing(titles)
+    note = Note("nested_columns", f"Left out, as they hold lists: {which}.")
+    return replace(table, notes=[*table.notes, note])
 
 
 def _title(label: Hashable) -> Title:

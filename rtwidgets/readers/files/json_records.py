@@ -4,17 +4,19 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 import pandas as pd
 
+from rtwidgets.core import progress
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted, listing
 from rtwidgets.readers import limits
 from rtwidgets.readers.columns.table import FileTable
-from rtwidgets.readers.files.frames import from_frame
+from rtwidgets.readers.files import paging
+from rtwidgets.readers.files.frames import from_frame, with_note_on_lists
 
 Record = dict[str, Any]
 # Agencies wrap their records in two or three levels at most.
@@ -24,6 +26,8 @@ _START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.]+\s*[,\]]))')
 _OBJECT_ON_A_LINE = re.compile(rb'\n[ \t\[]*\{\s*"[^"\n]*"\s*:')
 _BETWEEN_LINES = re.compile(rb"\}[ \t]*\n\s*\{")
 _KEY = "name"
+_LONGEST_PREFIX = 200  # it is copied into the title of every column within
+_FIRST_UNIX_TIME = 10**9
 _MOST_RECORDS_OF_A_PERSON = 100
 
 
@@ -33,10 +37,17 @@ def is_json(text: bytes) -> bool:
 
 
 def from_json(text: bytes) -> FileTable:
-    limits.check_sheet_cells(text.count(b",") + text.count(b"["))
-    notes: list[Note] = []
-    frame = _flattened(_frame(_parse(text), notes), notes)
-    return replace(from_frame(frame), notes=notes)
+    limits.check_sheet_cells(text.count(b",") + text.count(b"[") + text.count(b"{"))
+    document, notes = _parse(text), list[Note]()
+    frame = _frame(document, notes)
+    notes += paging.notes_on(document, len(frame))
+    del document  # it takes more memory than the table will
+    frame, left_out = _flattened(frame)
+    # A text beside a list of records, or above it, is now repeated in each of its rows.
+    texts = (column for _, column in frame.items() if column.dtype == object)
+    size = sum(len(cell) for column in texts for cell in column.tolist() if isinstance(cell, str))
+    limits.check_size(size, "expands to")
+    return with_note_on_lists(replace(from_frame(frame), notes=notes), left_out)
 
 
 def _parse(text: bytes) -> object:
@@ -50,7 +61,10 @@ def _parse(text: bytes) -> object:
     except RecursionError:
         raise _too_deep() from None
     except ValueError as error:
-        raise InputError(f"The file is not valid JSON: {error}.") from error
+        # The parser's own error holds the whole text, so it is not chained.
+        line = f" at line {error.lineno:,}" if isinstance(error, json.JSONDecodeError) else ""
+        words = f"The file is not valid JSON{line}. Correct it, or download it again."
+        raise InputError(Note("damaged_file", words)) from None
 
 
 def _check_shape(rows: int, columns: int) -> None:
@@ -64,7 +78,7 @@ def _too_deep() -> InputError:
 
 def _frame(document: object, notes: list[Note]) -> pd.DataFrame:
     if isinstance(document, dict) and _is_split(document):
-        document = [document["columns"], *document["data"]]
+        return _from_split(document, notes)
     if isinstance(document, list) and document and not _is_records(document):
         rows = [row if isinstance(row, list) else [row] for row in document]
         _check_shape(len(rows), max(map(len, rows)))
@@ -76,11 +90,13 @@ def _frame(document: object, notes: list[Note]) -> pd.DataFrame:
     if not found:
         return _from_columns(document)
     path = max(found, key=lambda each: len(found[each]))
-    alike = [each for each in found if found[each][0].keys() == found[path][0].keys()]
-    if unused := [each for each in found if each not in alike]:
+    fields = found[path][0].keys()
+    alike = [each for each in found if found[each][0].keys() == fields]
+    if unused := [each for each in found if found[each][0].keys() != fields]:
         notes.append(_unused_records(path, unused, found[path]))
     if len(alike) == 1:
         return _from_records(found[path])
+    _check_shape(sum(len(found[each]) for each in alike), len(fields) + len(path))
     # A list for each region, say. The keys under which they stand become columns.
     return _from_records(
         [
@@ -107,6 +123,21 @@ def _is_split(document: Record) -> bool:
     return isinstance(titles, list) and isinstance(rows, list) and not _is_records(rows)
 
 
+def _from_split(document: Record, notes: list[Note]) -> pd.DataFrame:
+    """pandas keeps the rows' labels apart, under "index". They are often the dates."""
+    frame, labels = _frame([document["columns"], *document["data"]], notes), document.get("index")
+    if not isinstance(labels, list) or len(labels) != len(frame):
+        return frame
+    if all(isinstance(label, int) and label < _FIRST_UNIX_TIME for label in labels):
+        return frame  # row numbers
+    levels = _frame([[], *labels], notes)
+    titles = [
+        "date" if values.dtype.kind == "i" and values.min() >= _FIRST_UNIX_TIME else f"index {at}"
+        for at, (_, values) in enumerate(levels.items(), 1)
+    ]
+    return pd.concat([levels.set_axis(titles, axis=1), frame], axis=1)
+
+
 def _is_records(node: object) -> bool:
     return isinstance(node, list) and set(map(type, node)) == {dict}
 
@@ -126,7 +157,11 @@ def _lists_of_records(
 def _from_records(records: list[Record]) -> pd.DataFrame:
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     _check_shape(len(records), len(keys))
-    return pd.DataFrame({key: _series([record.get(key) for record in records]) for key in keys})
+    columns: dict[str, pd.Series[Any]] = {}
+    for key in keys:
+        progress.report(len(columns) / len(keys))
+        columns[key] = _series([record.get(key) for record in records])
+    return pd.DataFrame(columns)
 
 
 def _series(values: list[Any]) -> "pd.Series[Any]":
@@ -143,6 +178,7 @@ def _from_columns(document: object) -> pd.DataFrame:
     members = document if isinstance(document, dict) else {}
     arrays = {key: value for key, value in members.items() if isinstance(value, list) and value}
     if len(set(map(len, arrays.values()))) == 1:
+        limits.check_columns(len(arrays))
         return pd.DataFrame({key: _series(values) for key, values in arrays.items()})
     if members and all(isinstance(value, dict) for value in members.values()):
         frame = _from_records(list(members.values())).set_axis(list(members))
@@ -154,28 +190,36 @@ def _from_columns(document: object) -> pd.DataFrame:
     )
 
 
-def _flattened(frame: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
-    """An object inside a record gives more columns, and a list of records gives more rows."""
+def _flattened(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
+    """The flat table, and the titles of the columns that were left out for holding lists.
+
+    An object inside a record gives more columns, and a list of records gives more rows.
+    """
+    left_out: list[Any] = []
     for _ in range(_DEEPEST):
-        kinds = {key: set(map(type, frame[key])) for key in frame if frame[key].dtype == object}
+        kinds = {key: set(map(type, each)) for key, each in frame.items() if each.dtype == object}
         nested = [key for key, types in kinds.items() if types & {dict, list}]
         if not nested:
-            return frame
-        lists = [key for key in nested if any(map(_is_records, frame[key]))]
-        if lists:
-            frame = frame.explode(lists[:1], ignore_index=True)
-        opened = [*lists[:1], *(key for key in nested if list not in kinds[key])]
-        if left_out := [key for key in nested if key not in opened]:
-            notes.append(
-                Note("nested_columns", f"Left out, as they hold lists: {listing(left_out)}.")
-            )
+            return frame, left_out
+        frame = frame.loc[:, ~frame.columns.duplicated()]
+        lists = list(islice((key for key in nested if any(map(_is_records, frame[key]))), 1))
+        for key in lists:
+            rows = sum(max(len(each), 1) if isinstance(each, list) else 1 for each in frame[key])
+            _check_shape(rows, frame.shape[1])
+            # As objects, the texts that are repeated are not copied.
+            texts = [title for title, each in frame.items() if each.dtype == "string"]
+            frame = frame.astype(dict.fromkeys(texts, object)).explode(lists, ignore_index=True)
+        opened = [*lists, *(key for key in nested if list not in kinds[key])]
+        left_out += [key for key in nested if list in kinds[key] and key not in lists]
+        pieces, width = [frame.drop(columns=nested)], frame.shape[1]
         for key in opened:
             inner = _from_records([each if isinstance(each, dict) else {} for each in frame[key]])
+            width += inner.shape[1]
+            _check_shape(len(frame), width)
             # The outer key may say what a bare "daily" or "value" counts.
             alone = len(opened) == 1 and frame.columns.intersection(inner.columns).empty
-            inner = (inner if alone else inner.add_prefix(f"{key} ")).set_axis(frame.index)
-            _check_shape(len(frame), frame.shape[1] + inner.shape[1])
-            frame = pd.concat([frame, inner], axis=1)
-        frame = frame.drop(columns=nested)
+            prefix = "" if alone else f"{str(key)[-_LONGEST_PREFIX:]} "
+            pieces.append(inner.add_prefix(prefix).set_axis(frame.index))
+        frame = pd.concat(pieces, axis=1)
         frame = frame.loc[:, ~frame.columns.duplicated()]
     raise _too_deep()

@@ -1,27 +1,26 @@
-"""Each format of workbook, behind one interface."""
+"""What every format of workbook shares: a sheet, a count of the work done, and reading XML."""
 
-import io
-import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 from xml.parsers import expat
 
+from rtwidgets.core import progress
 from rtwidgets.readers import limits
 
-_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
-_FORMULA = re.compile(
-    rb'<c r="([A-Z]{1,3})(\d+)"([^<>]*)>\s*<f\b[^<>]*(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*))?'
-)
+_CHUNK_BYTES = 1 << 18
+# No spreadsheet program comes near these. The parser keeps a whole tag, and every open element.
+_LONGEST_TAG_BYTES, _DEEPEST = 2 * limits.MEGABYTE, 200
+_ELEMENTS_PER_CELL = 2
 
 
 @dataclass
 class Sheet:
-    """Rows and columns are numbered from 0."""
+    """One sheet's cells. Rows and columns are numbered from 0, and empty rows may be absent."""
 
-    rows: Iterable[Sequence[object]] = ()
+    rows: dict[int, Sequence[object]] = field(default_factory=dict)
     merged_down: dict[int, dict[int, int]] = field(default_factory=lambda: defaultdict(dict))
     """By first row and column, the last row of a merged cell."""
     uncomputed: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
@@ -31,103 +30,75 @@ class Sheet:
 class Book(Protocol):
     names: list[str]
     hidden: list[str]
+    counts_from_1904: bool
 
-    def sheet(self, name: str) -> Sheet: ...
-
-
-class Xlsx:
-    """By openpyxl, which streams. calamine would first allocate all up to the furthest cell."""
-
-    def __init__(self, data: bytes, archive: zipfile.ZipFile) -> None:
-        import openpyxl
-
-        self._archive = archive
-        self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        self.names = [sheet.title for sheet in self._book.worksheets]
-        self.hidden = [s.title for s in self._book.worksheets if s.sheet_state != "visible"]
-
-    def sheet(self, name: str) -> Sheet:
-        from openpyxl.utils import column_index_from_string as column_number
-
-        source = self._book[name]
-        source.reset_dimensions()  # many programs record them wrongly
-        sheet = Sheet(source.iter_rows(values_only=True))
-        # While it streams, openpyxl tells nothing of merged cells or of formulas.
-        xml = self._archive.read(source._worksheet_path)
-        for letters, first, last in _MERGE.findall(xml):
-            sheet.merged_down[int(first) - 1][column_number(letters.decode()) - 1] = int(last) - 1
-        formulas = _FORMULA.findall(xml) if b"<f" in xml else []
-        # Some libraries store 0 for every formula, and ask that all be computed on opening.
-        zeros = all(result == b"0" for *_, result in formulas)
-        placeholders = zeros and getattr(self._book.calculation, "fullCalcOnLoad", False)
-        for letters, row, attributes, result in formulas:
-            if placeholders or not (result or b't="str"' in attributes):
-                sheet.uncomputed[int(row) - 1].append(column_number(letters.decode()) - 1)
-        return sheet
+    def sheet(self, name: str, most_rows: int | None = None) -> Sheet:
+        """The named sheet. It may stop after `most_rows` rows that have a value."""
 
 
-class OldExcel:
-    """An .xls sheet has at most 65,536 rows of 256 cells, which is within the limit."""
-
-    def __init__(self, data: bytes) -> None:
-        from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-        self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self.names = list(self._book.sheet_names)
-        about = self._book.sheets_metadata
-        self.hidden = [each.name for each in about if each.visible != SheetVisibleEnum.Visible]
-
-    def sheet(self, name: str) -> Sheet:
-        source = self._book.get_sheet_by_name(name)
-        sheet = Sheet(source.to_python(skip_empty_area=False))
-        for (first, column), (last, _) in source.merged_cell_ranges or ():
-            sheet.merged_down[first][column] = last
-        return sheet
-
-
-class OpenDocument(OldExcel):
-    """calamine gives the values. A scan before it finds what it does not tell, and the size."""
-
-    def __init__(self, data: bytes, archive: zipfile.ZipFile) -> None:
-        self._scan = _Scan()
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = self._scan.visit
-        parser.Parse(archive.read("content.xml"), True)
-        super().__init__(data)
-
-    def sheet(self, name: str) -> Sheet:
-        scanned = self._scan.sheets[name]
-        return Sheet(super().sheet(name).rows, scanned.merged_down, scanned.uncomputed)
-
-
-class _Scan:
-    """One attribute can repeat a cell a billion times, so a small file may be a huge sheet."""
+class Tally:
+    """A running count of cells and characters over all sheets, which refuses too many."""
 
     def __init__(self) -> None:
-        self.sheets: dict[str, Sheet] = defaultdict(Sheet)
-        self._sheet = Sheet()
-        self._row = self._next_row = self._column = self._width = 0
-        self._cells = self._earlier_cells = 0
+        self._cells = self._characters = 0
+        self._limits = limits.current()
 
-    def visit(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag in ("table:table-cell", "table:covered-table-cell"):
-            self._visit_cell(attributes)
-        elif tag == "table:table-row":
-            self._row, self._column = self._next_row, 0
-            self._next_row += abs(int(attributes.get("table:number-rows-repeated", 1)))
-        elif tag == "table:table":
-            self._sheet = self.sheets[attributes.get("table:name", "")]
-            self._next_row, self._width, self._earlier_cells = 0, 0, self._cells
-
-    def _visit_cell(self, attributes: dict[str, str]) -> None:
-        column = self._column
-        self._column += abs(int(attributes.get("table:number-columns-repeated", 1)))
-        has_value = any(key.startswith("office:") for key in attributes)
-        if has_value or "table:formula" in attributes:
-            self._width = max(self._width, self._column)
-            self._cells = self._earlier_cells + self._width * self._next_row
+    def add(self, cells: int = 0, characters: int = 0) -> None:
+        self._cells += cells
+        self._characters += characters
+        if self._cells > self._limits.sheet_cells or self._characters > self._limits.file_bytes:
             limits.check_sheet_cells(self._cells)
-            if not has_value:
-                self._sheet.uncomputed[self._row].append(column)
-        if rows := attributes.get("table:number-rows-spanned"):
-            self._sheet.merged_down[self._row][column] = self._row + int(rows) - 1
+            limits.check_size(self._characters, "expands to")
+
+
+class XmlParts:
+    """The XML files in a workbook's archive, streamed within the limits."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.names = set(archive.namelist())
+        self._archive, self._tally = archive, Tally()
+
+    def parse(
+        self,
+        name: str,
+        on_start: Callable[[str, dict[str, str]], None],
+        on_end: Callable[[str], None] = lambda tag: None,
+        on_text: Callable[[str], None] | None = None,
+        is_done: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """Call back for each element. Tags lose their prefixes, so any namespace will do."""
+        depth = elements = fed = 0
+
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            nonlocal depth, elements
+            depth, elements = depth + 1, elements + 1
+            on_start(tag.rpartition(":")[2] if ":" in tag else tag, attributes)
+
+        def end(tag: str) -> None:
+            nonlocal depth
+            depth -= 1
+            on_end(tag.rpartition(":")[2] if ":" in tag else tag)
+
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = start, end
+        parser.CharacterDataHandler, parser.EntityDeclHandler = on_text, _refuse_declaration
+        parser.AttlistDeclHandler = _refuse_declaration
+        size = self._archive.getinfo(name).file_size
+        with self._archive.open(name) as stream:
+            while chunk := stream.read(_CHUNK_BYTES):
+                parser.Parse(chunk)
+                fed += len(chunk)
+                self._tally.add(elements // _ELEMENTS_PER_CELL, len(chunk))
+                elements = 0
+                if depth > _DEEPEST or fed - parser.CurrentByteIndex > _LONGEST_TAG_BYTES:
+                    raise ValueError("The XML is not a spreadsheet's.")
+                if is_done():
+                    return
+                if size > _CHUNK_BYTES:  # or each small part would fill the bar
+                    progress.report(fed / size)
+        parser.Parse(b"", True)
+
+
+def _refuse_declaration(*_: object) -> None:
+    raise ValueError("A declared entity or attribute can expand without limit.")
