@@ -9,6 +9,7 @@ from rtwidgets.readers.columns.cells import kind_of
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.dates import parse_days
 from rtwidgets.readers.options import Guess
+from rtwidgets.readers.table import load_table
 
 MONDAYS = pd.date_range("2024-12-16", periods=9, freq="7D")
 SUNDAYS = MONDAYS + pd.Timedelta(days=6)
@@ -59,6 +60,18 @@ def test_ranges_across_the_top():
     assert cases["North"].dropna().to_dict() == dict(
         zip(SUNDAYS, [5, 3, 8, 4, 9, 2, 7, 1, 6], strict=True)
     )
+
+
+def test_titles_of_labels_may_stand_under_the_dates():
+    header = ",".join(["By week", "", *ranges("{a:%d %b %Y} - {b:%d %b %Y}")])
+    table = load_table(f"{header}\n,Location\nNorth,A{',5' * 9}\n,B{',2' * 9}".encode())
+    assert (table.columns[1].title, len(table)) == ("Location", 2)
+
+
+def test_ranges_beside_plain_dates_are_only_labels():
+    labels = ranges("{a:%d %b %Y} - {b:%d %b %Y}")
+    table = pd.DataFrame({"when": SUNDAYS, "period": labels, "cases": [5, 3, 8] * 3})
+    assert [column.kind for column in load_table(table).columns] == ["date", "text", "number"]
 
 
 def test_a_short_week_among_ranges_is_not_skipped():

@@ -89,7 +89,7 @@ FILES = {
     "gzip": lambda: gzip.compress(b"1\n" * 30_000_000),
     "gzip, just within its size": lambda: gzip.compress(b"1\n" * 10_000_000),
     "gzip, twice": lambda: gzip.compress(gzip.compress(b"1\n" * 10_000_000) * 100),
-    "text, one wide row": lambda: b"a," * 19_000 + b"\n" + b"1\n" * 5000,
+    "text, one wide row": lambda: b"a," * 19_000 + b"\n" + b"1,2\n" * 5000,
     "json, empty records": lambda: gzip.compress(b"[" + b"{}," * 6_000_000 + b"{}]"),
     "json, wide": lambda: as_json({f"k{n}": [1] for n in range(100_000)}),
     "json, fields beside a list": lambda: as_json(

@@ -34,6 +34,8 @@ class Column:
     """Where each row stood in the file, if the rows may be people. See `privacy`."""
     serials_from_1904: bool = False
     """Whether a date that is a bare number counts from 1904, as in some workbooks, or from 1900."""
+    is_label: bool = False
+    """Whether it counts as text, although its values could be read as dates."""
 
     @property
     def is_private(self) -> bool:
@@ -106,6 +108,8 @@ class Column:
     @cached_property
     def kind(self) -> cells.Kind:
         """What most of the values are. Notes below a table are text in any column."""
+        if self.is_label:
+            return "text"
         if self.is_parsed:
             return "number" if np.isfinite(self.raw).any() else "missing"
         kinds = [cells.kind_of(text) for text in self.sample]

@@ -12,6 +12,7 @@ from rtwidgets.core.notes import Note
 from rtwidgets.readers.columns import privacy
 from rtwidgets.readers.columns.cells import folded, tidy
 from rtwidgets.readers.columns.column import Column, Values
+from rtwidgets.readers.columns.date_text import split_date
 
 Title = str | tuple[str, ...]
 """A tuple has a name from each row of the header."""
@@ -65,13 +66,22 @@ class FileTable:
 
 def named_columns(titles: Sequence[Title], arrays: Sequence[Values]) -> list[Column]:
     """Columns with distinct titles. Those with neither a title nor a value are dropped."""
-    columns = _titled(titles, arrays)
+    columns = _with_ranges_as_labels(_titled(titles, arrays))
     if privacy.titles_describe_people(columns):
         columns = _titled([], arrays)
     elif not privacy.may_list_people(columns):
         return columns
     file_rows = np.arange(1, len(arrays[0]) + 1)
     return [replace(column, file_rows=file_rows) for column in columns]
+
+
+def _with_ranges_as_labels(columns: list[Column]) -> list[Column]:
+    """Beside a column of plain dates, "6-12 Jan 2025" only labels each date's week."""
+    dated = [column for column in columns if column.kind == "date"]
+    ranges = {c for c in dated if (parts := split_date(c.sample[0])) and parts.start}
+    if not any(len(set(column.sample)) > 1 for column in dated if column not in ranges):
+        return columns
+    return [replace(column, is_label=True) if column in ranges else column for column in columns]
 
 
 def _titled(titles: Sequence[Title], arrays: Sequence[Values]) -> list[Column]:

@@ -55,6 +55,9 @@ def find_outline(head: str, delimiter: str | None = None) -> Outline:
         header = _stacked_titles([rows[number] for number in header_rows])
     elif header_row is not None:
         header, header_rows = [*_filled_from_above(rows, header_row)], [header_row]
+        if header_row in across and start + 1 < len(rows) and _titles_labels(rows, header_row):
+            header = [a or b for a, b in zip_longest(header, rows[header_row + 1], fillvalue="")]
+            header_rows, start = [header_row, header_row + 1], max(start, header_row + 2)
     others = [row for number, row in enumerate(rows[:start]) if number not in header_rows]
     preamble = [" ".join(filter(None, row)) for row in others if any(row)]
     return Outline(delimiter, header, rows[start:], first_lines[start], preamble)
@@ -192,6 +195,13 @@ def _filled_from_above(rows: list[list[str]], number: int) -> list[str]:
     return [
         name or upper for name, upper in zip(header, [*above, *[""] * len(header)], strict=False)
     ]
+
+
+def _titles_labels(rows: list[list[str]], dates: int) -> bool:
+    """Whether the row under a row of dates holds only the titles that the row of dates lacks."""
+    pairs = zip_longest(rows[dates], rows[dates + 1], fillvalue="")
+    below = [(upper, lower) for upper, lower in pairs if lower]
+    return not any(upper for upper, _ in below) and any(Name(t).understood for _, t in below)
 
 
 def _stacked_rows(rows: list[list[str]], start: int) -> list[int]:

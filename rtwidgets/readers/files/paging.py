@@ -24,7 +24,7 @@ _DEEPEST = 3
 
 def notes_on(document: object, records: int) -> list[Note]:
     """A guess, if the keys around the records say that there are more than these."""
-    fields = list(_fields(document, _DEEPEST))
+    fields = list(_keys_and_values(document, _DEEPEST))
     numbers = [(key, value) for key, value in fields if type(value) is int]
     links = [v for key, v in fields if _OTHER_PAGE.fullmatch(key) and type(v) not in (int, float)]
     says_more = any(_MORE.fullmatch(key) and value is True for key, value in fields) or any(
@@ -54,7 +54,7 @@ def notes_on(document: object, records: int) -> list[Note]:
     ]
 
 
-def _fields(node: object, depth: int) -> Iterator[tuple[str, object]]:
+def _keys_and_values(node: object, depth: int) -> Iterator[tuple[str, object]]:
     """The keys and values around the records. A link in a list of links goes by its "rel"."""
     if not isinstance(node, dict) or not depth:
         return
@@ -62,4 +62,4 @@ def _fields(node: object, depth: int) -> Iterator[tuple[str, object]]:
         yield re.sub("[^a-z]", "", key[:40].lower()), value
         if key == "links" and isinstance(value, list):
             yield from ((str(each.get("rel")), True) for each in value if isinstance(each, dict))
-        yield from _fields(value, depth - 1)
+        yield from _keys_and_values(value, depth - 1)
