@@ -1,13 +1,19 @@
-"""The small charts: the strip that is brushed to zoom, a distribution, the weekday pattern."""
+"""The small charts: the strip that is brushed to zoom, a distribution, the weekday pattern,
+and what was read from an upload.
+"""
 
 import numpy as np
+import pandas as pd
 
 from rtwidgets.charts import shapes, ticks
-from rtwidgets.charts.chart import Axis, Chart
+from rtwidgets.charts.chart import Axis, Chart, Key, days_axis, number_axis
+from rtwidgets.charts.plots import shortened
+from rtwidgets.charts.variants import pens_of
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.pens import GREY
 
 _MASS_SHOWN = 0.997
+MOST_SERIES = 4
 
 
 def overview_chart(days: Ints, counts: Floats) -> Chart:
@@ -44,3 +50,32 @@ def weekday_chart(factors: Floats, dated: bool, colour: str) -> Chart:
         is_small=True,
         height=84,
     )
+
+
+def series_chart(counts: pd.DataFrame, days: Ints, dated: bool) -> Chart:
+    """The few largest columns of counts, as they were read."""
+    largest = counts[counts.sum().nlargest(MOST_SERIES).index].rename(columns=str)
+    pens, lines = pens_of(list(largest)), []
+    for name, pen in pens.items():
+        values = largest[name].to_numpy(float)
+        is_known = np.isfinite(values)  # joined up, or counts between gaps would be mere dots
+        lines.append(shapes.line(days[is_known], values[is_known], pen.colour, 1.5))
+    return Chart(
+        days_axis(days, dated),
+        lines,
+        (0, np.nanmax(largest.to_numpy(float), initial=1)),
+        "Cases",
+        [Key(shortened(name), pen) for name, pen in pens.items()],
+        "As read" if counts.shape[1] <= MOST_SERIES else "As read, the largest",
+        height=130,
+    )
+
+
+def intervals_chart(intervals: Floats, weights: Ints) -> Chart:
+    """How many pairs have each interval, to the nearest day."""
+    edges = np.arange(np.floor(intervals.min()) - 0.5, np.ceil(intervals.max()) + 1)
+    pairs = np.histogram(intervals, edges, weights=weights)[0].astype(float)
+    axis = number_axis(edges[0], edges[-1], "Days")
+    bars = shapes.histogram(edges, pairs, GREY)
+    title = "As read: pairs by days between the events"
+    return Chart(axis, [bars], (0, pairs.max()), "Pairs", title=title, height=130)

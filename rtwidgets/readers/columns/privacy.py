@@ -67,6 +67,21 @@ def quotable(column: Column, rows: Bools | None = None) -> list[str]:
     ]
 
 
+def first_cells(column: Column, rows: int, in_use: bool) -> list[str | None]:
+    """A column's first cells for an app's preview, with None for any that may identify a person."""
+    texts = [column.text(row) for row in range(min(rows, len(column.raw)))]
+    if not column.is_private:
+        return list(texts)
+    if not in_use or _is_titled_personal(column) or "identifier" in column.name:
+        return [None] * len(texts)
+    allowed = {"", *quotable(column)}
+    is_plain = column.kind == "date" or column.name.any(*COUNTS, "date", "year", "week", "delay")
+    return [
+        text if text in allowed or (is_plain and cells.kind_of(text) != "text") else None
+        for text in texts
+    ]
+
+
 def values_in_words(values: Sequence[str], may_quote: Sequence[str]) -> str:
     """List the values that may be quoted, and count the others."""
     allowed = set(may_quote)

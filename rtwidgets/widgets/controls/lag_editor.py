@@ -11,8 +11,9 @@ from rtwidgets.core.errors import InputError, plain_words
 from rtwidgets.core.lags import Delay, GenerationTime, preset_titles
 from rtwidgets.core.notes import for_page
 from rtwidgets.readers.generation import read_lags
-from rtwidgets.readers.pairs import read_pairs
-from rtwidgets.readers.roles.decisions import Unread
+from rtwidgets.readers.options import Options
+from rtwidgets.readers.reading import Unread, interpret
+from rtwidgets.readers.table import load_table
 from rtwidgets.widgets.elements.binding import Binding
 from rtwidgets.widgets.elements.browser import FilePicker, Upload
 from rtwidgets.widgets.elements.layout import Text, set_visible, styled
@@ -117,20 +118,21 @@ class LagEditor(ipw.VBox):
             )
         except InputError as error:
             hint = (
-                " The Intervals app has menus for that."
-                if isinstance(error, Unread) and error.decisions.question
+                " The Intervals app lets you choose."
+                if isinstance(error, Unread) and error.question
                 else ""
             )
             self._source.say(f"{upload.name} was not used. {plain_words(error).for_page}{hint}")
 
     def _fitted(self, upload: Upload) -> GenerationTime | Delay:
-        interval = fit_interval(read_pairs(upload.data))
+        reading = interpret(load_table(upload.data), "pairs", Options())
+        interval = fit_interval(reading.data)
         lags = interval.generation if self._kind is GenerationTime else interval.delay
         said = [
             f"{upload.name}:",
             assumptions_of(interval),
             answer_of(interval),
-            *map(for_page, interval.notes),
+            *map(for_page, dict.fromkeys([*reading.guesses, *interval.notes])),
         ]
         self._table, self._table_source = lags, " ".join(said)
         return lags

@@ -135,7 +135,8 @@ class FilePicker(AnyWidget):
                 "Compress it with gzip, or keep only the regions that you need."
             )
         else:
-            self._on_upload(Upload(name, data, bool(message["pasted"])))
+            with limits.for_an_upload():  # work on another thread must set these itself
+                self._on_upload(Upload(name, data, bool(message["pasted"])))
 
 
 class SortableTable(AnyWidget):

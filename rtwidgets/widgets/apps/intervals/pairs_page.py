@@ -21,13 +21,14 @@ from rtwidgets.core.families import FAMILIES
 from rtwidgets.core.pairs import origin_of
 from rtwidgets.core.parameters import Parameter
 from rtwidgets.estimators import BUILT_IN
+from rtwidgets.readers.pairs import read_pairs
 from rtwidgets.widgets.apps.intervals.pairs_tabs import CutShortTab, IntervalFitTab, PairsFit, RTab
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.data.page import DataOffer, DataPage, datasets_where, with_stand_in
 from rtwidgets.widgets.data.sources import OWN, Source, own_source
 from rtwidgets.widgets.data.tables import as_table
-from rtwidgets.widgets.data.upload import OF_CASES, OF_PAIRS
+from rtwidgets.widgets.data.upload import OF_CASES, UploadReader
 from rtwidgets.widgets.elements.binding import Binding
 from rtwidgets.widgets.elements.layout import fold
 from rtwidgets.widgets.shell.page import HasTabBar
@@ -75,7 +76,7 @@ _DAYS_AFTER_THE_LAST_PAIR = 10
 _PAIRS = DataOffer(
     datasets_where(lambda each: each.holds == "pairs"),
     with_stand_in("simulated_pairs"),
-    OF_PAIRS,
+    UploadReader(read_pairs, "pairs", "Upload pairs"),
     "pairs_dataset",
     "Pairs",
 )

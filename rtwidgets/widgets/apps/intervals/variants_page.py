@@ -21,14 +21,14 @@ from rtwidgets.core.errors import known
 from rtwidgets.core.facts import carry, facts_of
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.readers.variants import is_total
+from rtwidgets.readers.variants import is_total, read_variants
 from rtwidgets.widgets.apps.intervals.variants_tabs import VariantsFit, all_tabs
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields
 from rtwidgets.widgets.data.page import DataOffer, DataPage, datasets_where, with_stand_in
 from rtwidgets.widgets.data.sources import Source
 from rtwidgets.widgets.data.tables import as_table
-from rtwidgets.widgets.data.upload import OF_VARIANTS
+from rtwidgets.widgets.data.upload import UploadReader
 from rtwidgets.widgets.elements.layout import set_visible
 from rtwidgets.widgets.elements.menu import Menu
 from rtwidgets.widgets.shell.page import HasTabBar
@@ -52,7 +52,7 @@ _WHICH_DISEASE = (
 _OFFER = DataOffer(
     datasets_where(lambda each: each.holds == "variants"),
     with_stand_in("simulated_variants"),
-    OF_VARIANTS,
+    UploadReader(read_variants, "variants"),
 )
 _OWNER = "variants"  # in a link, which this page shares with that of the pairs
 

@@ -1,0 +1,165 @@
+"""What a user may say about an uploaded file, in a page's words, and the keywords that say it."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from rtwidgets.core.words import listing
+from rtwidgets.readers.columns import privacy
+from rtwidgets.readers.columns.column import Column
+from rtwidgets.readers.guessing.versions import is_second_date
+from rtwidgets.readers.options import Keywords, Options
+from rtwidgets.readers.plan import Kind, Plan
+
+MOST_VALUES = 300  # a longer list to tick is slow to send, and of no use
+_ENCODINGS = "utf-8 utf-16 cp1252 cp1250 cp1251 cp850 mac_roman gb18030 big5 cp932 cp949"
+Settings = dict[str, tuple[str, dict[Hashable, str]]]
+"""For each option that belongs to no column: its menu's label, and its choices' captions."""
+_OF_CASES: Settings = {
+    "sheet": ("Sheet", {}),
+    "line_list": ("Each row is", {False: "A count", True: "One case"}),
+    "cumulative": ("The counts are", {False: "New cases", True: "Running totals"}),
+    "region": ("Regions", {False: "All added up"}),
+    "absent": ("Absent days are", {"zero": "Zero", "unreported": "Not reported"}),
+    "dayfirst": ("Date order", {True: "Day first", False: "Month first"}),
+    "weeks": (
+        "Weeks",
+        {"start": "Dated by first day", "end": "Dated by last day", "iso": "ISO", "mmwr": "MMWR"},
+    ),
+    "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+    "encoding": ("Encoding", {name: name for name in _ENCODINGS.split()}),
+}
+SETTINGS: dict[Kind, Settings] = {
+    "cases": _OF_CASES,
+    "variants": _OF_CASES,
+    "reports": {name: menu for name, menu in _OF_CASES.items() if name != "absent"}
+    | {"cumulative": ("Each count is", {False: "What came in then", True: "The count so far"})},
+    "pairs": {name: _OF_CASES[name] for name in ("sheet", "dayfirst", "encoding")}
+    | {"line_list": ("Each row is", {False: "A count of pairs", True: "One pair"})},
+}
+_CAPTIONS = {
+    "date": "Dates",
+    "report_date": "Date of report",
+    "cases": "Cases",
+    "region": "Regions",
+    "variant": "Variants",
+    "first": "First event",
+    "second": "Second event",
+    "infector": "Infector",
+    "case_id": "Identifier",
+    "chosen": "Keep some values",
+    "added": "Add up over",
+    "version": "Keep the latest",
+    "unused": "Not used",
+}
+_NAMED_BY_AN_OPTION: dict[Kind, tuple[str, ...]] = {
+    "cases": ("date", "cases", "region"),
+    "reports": ("date", "report_date", "cases", "region"),
+    "variants": ("date", "cases", "variant", "region"),
+    "pairs": ("first", "second", "infector", "case_id", "cases"),
+}
+"""The roles that are given by naming a column. The option has the role's name, or is `column`."""
+
+
+class Choice(NamedTuple):
+    caption: str
+    keywords: Keywords
+    """None among them withdraws what was said before."""
+
+
+def caption_of(role: str, plan: Plan) -> str:
+    if role == "cases" and plan.kind == "pairs":
+        return "Number of pairs"
+    if role == "cases" and plan.layout == "regions across":
+        return "A variant's cases" if plan.kind == "variants" else "A region's cases"
+    return _CAPTIONS[role]
+
+
+def other_roles(
+    column: Column, roles: Mapping[str, str], plan: Plan, given: Options
+) -> list[Choice]:
+    """The roles that a column could be given in place of the one that it has."""
+    withdrawn, present = _withdrawing(column.title, given), roles.get(column.title, "unused")
+    offers = {choice.caption: choice.keywords for choice in _offers(column, present, plan, given)}
+    if withdrawn:
+        offers.setdefault("Work it out", {})
+    offers.pop(caption_of(present, plan), None)
+    return [Choice(caption, {**withdrawn, **keywords}) for caption, keywords in offers.items()]
+
+
+def _offers(column: Column, present: str, plan: Plan, given: Options) -> Iterator[Choice]:
+    title, is_pairs = column.title, plan.kind == "pairs"
+    for role in _NAMED_BY_AN_OPTION[plan.kind]:
+        if role != "cases":
+            yield Choice(_CAPTIONS[role], {role: title})
+            begun = getattr(given, role)
+            if role in ("first", "second") and isinstance(begun, str) and begun != title:
+                yield Choice(f"{_CAPTIONS[role]}, at the latest", {role: (begun, title)})
+        elif column.kind != "date" and plan.layout not in ("dates across", "triangle"):
+            no_longer = {k: None for k in ("line_list", "region") if getattr(given, k) is True}
+            yield Choice("Number of pairs" if is_pairs else "Cases", {"column": title, **no_longer})
+    if column.kind == "number" and not is_pairs:
+        if present != "cases" and plan.counts and plan.layout in ("rows", "columns added"):
+            yield Choice("Add to the cases", {"column": [*plan.counts, title]})
+        if plan.kind == "cases" and plan.layout != "dates across":
+            yield Choice("A region's cases", {"region": True, "column": None})
+        if present != "date" and len(given.dates) in (1, 2):
+            yield Choice("Dates: week, month or day", {"date": (*given.dates, title)})
+    values = values_to_tick(column)
+    if values:
+        yield Choice(_CAPTIONS["chosen"], keeping(title, values[:1], given))
+    if present == "region":
+        yield Choice(_CAPTIONS["added"], {"region": False})
+    elif plan.kind == "cases" and present != "date" and is_second_date(column):
+        yield Choice(_CAPTIONS["added"], keeping(title, ["all"], given))
+        yield Choice(_CAPTIONS["version"], keeping(title, ["latest"], given))
+    elif not is_pairs and values and len(values) == len(column.labels.texts):
+        yield Choice(_CAPTIONS["added"], keeping(title, values, given))
+    if present == "date" and plan.kind == "cases":
+        yield Choice(_CAPTIONS["unused"], {"date": False})
+    elif present == "cases" and plan.layout == "columns added":
+        yield Choice(_CAPTIONS["unused"], {"column": [t for t in plan.counts if t != title]})
+
+
+def values_to_tick(column: Column) -> list[str]:
+    """The values by which rows can be kept. None that may identify a person is among them."""
+    return privacy.quotable(column) if column.variety <= MOST_VALUES else []
+
+
+def keeping(title: str, values: Sequence[str], given: Options) -> Keywords:
+    """The keywords that keep the rows with these values. With no values, the choice is open."""
+    where = {other: kept for other, kept in (given.where or {}).items() if other != title}
+    if values:
+        where[title] = values[0] if len(values) == 1 else list(values)
+    return {"where": where or None}
+
+
+def _withdrawing(title: str, given: Options) -> Keywords:
+    """The keywords that take back whatever the user has said about a column."""
+    keywords = dict(keeping(title, [], given)) if title in (given.where or {}) else {}
+    for role in {role for roles in _NAMED_BY_AN_OPTION.values() for role in roles}:
+        option = "column" if role == "cases" else role
+        if title in _as_list(getattr(given, option)):
+            keywords[option] = None
+    return keywords
+
+
+def in_words(keywords: Keywords, kind: Kind) -> str:
+    """The caption of a button that states these keywords."""
+    return "; ".join(_phrase(option, value, kind) for option, value in keywords.items())
+
+
+def _phrase(option: str, value: object, kind: Kind) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{title}: {listing(_as_list(v), most=3)}" for title, v in value.items())
+    if isinstance(value, bool) and option in ("region", "date"):
+        about_regions = "Each column is a region" if value else "Add them all up"
+        return about_regions if option == "region" else "Number the rows"
+    if option in SETTINGS[kind] and option != "region":
+        label, captions = SETTINGS[kind][option]
+        return f"{label}: {captions.get(value, value)}"
+    role = _CAPTIONS["cases" if option == "column" else option]
+    return f"{role}: {listing(_as_list(value), most=3)}"
+
+
+def _as_list(value: object) -> list[object]:
+    return list(value) if isinstance(value, list | tuple) else [value]
