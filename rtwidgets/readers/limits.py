@@ -13,7 +13,7 @@ from rtwidgets.core.notes import Note
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 200 * MEGABYTE
-UPLOAD_BYTES = 50 * MEGABYTE
+UPLOAD_BYTES = 25 * MEGABYTE
 REGIONS = 10_000
 COLUMNS = 20_100
 """A column for each of the most days allowed, and some to spare."""

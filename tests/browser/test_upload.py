@@ -53,12 +53,12 @@ def test_the_largest_upload_keeps_the_connection_on_a_stock_jupyter_server(page,
     with path.open("wb") as file:
         file.truncate(limits.UPLOAD_BYTES + 1)
     upload(page, path)
-    expect(page.locator(".rtw-upload")).to_contain_text("over the limit of 50 MB")
+    expect(page.locator(".rtw-upload")).to_contain_text("over the limit of 25 MB")
 
     table = pd.DataFrame(
         {
             "date": pd.date_range("2020-01-01", periods=1000).repeat(500),
-            "region": [f"{number:>03} {'x' * 79}" for number in range(500)] * 1000,
+            "region": [f"{number:>03} {'x' * 29}" for number in range(500)] * 1000,
             "cases": np.random.default_rng(0).integers(100, 200, 500_000),
         }
     )

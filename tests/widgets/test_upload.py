@@ -81,7 +81,7 @@ def test_the_kernel_holds_an_upload_to_the_limit_whatever_size_is_claimed(monkey
     picker._receive(None, message | {"start": 2}, [b"cd"])
     picker._receive(None, message, [bytes(limits.UPLOAD_BYTES + 1)])
     assert uploads == [Upload("a.csv", b"abcd")]
-    assert "over the limit of 50 MB" in refusals[0]
+    assert "over the limit of 25 MB" in refusals[0]
 
 
 def test_a_generation_time_from_a_file():

@@ -132,7 +132,7 @@ class FilePicker(AnyWidget):
         if size > self.limit:
             self._on_refusal(
                 f"{name} is over the limit of {self.limit // limits.MEGABYTE} MB for uploads. "
-                "Compress it with gzip, or keep only the regions that you need."
+                "Keep only the regions and columns that you need."
             )
         else:
             self._on_upload(Upload(name, data, bool(message["pasted"])))
