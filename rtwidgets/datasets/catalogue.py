@@ -12,9 +12,7 @@ from rtwidgets.core.parameters import OutbreakSize
 from rtwidgets.datasets import belgium, formats, remote, stand_in
 from rtwidgets.datasets.cache import RemoteFile
 from rtwidgets.datasets.dataset import Dataset
-from rtwidgets.readers.cases import read_cases
 from rtwidgets.readers.pairs import read_pairs
-from rtwidgets.readers.reports import read_reports
 
 _SHIPPED = Path(__file__).with_name("outbreaks")
 _COVID_DELAY = Delay.preset("covid19_report")
@@ -213,7 +211,7 @@ _ENTRIES = (
         "Influenza admissions, US, weekly from 2022",
         "CDC National Healthcare Safety Network, through FluSight",
         "US government data",
-        read_cases,
+        formats.of_known_form,
         remote.US_FLU,
         disease="influenza",
         delay=_FLU_ADMISSION_DELAY,
@@ -238,7 +236,7 @@ _ENTRIES = (
         "Mpox, 2022–23",
         "World Health Organization, through Our World in Data",
         "WHO data; none is stated by Our World in Data's repository",
-        read_cases,
+        formats.of_known_form,
         remote.MPOX,
         disease="mpox2022",
         delay=_MPOX_REPORT_DELAY,
@@ -287,7 +285,7 @@ _ENTRIES = (
             "Influenza admissions, US, 2024–25, as reported weekly",
             "CDC National Healthcare Safety Network, through FluSight",
             "US government data",
-            read_reports,
+            formats.reports,
             remote.US_FLU_VERSIONS,
             disease="influenza",
             delay=_FLU_ADMISSION_DELAY,

@@ -2,14 +2,16 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from rtwidgets.core.facts import state
+from rtwidgets.core.facts import facts_of, state
 from rtwidgets.core.spans import with_spans
-from rtwidgets.readers.cases import read_cases
+from rtwidgets.readers.options import Guess, Options
 from rtwidgets.readers.pairs import read_pairs
-from rtwidgets.readers.reports import read_reports
+from rtwidgets.readers.plan import Kind
+from rtwidgets.readers.reading import read_quietly
 
 
 def shipped(path: Path) -> pd.DataFrame:
@@ -40,9 +42,20 @@ def rki(*paths: Path) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def of_known_form(path: Path, kind: Kind = "cases", **keywords: Any) -> pd.DataFrame:
+    """Read a data set's file. Tests check what the reader guesses, so its users are not warned."""
+    table = read_quietly(path, kind, Options(**keywords))
+    notes = (note for note in facts_of(table).notes if not isinstance(note, Guess))
+    return state(table, notes=tuple(notes))
+
+
+def reports(path: Path) -> pd.DataFrame:
+    return of_known_form(path, "reports")
+
+
 def measles(path: Path) -> pd.DataFrame:
     """Only the days with cases are listed."""
-    return read_cases(path, absent="zero")
+    return of_known_form(path, absent="zero")
 
 
 def ebola(path: Path) -> pd.DataFrame:
@@ -51,12 +64,12 @@ def ebola(path: Path) -> pd.DataFrame:
     def country(title: str) -> str:
         return re.sub("(?<=[a-z])(?=[A-Z])", " ", title.removeprefix("Cases_"))
 
-    return with_spans(read_cases(path, cumulative=True).rename(columns=country))
+    return with_spans(of_known_form(path, cumulative=True).rename(columns=country))
 
 
 def sari(path: Path) -> pd.DataFrame:
     """The file is of one country, so its ages take the place of regions. "00+" is their total."""
-    return read_reports(path, region="age_group")
+    return of_known_form(path, "reports", region="age_group")
 
 
 _MEASURES = {

@@ -153,7 +153,7 @@ def test_an_ambiguity_names_the_keyword_that_settles_it(text, message, settled, 
         ('{"cases": "none"}', "JSON"),
         ("date,n|2020-03-01,5|2020-03-01,3|2020-03-02,1", "more than one count for 1 March 2020"),
         (
-            "date,n,note|2020-03-01,5,a|2020-03-01,3,b|2020-03-02,1,a|2020-03-03,1,b",
+            "date,n,note|2020-03-01,5,a|2020-03-01,3,b|2020-03-02,1,c|2020-03-03,1,d",
             "more than one count",
         ),
         ("date,n|2020-03-01,about 5|2020-03-02,3|2020-03-03,1", "'about 5' on 1 March 2020"),

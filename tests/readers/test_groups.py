@@ -91,12 +91,7 @@ def test_a_part_that_is_half_of_the_whole_is_not_a_total(seed, mean, sparse):
     rows = table(mean, seed, state=["North"], county=PARTS["county"])
     rows.loc[rows["county"] == "Elm", "cases"] += table(mean, seed + 1)["cases"].to_numpy()
     rows = rows[rows["cases"] > 0] if sparse else rows
-    try:
-        cases = read(rows, region="state")
-    except rt.InputError as error:
-        where = {"county": PARTS["county"]} if "may be the total" in str(error) else None
-        cases = read(rows, region="state", where=where)
-    assert cases.sum().item() == rows["cases"].sum()
+    assert read(rows, region="state").sum().item() == rows["cases"].sum()
 
 
 def test_a_band_of_age_is_a_part_even_if_it_equals_the_others():
@@ -123,26 +118,42 @@ def test_subtotals_are_left_out_of_one_total():
     ("rows", "options", "where"),
     [
         (table(age=[*AGES, "85+"]), {}, {"age": AGES}),
-        (table(age=AGES).eval("cases = cases / 7"), {}, {"age": "0-17"}),
+        (table(age=AGES).eval("cases = cases / 7"), {}, None),
         (table(result=["negative", "positive", "total"]), {}, {"result": "positive"}),
-        (table(region=["N", "S"], code=[1, 2]), {}, {"code": "1"}),
-        (table(region=["N", "S"], source=["lab", "gp"]), {}, {"source": "lab"}),
-        (table(state=["A", "B"], county=list("xyz")), {"region": "county"}, {"state": "A"}),
         (
             table(area_name=["UK", "Wales"]).assign(area_type=["state", "nation"] * len(DAYS)),
             {"region": False},
-            {"area_type": "state"},
+            None,
         ),
     ],
-    ids=["overlap", "rates", "tests", "codes", "sources", "namesakes", "levels"],
+    ids=["overlap", "rates", "tests", "levels"],
 )
-def test_what_is_not_known_to_be_parts_needs_a_choice(rows, options, where):
+def test_what_cannot_be_parts_needs_a_choice(rows, options, where):
     with pytest.raises(rt.InputError) as raised:
         read(rows, **options)
-    assert suggestion(raised.value) == where
-    [(column, values)] = where.items()
-    expected = rows.loc[rows[column].astype(str).isin(np.atleast_1d(values)), "cases"].sum()
-    assert read(rows, where=where, **options).sum().sum() == pytest.approx(expected)
+    assert raised.value.question.example == (where and {"where": where})
+    [column] = raised.value.question.columns
+    values = where[column] if where else rows[column][0]
+    expected = rows.loc[rows[column].isin(np.atleast_1d(values)), "cases"].sum()
+    assert read(rows, where={column: values}, **options).sum().sum() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("column", "values"),
+    [
+        ("code", [1, 2]),
+        ("source", ["lab", "gp"]),
+        ("classification", ["confirmed", "probable"]),
+        ("variant", ["Alpha", "Delta", "Other"]),
+        ("test_type", ["PCR", "antigen"]),
+        ("hospital", ["St Mary", "General"]),
+        ("laboratory", ["Central", "Private"]),
+    ],
+)
+def test_what_may_be_parts_is_added_and_is_never_dropped_silently(column, values):
+    rows = table(region=["N", "S"], **{column: values})
+    with pytest.warns(rt.ReadingWarning, match=f"added up over '{column}'"):
+        assert read(rows).sum().to_dict() == rows.groupby("region")["cases"].sum().to_dict()
 
 
 def test_totals_of_some_parts_do_not_stand_for_all():
@@ -163,10 +174,10 @@ def test_rates_are_not_added_over_regions():
         read(table(region=["N", "S"]).rename(columns={"cases": "cases per 100k"}), region=False)
 
 
-def test_a_total_with_many_of_unknown_age_is_asked_about():
+def test_a_total_with_many_of_unknown_age_is_warned_of():
     rows = table(age=AGES)
     total = summed(rows, "age", "X").eval("cases = cases + 9")
-    with pytest.raises(rt.InputError, match="'X' may be the total"):
+    with pytest.warns(rt.ReadingWarning, match="'X' may be the total"):
         read(pd.concat([rows, total]))
 
 

@@ -9,9 +9,6 @@ import pytest
 import rtwidgets as rt
 from rtwidgets.core.errors import plain_words
 from rtwidgets.core.notes import UNCODED
-from rtwidgets.readers.cases import interpret
-from rtwidgets.readers.options import Options
-from rtwidgets.readers.table import load_table
 from support import note_of
 
 
@@ -80,7 +77,7 @@ def test_the_right_result(code, options, rows, totals, note):
         ("a4", {}, "where", "'detections', 'tests', 'positivity'.*{'indicator': 'detections'}"),
         ("a5", {}, "where", "'pathogen' holds 'Influenza', 'RSV'"),
         ("a6", {}, "where", "'survtype'"),
-        ("b3", {}, "column", "'n', 'viral_load'. If one"),
+        ("b3", {}, "column", "'n', 'viral_load'. Choose"),
         ("b5", {}, "cumulative", "never change"),
         ("e1", {"column": "wt_kg"}, "line_list", "look like people"),
         ("g3", {}, None, "formulas"),
@@ -91,7 +88,8 @@ def test_the_right_result(code, options, rows, totals, note):
 def test_the_right_question(code, options, question, message):
     with pytest.raises(rt.InputError, match=message) as raised:
         rt.read_cases(file(code), **options)
-    assert pickle.loads(pickle.dumps(raised.value)).decisions.question == question
+    asked = pickle.loads(pickle.dumps(raised.value)).question
+    assert (asked and asked.option) == question
 
 
 def test_a_union_is_not_added_to_its_members():
@@ -112,20 +110,13 @@ def test_only_counts_by_onset_say_so():
     assert not rt.Cases.of(rt.read_cases(file("e9"), date="date_report")["Lake"]).by_onset
 
 
-def test_the_record_has_what_a_preview_needs_before_and_after_a_choice():
-    table = load_table(file("a5").read_bytes())
+def test_a_question_comes_with_the_plan_so_far():
     with pytest.raises(rt.InputError) as raised:
-        interpret(table, Options())
-    asked = raised.value.decisions
-    assert (asked.settled.column, asked.settled.region) == ("value", "country")
-    assert asked.candidates["region"] == (False, "country", "pathogen")
-    assert asked.choices["pathogen"].needed
-
-    done = interpret(table, Options(where=asked.suggested_where)).decisions
-    choice = done.choices["pathogen"]
-    assert (choice.values, choice.chosen) == (("Influenza", "RSV"), ("Influenza",))
-    assert (done.settled.line_list, done.settled.absent) == (False, "unreported")
-    assert list(done.roles.values()) == ["region", "date", "chosen", "cases"]
+        rt.read_cases(file("a5"))
+    assert (raised.value.plan.counts, raised.value.plan.region) == (("value",), "country")
+    assert raised.value.question == ("where", ("pathogen",), None)
+    roles = rt.Plan.of(rt.read_cases(file("a5"), where={"pathogen": "RSV"})).roles()
+    assert (roles["country"], roles["pathogen"], roles["value"]) == ("region", "chosen", "cases")
 
 
 def test_a_question_keeps_its_code_and_its_words_for_a_page():
@@ -141,7 +132,7 @@ def test_a_question_keeps_its_code_and_its_words_for_a_page():
 @pytest.mark.parametrize("read", [rt.read_cases, rt.read_reports, rt.read_pairs, rt.read_variants])
 def test_every_note_has_a_code_and_no_python_for_a_page(read):
     python = re.compile(r"\w=|\w_\w|\b(True|False)\b|\bwith (date|column|region|where|variant)\b")
-    for path in Path(__file__).with_name("hard_inputs").glob("[a-g]?_*"):
+    for path in Path(__file__).with_name("hard_inputs").glob("[a-t]?_*"):
         try:
             notes = read(path).attrs["notes"]
         except rt.InputError as error:

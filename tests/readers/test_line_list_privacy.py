@@ -142,7 +142,7 @@ def test_a_question_offers_a_status_but_not_a_name_that_slipped_into_it():
     titles = ["onset", "name", "status"]
     with pytest.raises(rt.InputError, match=r"'confirmed'.* and 1 value") as raised:
         rt.read_cases(as_csv([titles, *faulty(titles, 6, "shifted")]))
-    assert not PERSONAL.search(f"{raised.value} {raised.value.decisions.suggested_where}")
+    assert not PERSONAL.search(f"{raised.value} {raised.value.question}")
 
 
 def test_a_table_of_counts_still_has_its_faulty_cell_quoted():

@@ -105,7 +105,7 @@ def test_the_truth_or_a_question(seed, shape, size, dates, step, regions, layout
     file = written(cells, layout, groups, form, seed)
     reports = attempt(rt.read_reports, file)
     if isinstance(reports, rt.InputError):
-        if reports.decisions.question != "cumulative":
+        if reports.question is None or reports.question.option != "cumulative":
             assert size < 20, reports  # only a handful of cases may leave more than that open
             return
         reports = rt.read_reports(file, cumulative=LAYOUTS[layout])
@@ -133,7 +133,7 @@ def test_read_cases_never_takes_late_reports_for_versions(seed, shape, size, lay
     file = written(cells, layout, "none", "%Y-%m-%d", seed)
     cases = attempt(rt.read_cases, file, cumulative=False)
     if isinstance(cases, rt.InputError):
-        assert cases.decisions.question == "where"
+        assert cases.question.option == "where"
         where = {"report_date": "latest" if LAYOUTS[layout] else "all"}
         cases = rt.read_cases(file, cumulative=False, where=where)
     assert cases["North"].sum() == cells["cases"].sum()

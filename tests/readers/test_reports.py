@@ -5,10 +5,7 @@ import pandas as pd
 import pytest
 
 import rtwidgets as rt
-from rtwidgets.readers.options import Options
-from rtwidgets.readers.reports import NoReportDates, interpret_reports
-from rtwidgets.readers.roles.decisions import Unread
-from rtwidgets.readers.table import load_table
+from rtwidgets.readers.reading import NoReportDates, Unread
 from support import note_of
 
 KEYS = ["date", "report_date"]
@@ -67,16 +64,16 @@ def notes(reports):
 def asked(rows, **options):
     with pytest.raises(Unread) as raised:
         read(rows, **options)
-    return raised.value.decisions
+    return raised.value.question
 
 
 def test_a_line_list_is_tallied_by_onset():
-    reading = interpret_reports(load_table(csv(people())), Options())
-    assert list(reading.cases) == [*KEYS, "cases"]
-    assert cells(reading.cases) == tally(people())
-    assert reading.cases.attrs["dated_by"] == "onset"
-    assert (reading.settled.date, reading.settled.report_date) == ("date_onset", "date_report")
-    assert reading.decisions.candidates["report_date"] == ("date_onset", "date_report")
+    reports = read(people())
+    assert list(reports) == [*KEYS, "cases"]
+    assert cells(reports) == tally(people())
+    assert reports.attrs["dated_by"] == "onset"
+    plan = rt.Plan.of(reports)
+    assert (plan.date, plan.report_date) == (("date_onset",), ("date_report",))
 
 
 def test_typos_are_named_and_the_rest_gives_a_nowcast():
@@ -125,8 +122,8 @@ def test_swapped_dates_are_asked_about():
 def test_three_dates_need_an_answer(titles):
     rows = people().rename(columns={"date_report": titles[0]})
     rows[titles[1]] = rows[titles[0]] + days(rows["case_id"] % 3)
-    decisions = asked(rows)
-    assert (decisions.question, decisions.plausible) == ("report_date", titles)
+    question = asked(rows)
+    assert (question.option, question.columns[:2]) == ("report_date", titles)
     assert cells(read(rows, report_date=titles[0])) == tally(people())
 
 
@@ -158,9 +155,9 @@ def test_a_file_with_no_second_date_says_so(rows):
 def test_copies_of_a_line_list_count_each_person_once():
     rows, releases = people(), pd.date_range("2025-03-10", periods=9, freq="7D")
     copies = pd.concat(rows[rows["date_report"] <= day].assign(as_of=day) for day in releases)
-    assert asked(copies, report_date="date_report").question == "where"
+    assert asked(copies, report_date="date_report").option == "where"
     copies = copies.drop(columns="date_report")
-    assert asked(copies).question == "cumulative"
+    assert asked(copies).option == "cumulative"
     first_seen = releases[releases.searchsorted(rows["date_report"])]
     assert cells(read(copies, cumulative=True)) == tally(rows.assign(date_report=first_seen))
 
@@ -169,7 +166,7 @@ def test_copies_of_a_line_list_count_each_person_once():
 def test_numbers_beside_people_are_not_added_unasked(title, values):
     rows = counts().head(12).rename(columns={"date": "date_onset", "report_date": "date_report"})
     rows = rows[["date_onset", "date_report"]].assign(**{title: list(values)[::-1]})
-    assert asked(rows).question in ("line_list", "cumulative")
+    assert asked(rows).option in ("line_list", "cumulative")
     assert cells(read(rows, line_list=True)) == tally(rows)
 
 
@@ -230,7 +227,7 @@ def test_a_label_that_changes_between_versions_does_not_restart_the_count():
 def test_diseases_and_repeats_are_not_added():
     rows = counts().drop(columns="delay")
     both = pd.concat([rows.assign(pathogen="RSV"), rows.assign(pathogen="Influenza")])
-    assert asked(both).question == "where"
+    assert asked(both).option == "where"
     assert cells(read(both, where={"pathogen": "RSV"})) == cells(rows)
     with pytest.raises(rt.InputError, match="more than one count for 6 January 2025"):
         read(pd.concat([rows, rows.head(1)]))
@@ -249,7 +246,7 @@ def test_versions_of_an_epidemic_s_total_are_not_taken_for_cases():
 
 def test_late_reports_that_only_grow_are_asked_about():
     rows = counts(means=(20, 60, 180)).drop(columns="delay")
-    assert asked(rows).question == "cumulative"
+    assert asked(rows).option == "cumulative"
     assert cells(read(rows, cumulative=False)) == cells(rows)
     with pytest.raises(rt.InputError, match="'date', 'report_date' could be versions"):
         rt.read_cases(csv(rows))

@@ -199,8 +199,12 @@ def _triangle(
     triangle, since = triangle.first_rows(periods - missed), triangle.so_far[periods - missed :]
     if not triangle.releases.at_risk.any():
         raise InputError(
-            f"The reports up to {reports.calendar.words(today)} do not show how late cases come: "
-            "that takes at least two releases in a row. Check the dates of report."
+            Note(
+                "too_few_releases",
+                f"The reports up to {reports.calendar.words(today)} do not show how late cases "
+                "come: that takes at least two releases in a row. Check the dates of report.",
+                in_python="If the last few came long after the rest, hide them with as_of.",
+            )
         )
     unseen = fit_unseen_delays(triangle)
     if max_delay is None:

@@ -25,7 +25,7 @@ from rtwidgets.readers.columns.date_text import (
     unaccented,
 )
 from rtwidgets.readers.columns.vocabulary import Name
-from rtwidgets.readers.options import Ambiguous, Guess
+from rtwidgets.readers.options import Ambiguous, Guess, guessed
 
 SERIALS = (20_000, 80_000)  # 1954 to 2119; smaller numbers are day numbers
 _SERIAL_OF_EPOCH = 25_569
@@ -73,8 +73,8 @@ def parse_days(
     title = " and ".join(repr(column.title) for column in columns)
     source = Column(title, np.array(texts, object), file_rows=_first_rows(columns[0], codes))
     numbers = np.array([_number(text) for text in texts])
-    counted, doubts = _days_counted(numbers, columns[0].serials_from_1904, title)
-    parts = [_parts(text, day, name) for text, day in zip(texts, counted, strict=True)]
+    from_numbers, doubts = _days_counted(numbers, columns[0].serials_from_1904, title)
+    parts = [_parts(text, day, name) for text, day in zip(texts, from_numbers, strict=True)]
     found = [part for part in parts if part]
     if np.isfinite(numbers).sum() > len(found):
         days = _day_numbers(numbers, name, title)
@@ -342,10 +342,6 @@ def _weeks(
     )
     if system or merit("iso") != merit("mmwr"):
         return days
-    doubt = Note(
-        "weeks_assumed",
-        f"The weeks could also be {_SYSTEMS['mmwr']}.",
-        in_python="If so, set weeks='mmwr'.",
-        on_page="If so, put 'MMWR' in the title of their column.",
-    )
+    words = f"The weeks were taken for {_SYSTEMS['iso']}. They could be {_SYSTEMS['mmwr']}."
+    doubt = guessed("weeks_assumed", words, {"weeks": "iso"}, {"weeks": "mmwr"})
     return replace(days, form=f"{days.form}, though the file does not say so", notes=(doubt,))

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rtwidgets.core.arrays import Floats
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
@@ -117,18 +118,12 @@ def _doubts_on_counts(
     The one exception is where both titles are understood in full, as "cases" and "deaths" are.
     """
     chosen, confirm = counts[0], {"column": counts[0].title} if len(counts) == 1 else {}
-    if "derived" in chosen.name or (chosen.is_fractional and "cases" not in chosen.name):
-        words = (
-            f"Column {chosen.title!r} was taken for counts of cases, but looks like a rate or an "
-            "average. R's intervals would then be wrong. A week of daily averages holds seven "
-            "times as many cases."
-        )
-        yield guessed("may_not_be_counts", words, confirm, {}, [chosen.title])
     is_plain = chosen.name.understood and chosen.name.any("cases", "local")
     rivals = [
         column
         for column in _candidates(columns, set(places_among(columns)))
         if column not in counts
+        and (column.headed or not chosen.headed)
         and not (column.is_fractional or is_of_groups(column.name) or column.variety == 1)
         and not (is_plain and column.name.understood and not _is_like(column, chosen))
         and _changes_over_time(column, plan, stages)
@@ -191,6 +186,27 @@ def counted_name(plan: Plan, stages: Stages) -> Name:
             if all("cumulative" in Name(value) for value in values):
                 return Name("cumulative")
     return name
+
+
+def are_they_counts_at_all(plan: Plan, stages: Stages, given: Options) -> Plan:
+    """Fractions, or a title such as "rate", suggest not. A model's "cases" may be fractions."""
+    if plan.layout == "line list" or given.columns or given.region is True:
+        return plan
+    name, sizes = counted_name(plan, stages), rows_to_add(stages, plan).sizes
+    if "derived" not in name and ("cases" in name or are_mostly_whole(sizes)):
+        return plan
+    is_one = len(plan.counts) == 1
+    words = (
+        f"{f'Column {plan.counts[0]!r}' if is_one else 'The table'} was taken for counts of cases, "
+        "but looks like a rate or an average. R's intervals would then be wrong. A week of daily "
+        "averages holds seven times as many cases."
+    )
+    confirm = {"column": plan.counts[0]} if is_one else {}
+    return noting(plan, guessed("may_not_be_counts", words, confirm, {}, plan.counts))
+
+
+def are_mostly_whole(values: Floats) -> bool:
+    return bool(3 * (values % 1 > 0).sum() <= (values > 0).sum())
 
 
 def are_absent_counts_zero(plan: Plan, stages: Stages, given: Options) -> Plan:
@@ -285,6 +301,8 @@ def _best_named(named: list[Column], strangers: list[Column]) -> list[Column]:
     rivals = [c for c in fuller if "cases" in c.name and _rank(c)[:3] == best_rank[:3]]
     if strangers and best not in _fullest([best, *strangers]):
         rivals += _fullest(strangers)
+    elif "imported" in best.name:  # one source of cases, which may have others beside it
+        rivals += [column for column in strangers if "cases" in column.name]
     elif "cases" not in best.name:
         # "n" or "value" may count anything: sites, samples, tests.
         vague = len(best.title) == 1 or best.is_fractional

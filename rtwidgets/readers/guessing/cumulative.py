@@ -131,8 +131,16 @@ def _are_cumulative(
         return False, []
     verdicts = {_verdict(days, counts) for days, counts in series}
     together = len(series) > 2 and rises >= _MOST_JOINT_RISES and "young" not in verdicts
-    if "total" in name or "totals" in verdicts or together:
+    if "total" in name or together:
         return True, []
+    if "totals" in verdicts:
+        words = (
+            f"The counts in {title} almost never fall, so they were taken for running totals. "
+            "They could be the new cases of an epidemic that has only grown."
+        )
+        return True, [
+            guessed("look_like_totals", words, {"cumulative": True}, {"cumulative": False})
+        ]
     if "unclear" in verdicts:
         raise Ambiguous(
             f"The counts in {title} almost never fall, so they could be new cases or running"

@@ -203,7 +203,11 @@ def could_another_column_be_the_dates(plan: Plan, stages: Stages, given: Options
         f"The cases were dated by {listing(plan.date)}. They could be dated by {listing(rivals)}."
     )
     own = plan.date[0] if len(plan.date) == 1 else plan.date
-    guess = guessed("other_dates", words, {"date": own}, {"date": rivals[0]}, [*plan.date, *rivals])
+    # A column with few dates, such as those of a model's runs, is named but is not advised.
+    fewest = len(np.unique(dated.days)) / (WEEK + 1)
+    usable = [c for c in map(dated.table.require, rivals) if c.fullness >= _NEARLY_EMPTY]
+    instead = next(({"date": c.title} for c in usable if c.variety >= fewest), {})
+    guess = guessed("other_dates", words, {"date": own}, instead, [*plan.date, *rivals])
     return noting(plan, guess)
 
 
@@ -228,7 +232,7 @@ def _spans_differ(dated: DatedRows, spans: Floats) -> Guess:
 
 
 def are_many_rows_undated(plan: Plan, stages: Stages, given: Options) -> Plan:
-    """Rows whose date is words are notes or totals. Those whose date is blank are lost cases."""
+    """A row with a blank date is lost cases. One with words is a note or a total, if few are."""
     table = stages.chosen(plan)
     lost = len(table) - len(stages.dated(plan).table)
     if plan.layout == "dates across" or not plan.date or lost <= ODD_SHARE * len(table):
@@ -238,7 +242,8 @@ def are_many_rows_undated(plan: Plan, stages: Stages, given: Options) -> Plan:
     columns = [table.require(title) for title in titles]
     is_blank = np.any([column.where(cells.is_missing) for column in columns], axis=0)
     others = [column.filled for column in table.columns[:50] if column not in columns]
-    lost = min(lost, int((is_blank & np.any(others, axis=0)).sum()))
+    may_be_cases = is_blank | (plan.layout == "line list" or 2 * lost > len(table))
+    lost = min(lost, int((may_be_cases & np.any(others, axis=0)).sum())) if titles else 0
     if lost <= ODD_SHARE * len(table):
         return plan
     words = (

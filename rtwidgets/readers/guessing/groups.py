@@ -218,8 +218,7 @@ class _Sorting:
             return False
         # Fractions may be a model's cases, whose total over places the user has asked for.
         is_asked = self.plan.adds_regions and (label.name.any(*PLACES) or not self.plan.region)
-        values = self.rows.sizes
-        return is_asked or bool(3 * (values % 1 > 0).sum() <= (values > 0).sum())
+        return is_asked or counts.are_mostly_whole(self.rows.sizes)
 
     def _check_parts(self) -> bool:
         """Ask, or warn, where parts cannot simply be added."""

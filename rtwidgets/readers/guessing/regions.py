@@ -142,10 +142,10 @@ def find_region(
     If one region is wanted, the best column that has it.
     """
 
-    def merit(column: Column) -> tuple[bool, int, bool]:
+    def merit(column: Column) -> tuple[bool, int, bool, bool]:
         level = level_of(column.name) or 0
         several = len(set(column.labels.texts) - {""}) > 1 or (prefer_country and level == 0)
-        return several, -level, not _is_code(column)
+        return several, -level, not _is_code(column), column.fullness > 0.5
 
     places = sorted(places_among(columns), key=merit, reverse=True)
     if wanted is not None:

@@ -42,6 +42,7 @@ RULES: dict[Kind, tuple[Rule, ...]] = {
         counts.which_columns_have_the_counts,
         regions.are_unknown_labels_regions,
         groups.which_rows_are_added,
+        counts.are_they_counts_at_all,
         cumulative.are_counts_running_totals,
         cumulative.where_do_running_totals_begin,
         counts.are_absent_counts_zero,
