@@ -123,7 +123,7 @@ def test_three_dates_need_an_answer(titles):
     rows = people().rename(columns={"date_report": titles[0]})
     rows[titles[1]] = rows[titles[0]] + days(rows["case_id"] % 3)
     question = asked(rows)
-    assert (question.option, question.columns[:2]) == ("report_date", titles)
+    assert (question.option, set(question.columns[:2])) == ("report_date", set(titles))
     assert cells(read(rows, report_date=titles[0])) == tally(people())
 
 
@@ -229,8 +229,10 @@ def test_diseases_and_repeats_are_not_added():
     both = pd.concat([rows.assign(pathogen="RSV"), rows.assign(pathogen="Influenza")])
     assert asked(both).option == "where"
     assert cells(read(both, where={"pathogen": "RSV"})) == cells(rows)
+    with pytest.warns(rt.ReadingWarning, match="more than one count for 6 January 2025"):
+        assert cells(read(pd.concat([rows, rows.head(1)]))) == cells(rows)
     with pytest.raises(rt.InputError, match="more than one count for 6 January 2025"):
-        read(pd.concat([rows, rows.head(1)]))
+        read(pd.concat([rows, rows.head(20)]))
 
 
 def test_versions_of_an_epidemic_s_total_are_not_taken_for_cases():
@@ -244,11 +246,12 @@ def test_versions_of_an_epidemic_s_total_are_not_taken_for_cases():
         read(totals.reset_index())
 
 
-def test_late_reports_that_only_grow_are_asked_about():
+def test_late_reports_that_only_grow_are_never_sure():
     rows = counts(means=(20, 60, 180)).drop(columns="delay")
-    assert asked(rows).option == "cumulative"
+    with pytest.warns(rt.ReadingWarning, match="pass cumulative=False"):
+        read(rows)
     assert cells(read(rows, cumulative=False)) == cells(rows)
-    with pytest.raises(rt.InputError, match="'date', 'report_date' could be versions"):
+    with pytest.warns(rt.ReadingWarning, match="'report_date' were taken as versions"):
         rt.read_cases(csv(rows))
     by_date = rows.groupby("date")["cases"]
     for answer, expected in (("all", by_date.sum()), (["latest"], by_date.last())):

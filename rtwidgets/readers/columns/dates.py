@@ -13,6 +13,7 @@ from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import Calendar, as_day
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
+from rtwidgets.core.words import counted
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import ODD_SHARE, Column
 from rtwidgets.readers.columns.date_text import (

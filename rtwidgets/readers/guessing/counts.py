@@ -52,10 +52,10 @@ def which_columns_have_the_counts(plan: Plan, stages: Stages, given: Options) ->
         layout: Layout = "columns added" if len(named) > 1 else "rows"
         plan = replace(plan, layout=layout, counts=tuple(column.title for column in named))
     elif given.region is True:
-        titles = (
-            c.title for c in columns if c.kind in ("number", "missing") and not counts_rows(c)
-        )
-        plan = replace(plan, layout="regions across", counts=tuple(titles), region="")
+        numbers = [c for c in columns if c.kind in ("number", "missing") and not counts_rows(c)]
+        regions = _regions_across(columns, _numeric(columns, set())) or numbers
+        titles = tuple(column.title for column in regions)
+        plan = replace(plan, layout="regions across", counts=titles, region="")
     else:
         plan = _with_found_counts(columns, plan, stages, given)
     if not plan.counts:
@@ -121,7 +121,7 @@ def _doubts_on_counts(
     is_plain = chosen.name.understood and chosen.name.any("cases", "local")
     rivals = [
         column
-        for column in _candidates(columns, set(places_among(columns)))
+        for column in _likeliest_first(_numeric(columns, set(places_among(columns))))
         if column not in counts
         and (column.headed or not chosen.headed)
         and not (column.is_fractional or is_of_groups(column.name) or column.variety == 1)
@@ -151,11 +151,21 @@ def _changes_over_time(column: Column, plan: Plan, stages: Stages) -> bool:
     )
 
 
-def _candidates(columns: list[Column], codes: set[Column]) -> list[Column]:
-    """The columns of numbers that are no dates, row numbers or codes, with the likeliest first."""
+def _numeric(columns: list[Column], codes: set[Column]) -> list[Column]:
+    """The columns of numbers that are no dates, row numbers or codes."""
     numeric = [c for c in columns if c.kind == "number" and c not in codes]
-    numeric = [c for c in numeric if not (len(columns) > 1 and is_bookkeeping(c))]
+    return [c for c in numeric if not (len(columns) > 1 and is_bookkeeping(c))]
+
+
+def _likeliest_first(numeric: list[Column]) -> list[Column]:
     return sorted(numeric, key=lambda c: (_may_be_cases(c.name), _rank(c)), reverse=True)
+
+
+def _named_and_strangers(numeric: list[Column]) -> tuple[list[Column], list[Column]]:
+    """Of the columns that may be cases, those titled as counts, and those with unknown titles."""
+    possible = [column for column in numeric if _may_be_cases(column.name)]
+    named = [c for c in possible if c.name.understood and c.name.any(*COUNTS)]
+    return named, [column for column in possible if not column.name.understood]
 
 
 def _no_counts(columns: list[Column]) -> Ambiguous:
@@ -189,11 +199,11 @@ def counted_name(plan: Plan, stages: Stages) -> Name:
 
 
 def are_they_counts_at_all(plan: Plan, stages: Stages, given: Options) -> Plan:
-    """Fractions, or a title such as "rate", suggest not. A model's "cases" may be fractions."""
+    """Fractions, or a title such as "rate", suggest not."""
     if plan.layout == "line list" or given.columns or given.region is True:
         return plan
     name, sizes = counted_name(plan, stages), rows_to_add(stages, plan).sizes
-    if "derived" not in name and ("cases" in name or are_mostly_whole(sizes)):
+    if "derived" not in name and are_mostly_whole(sizes):
         return plan
     is_one = len(plan.counts) == 1
     words = (
@@ -258,16 +268,14 @@ def _rank(column: Column) -> tuple[bool, ...]:
 
 def _best_counts(columns: list[Column], one_only: bool, repeats: bool) -> list[Column]:
     """The column of cases; or local and imported; or one for each region. Empty if none."""
-    ranked = _candidates(columns, set(places_among(columns)) if one_only else set())
-    numeric = list(filter(set(ranked).__contains__, columns))
+    numeric = _numeric(columns, set(places_among(columns)) if one_only else set())
     possible = [c for c in numeric if _may_be_cases(c.name)]
     local, imported = ([c for c in possible if part in c.name] for part in ("local", "imported"))
     if local and imported:
         return [max(part, key=_rank) for part in (local, imported)]
-    named = [c for c in possible if c.name.understood and c.name.any(*COUNTS)]
-    strangers = [c for c in possible if not c.name.understood]
-    if not one_only and (regions := _regions_across(columns, numeric, named, strangers)):
+    if not one_only and (regions := _regions_across(columns, numeric)):
         return regions
+    named, strangers = _named_and_strangers(numeric)
     if named:
         finalists = _best_named(named, strangers)
     else:
@@ -277,6 +285,7 @@ def _best_counts(columns: list[Column], one_only: bool, repeats: bool) -> list[C
         # Only a column that alone is named as cases is a favourite, never weights or sites.
         favourites = [c for c in finalists if "cases" in c.name and not c.is_fractional]
         example = {"column": favourites[0].title} if len(favourites) == 1 else None
+        ranked = _likeliest_first(numeric)
         ranked.sort(key=lambda column: (column not in favourites, column not in finalists))
         more = "A list of columns adds them up." + f" {questions.IF_LINE_LIST}" * repeats
         cause = "More than one column could hold the cases"
@@ -311,10 +320,9 @@ def _best_named(named: list[Column], strangers: list[Column]) -> list[Column]:
     return list(dict.fromkeys(finalists + rivals))
 
 
-def _regions_across(
-    columns: list[Column], numeric: list[Column], named: list[Column], strangers: list[Column]
-) -> list[Column]:
+def _regions_across(columns: list[Column], numeric: list[Column]) -> list[Column]:
     """A column for each region, if that is the layout."""
+    named, strangers = _named_and_strangers(numeric)
     unfamiliar = [c for c in numeric if not c.name.understood or c.levels[1:]]
     unfamiliar = [c for c in unfamiliar if not (c.name.any(*COUNTS) and c.name.any(*_NOT_CASES))]
     unfamiliar = [c for c in unfamiliar if not ("identifier" in c.name and c.variety == 1)]

@@ -138,9 +138,8 @@ def _are_cumulative(
             f"The counts in {title} almost never fall, so they were taken for running totals. "
             "They could be the new cases of an epidemic that has only grown."
         )
-        return True, [
-            guessed("look_like_totals", words, {"cumulative": True}, {"cumulative": False})
-        ]
+        guess = guessed("look_like_totals", words, {"cumulative": True}, {"cumulative": False})
+        return True, [guess]
     if "unclear" in verdicts:
         raise Ambiguous(
             f"The counts in {title} almost never fall, so they could be new cases or running"
