@@ -1,20 +1,12 @@
 """From a table to pairs of events, such as an infector's onset and an infectee's."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from rtwidgets.core.facts import state
-from rtwidgets.core.notes import Note
-from rtwidgets.core.pairs import Pairs
-from rtwidgets.core.words import counted
-from rtwidgets.readers.cases import Reading
-from rtwidgets.readers.counting.pairs import count_pairs
 from rtwidgets.readers.options import Options
-from rtwidgets.readers.roles.decisions import Decisions, recording_errors
-from rtwidgets.readers.roles.pairs.decide import Plan, decide_pairs
-from rtwidgets.readers.table import FileTable, load_table
+from rtwidgets.readers.reading import read
 
 
 def read_pairs(
@@ -35,9 +27,9 @@ def read_pairs(
 
     The file has those four columns, as for the EpiEstim app; or two columns of dates; or windows of
     dates; or it is a line list with an infector column. Dates become days since `attrs["origin"]`.
-    The index is each pair's row in the table, and `attrs["notes"]` says how it was read. Where the
-    file is ambiguous, `InputError` names the keyword that settles it. Those not listed here are as
-    in `read_cases`.
+    The index is each pair's row in the table, and `attrs["notes"]` says how it was read. A guess
+    gives an `rt.ReadingWarning`, and a file with no best reading an `InputError`. Both name the
+    keyword that settles it. Keywords not listed here are as in `read_cases`.
 
     first, second
         Each event's column, or the two columns of its window. `second` alone may name a column of
@@ -62,34 +54,4 @@ def read_pairs(
         sheet=sheet,
         encoding=encoding,
     )
-    return interpret_pairs(load_table(source, sheet, encoding), options).cases
-
-
-def interpret_pairs(table: FileTable, options: Options) -> Reading:
-    """Any `InputError` from here is an `Unread`, which has the decisions that far."""
-    decisions = Decisions.about(table, options)
-    with recording_errors(decisions):
-        plan = decide_pairs(table, decisions)
-        pairs = count_pairs(plan, table, decisions)
-    state(pairs, notes=(*table.notes, *_notes(plan, decisions, Pairs.of(pairs).count)))
-    return Reading(pairs, decisions)
-
-
-def _notes(plan: Plan, decisions: Decisions, count: int) -> Iterator[Note]:
-    if plan.first is None:
-        events = f"with the interval in {plan.second.words}"
-    elif links := plan.links:
-        events = (
-            f"from the infector's {plan.first.words} to the case's {plan.second.words}, by "
-            f"matching {links.infector.title!r} with {links.case_id.title!r}"
-        )
-    else:
-        events = f"with the first event in {plan.first.words} and the second in {plan.second.words}"
-    yield Note(
-        "pairs", f"Read {counted(count, 'pair')}, {events}. Those are {decisions.date_form}."
-    )
-    if plan.counts:
-        yield Note(
-            "pairs_per_row", f"Each row stands for as many pairs as {plan.counts.title!r} says."
-        )
-    yield from decisions.remarks
+    return read(source, "pairs", options)

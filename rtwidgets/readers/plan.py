@@ -33,7 +33,21 @@ Layout = Literal[
     "triangle",
 ]
 Action = Literal["keep", "drop", "total", "latest"]
-Role = Literal["date", "report_date", "cases", "region", "chosen", "added", "version", "unused"]
+Role = Literal[
+    "date",
+    "report_date",
+    "cases",
+    "region",
+    "first",
+    "second",
+    "infector",
+    "case_id",
+    "variant",
+    "chosen",
+    "added",
+    "version",
+    "unused",
+]
 """What a column does. Of its values, "chosen" keeps some, "added" sums all, and "version" keeps
 the latest."""
 Titles = tuple[str, ...]
@@ -113,6 +127,22 @@ class Plan:
     histories: Titles = ()
     """The columns that, with the date and region, tell one history of reports from another."""
 
+    first: Titles = ()
+    """For pairs, an event's column or its window's two. Empty if `second` is the interval."""
+    second: Titles = ()
+    bounds: bool = False
+    """Whether a window's numbers are instants, as EpiEstim's are, and not whole days."""
+    infector: str = ""
+    """In a line list of cases, the column that holds the `case_id` of the row with `first`."""
+    case_id: str = ""
+
+    variant: str = ""
+    """The column that names the variants. Empty if each of the `counts` is one."""
+    reference: str = ""
+    """The variant that comes first."""
+    total_is_cumulative: bool = False
+    """Whether all cases are given as a running total, though the variants' cases are not."""
+
     unused: Titles = ()
     """The other columns that the file had. A new column of numbers is warned of."""
     notes: tuple[Note, ...] = field(default=(), compare=False, repr=False)
@@ -122,7 +152,7 @@ class Plan:
     def of(cls, table: "pd.DataFrame") -> "Plan":
         """The plan by which a reader made this table."""
         if not (text := facts_of(table).plan):
-            raise InputError("This table has no plan. Give one that rt.read_cases returned.")
+            raise InputError("This table has no plan. Give one that a reader returned.")
         return cls._from_text(text)
 
     @classmethod
@@ -156,6 +186,11 @@ class Plan:
             ("cases", self.counts),
             ("report_date" if self.reports_go_down else "date", self.date),
             ("report_date", self.report_date),
+            ("second", self.second),
+            ("first", self.first),
+            ("infector", filter(None, [self.infector])),
+            ("case_id", filter(None, [self.case_id])),
+            ("variant", filter(None, [self.variant])),
         ]
         return of_steps | {title: role for role, each in titles for title in each}
 

@@ -13,8 +13,10 @@ from rtwidgets.core.facts import facts_of, state
 from rtwidgets.core.notes import Note
 from rtwidgets.core.words import listing
 from rtwidgets.readers.applying.frame import cases_by_plan
+from rtwidgets.readers.applying.pairs import pairs_by_plan
 from rtwidgets.readers.applying.reports import reports_by_plan
 from rtwidgets.readers.applying.stages import Stages
+from rtwidgets.readers.applying.variants import variants_by_plan
 from rtwidgets.readers.guessing.questions import OneDateOnly
 from rtwidgets.readers.guessing.regions import column_with_region
 from rtwidgets.readers.guessing.rules import RULES
@@ -32,6 +34,8 @@ from rtwidgets.readers.table import FileTable, load_table
 _APPLYING: dict[Kind, Callable[[Stages, Plan], pd.DataFrame]] = {
     "cases": cases_by_plan,
     "reports": reports_by_plan,
+    "pairs": pairs_by_plan,
+    "variants": variants_by_plan,
 }
 
 

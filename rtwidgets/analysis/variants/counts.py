@@ -13,7 +13,7 @@ from rtwidgets.core.days import Calendar, number_days
 from rtwidgets.core.errors import InputError, known, plain_words
 from rtwidgets.core.notes import prefixed
 from rtwidgets.core.words import listing
-from rtwidgets.readers.variants import is_total
+from rtwidgets.readers.columns.vocabulary import is_total
 
 Variants = Mapping[str, Counts] | pd.DataFrame
 """Cases by the variant's name; or a frame with a column for each variant, or each with region."""

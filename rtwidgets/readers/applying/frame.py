@@ -9,7 +9,7 @@ import pandas as pd
 from rtwidgets.core import spans
 from rtwidgets.core.arrays import Bools, Floats, Ints
 from rtwidgets.core.errors import InputError, unknown
-from rtwidgets.core.facts import state, state_new_cases
+from rtwidgets.core.facts import facts_of, state, state_new_cases
 from rtwidgets.core.notes import Note
 from rtwidgets.core.weekly import WEEK
 from rtwidgets.core.words import counted
@@ -28,6 +28,16 @@ _KINDS = ("local", "imported")
 
 
 def cases_by_plan(stages: Stages, plan: Plan) -> pd.DataFrame:
+    rows, grid, remarks = rows_in_scope(stages, plan)
+    cases = counts_of(rows, grid, plan)
+    remarks += facts_of(cases).notes
+    said = (*notes.plan_in_words(plan, rows), *rows.notes, *remarks, *summary(cases, grid.step))
+    state(cases, notes=said, **({"dated_by": "onset"} if plan.by_onset else {}))
+    return state_new_cases(cases)
+
+
+def rows_in_scope(stages: Stages, plan: Plan) -> tuple[Rows, DayGrid, list[Note]]:
+    """The rows to count, the days of the result, and notes on those days."""
     rows = rows_to_add(stages, plan)
     # The other regions still set the days, so that one region has the dates that it has among all.
     rows = rows if plan.cumulative or plan.layout == "line list" else grids.without_strays(rows)
@@ -42,7 +52,12 @@ def cases_by_plan(stages: Stages, plan: Plan) -> pd.DataFrame:
     if plan.layout != "line list":
         keys = combine(rows.cells, *(label.codes for label in rows.labels))
         rows = grouping.without_repeats(rows, keys)
+    return rows, grid, remarks
 
+
+def counts_of(rows: Rows, grid: DayGrid, plan: Plan) -> pd.DataFrame:
+    """New cases with a column for each region, and notes on the arithmetic."""
+    remarks: list[Note] = []
     records = Records.of(rows)
     regions = _regions(rows, records, plan)
     columns = _columns_of(regions, rows)
@@ -63,9 +78,7 @@ def cases_by_plan(stages: Stages, plan: Plan) -> pd.DataFrame:
         remarks += notes.empty_regions(left_out.tolist())
     if plan.cumulative:
         remarks += _differenced_notes(cases, days, grid.step)
-    said = (*notes.plan_in_words(plan, rows), *rows.notes, *remarks, *_summary(cases, grid.step))
-    state(cases, notes=said, **({"dated_by": "onset"} if plan.by_onset else {}))
-    return state_new_cases(cases)
+    return state(cases, notes=remarks)
 
 
 def rows_to_add(stages: Stages, plan: Plan) -> Rows:
@@ -168,7 +181,7 @@ def _differenced_notes(cases: pd.DataFrame, days: Ints, step: int) -> list[Note]
     return said
 
 
-def _summary(cases: pd.DataFrame, step: int) -> Iterator[Note]:
+def summary(cases: pd.DataFrame, step: int) -> Iterator[Note]:
     rows = "weekly rows, each dated by its last day," if step == WEEK else "daily rows"
     yield Note("period", f"{len(cases):,} {rows} {notes.period(cases.index)}.")
     values = cases.to_numpy()

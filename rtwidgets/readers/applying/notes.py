@@ -47,7 +47,7 @@ def _columns(plan: Plan, rows: Rows) -> Iterator[Note]:
         added = ", added up" if plan.adds_regions else ""
         words = f"Cases: {len(plan.counts)} columns, one for each region{added}."
         yield Note("regions_across", words)
-    elif plan.layout == "columns added":
+    elif plan.layout == "columns added" and (plan.kind != "variants" or plan.variant):
         yield Note("columns_added", f"Cases: the sum of the columns {listing(plan.counts)}.")
     elif plan.layout == "rows":
         yield Note("cases_column", f"Cases: column {plan.counts[0]!r}.")

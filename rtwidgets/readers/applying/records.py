@@ -27,7 +27,8 @@ class Records:
     def of(cls, rows: Rows) -> "Records":
         """The counts that were reported, in order."""
         kinds = len(rows.values)
-        series = combine(rows.regions, *(label.codes for label in rows.labels))
+        labels = filter(None, [rows.variant, *rows.labels])
+        series = combine(rows.regions, *(label.codes for label in labels))
         order = _series_order(series, rows.days)
         each = [order[np.isfinite(values[order])] for values in rows.values]
         at, kind = np.concatenate(each), np.repeat(np.arange(kinds), list(map(len, each)))

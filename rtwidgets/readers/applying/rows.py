@@ -84,6 +84,8 @@ class Rows:
     title: str = "cases"
     """The name of the result where there are no regions."""
     region: Label | None = None
+    variant: Label | None = None
+    """Where variants are being read. Like regions, they are never added together."""
     labels: tuple[Label, ...] = ()
     """The other columns."""
     in_place_of_total: Bools | None = None
@@ -128,8 +130,10 @@ class Rows:
 
     @cached_property
     def cells(self) -> Ints:
-        """A number for each pair of region and day."""
+        """A number for each pair of region and day, or for each variant in each pair."""
         offsets = self.days - self.days.min()
+        if self.variant:
+            return combine(self.regions, offsets, self.variant.codes)
         if (self.regions.max() + 1) * (offsets.max() + 1) > 4 * len(self):
             return combine(self.regions, offsets)
         return self.regions * (offsets.max() + 1) + offsets
@@ -153,6 +157,9 @@ class Rows:
         region = f" in {self.region.texts[self.regions[row]]!r}" if self.region else ""
         return self.dating.calendar.words(self.days[row]) + region
 
+    def of_variant(self, name: str) -> "Rows":
+        return self.take(self.variant.holding((name,))) if self.variant else self
+
     def take(self, kept: Bools) -> "Rows":
         return self if kept.all() else self.at(np.flatnonzero(kept))
 
@@ -164,6 +171,7 @@ class Rows:
             values=self.values[:, rows],
             withheld=self.withheld[rows],
             region=self.region.take(rows) if self.region else None,
+            variant=self.variant.take(rows) if self.variant else None,
             labels=tuple(label.take(rows) for label in self.labels),
             positions=rows if self.positions is None else self.positions[rows],
             in_place_of_total=None if standing_in is None else standing_in[rows],

@@ -27,7 +27,7 @@ from rtwidgets.readers.options import Ambiguous
 from rtwidgets.readers.plan import Plan
 
 Stage = TypeVar("Stage")
-_OF_DATES = ("where", "date", "date_order", "weeks", "fills_dates_down", "report_date")
+_OF_DATES = ("where", "variant", "date", "date_order", "weeks", "fills_dates_down", "report_date")
 
 
 @dataclass(frozen=True)
@@ -72,14 +72,20 @@ class Stages:
         self.table = table
         self._done: dict[object, tuple[Any, ...]] = {}
 
-    @_kept("where")
+    @_kept("where", "variant")
     def chosen(self, plan: Plan) -> FileTable:
-        return keep_rows(self.table, chosen_values(self.table, dict(plan.where)))
+        table = keep_rows(self.table, chosen_values(self.table, dict(plan.where)))
+        if not plan.variant or plan.variant in dict(plan.where):
+            return table
+        if not (is_typed := ~table.require(plan.variant).where(cells.is_missing)).any():
+            raise InputError(f"Column {plan.variant!r} names no variant.")
+        return table.take(is_typed)
 
     @_kept(*_OF_DATES, "days_in_a_delay")
     def dated(self, plan: Plan) -> DatedRows:
         table = self.chosen(plan)
-        return _dated_across(table, plan) if plan.layout == "dates across" else _dated(table, plan)
+        dated = _dated_across(table, plan) if plan.layout == "dates across" else _dated(table, plan)
+        return replace(dated, others=[c for c in dated.others if c.title != plan.variant])
 
     @_kept(
         *_OF_DATES,
@@ -225,7 +231,9 @@ def _dated_across(table: FileTable, plan: Plan) -> DatedRows:
     if np.isnan(dating.values).any():
         odd = counts[int(np.argmax(np.isnan(dating.values)))].title
         raise InputError(f"The header holds {odd!r}, which is not a date like the others.")
-    kept = _rows_of_places([c for c in table.columns if c.title not in titles], counts)
+    # Among variants, a last row of totals is all cases, sequenced or not.
+    labels = [c for c in table.columns if c.title not in titles and c.title != plan.variant]
+    kept = _rows_of_places(labels, counts)
     notes = (*dating.notes, *_skipped(~kept, table, "with no counts, or with totals"))
     taken = table.take(kept)
     others = [column for column in taken.columns if column.title not in titles]
@@ -306,6 +314,7 @@ def _long_rows(dated: DatedRows, plan: Plan) -> Rows:
         dating=dated.dating,
         title=counts[0].title if plan.layout == "rows" and counts[0].headed else "cases",
         region=Label(region, origins) if region else None,
+        variant=Label(table.require(plan.variant), origins) if plan.variant else None,
         labels=tuple(Label(column, origins) for column in others),
         report_days=None if dated.report_days is None else stacked(dated.report_days),
         report_form=dated.report_form,
@@ -313,6 +322,8 @@ def _long_rows(dated: DatedRows, plan: Plan) -> Rows:
         decimal=decimal,
         notes=(*dated.notes, *notes),
     )
+    if plan.kind == "variants" and not plan.variant:
+        return replace(rows, variant=Label.of_titles([c.title for c in counts], len(table)))
     if plan.layout in ("regions across", "columns added"):
         titles = Label.of_titles(_region_names(counts), len(table))
         if plan.layout == "regions across":

@@ -69,6 +69,30 @@ _MEANINGS = {
     r"|covid\d*|19|name|lab|acquired|specimen|publish",
 }
 _PATTERNS = {meaning: re.compile(pattern) for meaning, pattern in _MEANINGS.items()}
+# What titles say in a table of pairs or variants. These must match whole words too, but leave a
+# title's other meanings as they are: in a table of counts, "source" is only a remark.
+_PHRASES = {
+    "infector": r"infectors?|primary|index|source|parent|donor|p(time|date)",
+    "infectee": r"infectees?|secondary|recipient|offspring|s(time|date)",
+    "infected by": r"infectors?|infected ?(by|from)",
+    "contact": r"source|parent|primary|index|contact|ancestor|from",
+    "person": r"\w*id|case|patient|infectee|name|no|nr|number",
+    "exposure": r"expos\w*|infection|infected",
+    "onset": rf"onsets|{_MEANINGS['onset']}",
+    "diagnosis": r"sampl\w+|specimen|swab|test\w*|diagnos\w+|hospitali\w+|admi(ssion|tted)",
+    "end of case": r"report\w*|notifi\w+|melde\w*|confirm\w+|death|died|outcome|discharge\w*",
+    "event time": r"[ps]time",
+    "not an event": r"birth\w*|dob|geburt\w*|naissance|nacimiento|age|delay|interval|days"
+    r"|diff(erence)?",
+    "window start": r"start|begin\w*|from|first|earliest|min|lower|lwr|lo|left|l|von|debut|inicio",
+    "window end": r"end|to|until|last|latest|max|upper|upr|hi|right|r|bis|ende|fin|fim",
+    "bound": r"lwr",  # the epidist package's name for the instant at which a window opens
+    "interval": r"^((serial|generation)? ?(interval|time)( days)?|si)$|^incubation\w*|^delay\w*"
+    r"|diff(erence)?",
+    "weight": r"^(pairs|weight|number of pairs)$",
+    "variant": r"variant\w?|lineage|clade|strain|voc|subtype",
+}
+_PHRASE_PATTERNS = {name: re.compile(rf"\b({pattern})\b") for name, pattern in _PHRASES.items()}
 # Titles such as "countryname" and "pathogentype" are two words.
 _COMPOUND = re.compile(r"(\w{3,}?)(name|code|(?:sub)?type|level)")
 _REPORTING = re.compile(r"report|notifi|melde|publi")
@@ -131,6 +155,14 @@ class Name:
         """Whether the title says one of these things, and nothing else."""
         return self.understood and self.any(*meanings) and self._meanings <= {*meanings, "filler"}
 
+    def says(self, phrase: str) -> bool:
+        """Whether the title has one of the phrases about pairs and variants, such as "infector"."""
+        return bool(_PHRASE_PATTERNS[phrase].search(" ".join(self.words)))
+
+    def without(self, phrase: str) -> tuple[str, ...]:
+        """The title's other words."""
+        return tuple(_PHRASE_PATTERNS[phrase].sub("", " ".join(self.words)).split())
+
 
 def means_no_case(text: str) -> bool:
     """Whether a status says that a person is not a case, in any spelling such as NOT_A_CASE."""
@@ -141,3 +173,11 @@ def means_no_case(text: str) -> bool:
 def means_everyone(text: str) -> bool:
     """Whether a row's label marks a total over other rows."""
     return bool(_EVERYONE.fullmatch(unaccented(text).lower().rstrip(":")))
+
+
+def is_total(variant: object) -> bool:
+    """Whether a "variant" by this name is all cases, sequenced or not."""
+    name = Name(str(variant))
+    return means_everyone(" ".join(name.words)) or (
+        name.words[-1:] == ("cases",) and name.only("cases", "total", "new")
+    )

@@ -16,7 +16,7 @@ from rtwidgets.readers.applying.stages import Stages
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import Column
 from rtwidgets.readers.columns.labels import varies_within
-from rtwidgets.readers.columns.vocabulary import COUNTS, Name
+from rtwidgets.readers.columns.vocabulary import COUNTS, Name, is_total
 from rtwidgets.readers.guessing import questions
 from rtwidgets.readers.guessing.meanings import (
     counts_rows,
@@ -176,6 +176,11 @@ def counted_name(plan: Plan, stages: Stages) -> Name:
         # JHU's totals are known by their header alone, since a small country's tell nothing.
         titles = [column.title for column in stages.dated(plan).others[:2]]
         name = Name("total" if titles == ["Province/State", "Country/Region"] else "")
+    elif plan.kind == "variants" and not plan.variant:
+        # One variant may be called "New". Only what all their titles say is about the counts.
+        names = [Name(title) for title in plan.counts if not is_total(title)]
+        shared = (m for m in ("new", "cumulative", "total") if all(m in each for each in names))
+        name = Name(" ".join(shared))
     else:
         first, *others = stages.dated(plan).across or map(stages.table.require, plan.counts)
         name = Name(re.sub(r"\d+", " ", first.title)) if plan.layout == "triangle" else first.name

@@ -30,7 +30,7 @@ _NEGATIVE_DELAY = re.compile(r"(^|[_ ])-\d")
 def which_rows_are_wanted(plan: Plan, stages: Stages, given: Options) -> Plan:
     """Those that `where` keeps. Its "latest" or "all" for a second date is left to `versions`."""
     table = stages.table
-    answered = versions.stated_meanings(table, given) if plan.kind == "cases" else {}
+    answered = versions.stated_meanings(table, given) if plan.kind in ("cases", "variants") else {}
     where = {k: v for k, v in (given.where or {}).items() if table.require(k).title not in answered}
     return replace(
         plan, where=tuple(chosen_values(table, where).items()), decimal=given.decimal or ""
@@ -83,7 +83,7 @@ def which_columns_are_left(plan: Plan, stages: Stages, given: Options) -> Plan:
     unused = [column for column in stages.table.columns if column.title not in used]
     plan = replace(plan, unused=tuple(column.title for column in unused))
     numbers = [column for column in unused if column.kind == "number" and column.headed]
-    if not numbers or not plan.counts:
+    if not numbers or not plan.counts or plan.kind == "pairs":
         return plan
     words = f"Numbers not used: {listing(column.title for column in numbers)}."
     notes = [Note("unused_numbers", words)]

@@ -33,6 +33,7 @@ def which_column_has_the_regions(plan: Plan, stages: Stages, given: Options) -> 
     if is_across and not region:  # the rows keep their labels, whatever those are
         chosen = dict(plan.where)
         free = [c for c in columns if c.kind == "text" and len(chosen.get(c.title, ())) < 2]
+        free = [c for c in free if not (plan.variant and c.name.any(*GROUPS))]
         region = min(free, key=lambda column: column.name.any(*GROUPS), default=None)
     if not (plan.date or is_across) and varies(region):
         advice = "Name the column of dates with date."
@@ -73,6 +74,8 @@ def days_repeat(plan: Plan, stages: Stages, of_reports: bool = False) -> bool:
     """Whether a region has several rows on one day, or with `of_reports` in one report of a day."""
     dated = stages.dated(plan)
     keys = [dated.table.require(plan.region).labels.codes] if plan.region else []
+    if plan.variant:
+        keys.append(dated.table.require(plan.variant).labels.codes)
     if of_reports and dated.report_days is not None:
         keys.append(dated.report_days - dated.report_days.min())
     return has_repeats(combine(dated.days - dated.days.min(), *keys))

@@ -32,7 +32,7 @@ def which_day_dates_a_week(plan: Plan, stages: Stages, given: Options) -> Plan:
         words = "The dates start their weeks, and were moved to each week's last day."
         plan = noting(plan, Note("weeks_by_start", words), dates_start_weeks=True)
     # A running total's date is exact, and day numbers have no weekday to get wrong.
-    elif not (side or (plan.cumulative and plan.kind == "cases")) and rows.dating.calendar.dated:
+    elif not (side or (plan.cumulative and plan.kind != "reports")) and rows.dating.calendar.dated:
         words = (
             "The rows are weekly, and each date was taken to be the last day of its week. If it is "
             "the first, everything happened six days later."

@@ -21,7 +21,8 @@ from rtwidgets.core.errors import known
 from rtwidgets.core.facts import carry, facts_of
 from rtwidgets.core.lags import GenerationTime
 from rtwidgets.core.parameters import Parameter
-from rtwidgets.readers.variants import is_total, read_variants
+from rtwidgets.readers.columns.vocabulary import is_total
+from rtwidgets.readers.variants import read_variants
 from rtwidgets.widgets.apps.intervals.variants_tabs import VariantsFit, all_tabs
 from rtwidgets.widgets.controls.parameters import bound_control
 from rtwidgets.widgets.controls.traits import LinkField, ParameterTrait, link_fields

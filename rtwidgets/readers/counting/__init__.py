@@ -1,1 +1,0 @@
-"""From rows whose roles are settled to a frame of new cases."""

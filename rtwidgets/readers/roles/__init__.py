@@ -1,1 +1,0 @@
-"""The one stage that decides what each column of a table of cases is for."""
