@@ -9,6 +9,7 @@ import pytest
 
 import rtwidgets as rt
 from rtwidgets.cli import main
+from rtwidgets.readers.options import guesses_among
 from support import codes, note_of
 
 BY_DAY = [[0, 1, 3, 4], [13, 14, 12, 13]]
@@ -244,3 +245,122 @@ def test_a_small_file_of_variants_does_not_become_a_vast_table():
     assert (added.shape[1], added.sum(axis=None)) == (30, 500)
     with pytest.raises(rt.InputError, match="600 columns of variants"):
         rt.read_variants(WIDE.iloc[:3, [0] * 600].set_axis([f"v{n}" for n in range(600)], axis=1))
+
+
+def guesses_of(result):
+    return guesses_among(result.attrs["notes"])
+
+
+TWO_ONSETS = "infector_onset,infectee_onset,{}\n2024-03-01,2024-03-04,{}\n2024-03-02,2024-03-09,{}"
+GUESSED = [
+    (TWO_ONSETS.format("infectee_report", "2024-03-06", "2024-03-10"), "guessed_events"),
+    (TWO_ONSETS.format("delay", 1, 2), "guessed_events"),
+    (TWO_ONSETS.format("cases", 3, 2), "guessed_weights"),
+    ("exposure,onset\n2024-03-05,2024-03-01\n2024-03-09,2024-03-02", "guessed_events"),
+    ("serial_interval,wait\n3,1\n5,2", "guessed_events"),
+    ("\n".join(LINE_LIST.splitlines()[:4]), "guessed_events"),
+    ("id,source,contact,onset_day\nA,,,0\nB,A,A,3\nC,B,A,9", "guessed_infector"),
+]
+
+
+@pytest.mark.parametrize(("text", "code"), GUESSED)
+def test_a_guess_warns_and_both_of_its_answers_work(text, code):
+    with pytest.warns(rt.ReadingWarning):
+        pairs = read(text)
+    (guess,) = guesses_of(pairs)
+    assert guess.code == code
+    confirmed, other = read(text, **guess.confirm), read(text, **guess.instead)
+    assert confirmed.equals(pairs)
+    assert not other.equals(pairs)
+    assert not guesses_of(confirmed) + guesses_of(other)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "EL,ER,SL,SR,type\n0,1,3,4,0\n13,14,12,13,0",
+        TWO_ONSETS.format("serial_interval", 3, 7),
+        TWO_ONSETS.format("age", 30, 41),
+        "infector,infectee,serial_interval,age\n1,2,3,40\n1,3,5,52",
+        "case_id,source,onset_day\n1,,0\n2,1,3\n3,2,9",
+    ],
+)
+def test_a_table_with_one_reading_is_sure(text):
+    assert not guesses_of(read(text))
+
+
+def test_many_lost_pairs_are_a_guess_but_index_cases_are_not_lost():
+    (guess,) = guesses_of(read(LINE_LIST, first="date_of_onset"))
+    assert guess.code == "many_rows_skipped"
+    assert "Of 4 rows" in guess
+
+
+def test_a_plan_for_pairs_reads_a_file_that_could_not_be_guessed(tmp_path):
+    plan = rt.Plan.of(read("b,a,note\n24/03/2024,21/03/2024,x\n29/03/2024,22/03/2024,y"))
+    assert plan.roles() == {"a": "first", "b": "second", "note": "unused"}
+    plan.save(tmp_path / "plan.toml")
+    later = b"b,a\n04/05/2024,01/05/2024\n01/05/2024,02/05/2024"
+    pairs = rt.Plan.load(tmp_path / "plan.toml").apply(later)
+    assert pairs.to_numpy().tolist() == [[0, 1, 3, 4], [1, 2, 0, 1]]
+    with pytest.raises(rt.InputError, match="no column 'a'"):
+        plan.apply(later.replace(b"b,a", b"b,c"))
+    roles = rt.Plan.of(read(LINE_LIST)).roles()
+    assert [roles[title] for title in ("id", "infected_by", "date_of_onset")] == [
+        "case_id",
+        "infector",
+        "first",
+    ]
+
+
+@pytest.mark.parametrize("table", [WIDE.reset_index(), LONG], ids=["wide", "long"])
+def test_a_plan_for_variants_keeps_its_reference(table):
+    counts = rt.read_variants(table)
+    assert not guesses_of(counts)
+    plan = rt.Plan.of(counts)
+    assert plan.roles().get("lineage") == ("variant" if table is LONG else None)
+    backwards = table.assign(date=table["date"].to_numpy()[::-1])
+    assert rt.read_variants(backwards).columns[0] == "New"
+    assert np.array_equal(plan.apply(backwards), WIDE[::-1])
+
+
+def test_a_plan_for_variants_takes_in_a_new_one_but_needs_its_reference():
+    plan = rt.Plan.of(rt.read_variants(LONG))
+    later = pd.concat([LONG, LONG[-1:].assign(lineage="Newer")])
+    assert plan.apply(later).columns.tolist() == ["Old", "New", "Newer"]
+    with pytest.raises(rt.InputError, match="reference, 'Old'"):
+        plan.apply(later.query("lineage != 'Old'"))
+
+
+def test_a_rare_variant_does_not_refuse_the_file():
+    counts = rt.read_variants(pd.concat([LONG, LONG.iloc[[0, 40]].assign(lineage="Rare", cases=1)]))
+    assert np.flatnonzero(counts["Rare"]).tolist() == [0, 20]
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        (WIDE.assign(sequenced=WIDE.sum(axis=1)).reset_index(), "columns_as_variants"),
+        (pd.concat([LONG, LONG[::2].assign(lineage="")]), "many_rows_untyped"),
+    ],
+)
+def test_a_guess_about_variants_can_be_confirmed(table, code):
+    with pytest.warns(rt.ReadingWarning):
+        (guess,) = guesses_of(rt.read_variants(table))
+    assert guess.code == code
+    assert not guesses_of(rt.read_variants(table, **guess.confirm))
+
+
+def test_running_totals_of_variants_and_of_all_cases_are_told_apart():
+    running = rt.read_variants(WIDE[["New", "Old"]].cumsum().reset_index())
+    assert np.array_equal(running, WIDE)
+    everyone = 2 * WIDE.sum(axis=1)
+    mixed = rt.read_variants(WIDE.assign(total=everyone.cumsum()).reset_index())
+    assert np.array_equal(mixed, WIDE.assign(total=everyone))
+
+
+def test_variants_with_dates_across_keep_their_total_and_add_their_ages():
+    rows = WIDE.assign(total=2 * WIDE.sum(axis=1)).rename(str).T.rename_axis("lineage")
+    counts = rt.read_variants(
+        pd.concat([rows.assign(age=a) for a in ("0-59", "60+")]).reset_index()
+    )
+    assert np.array_equal(counts, 2 * rows.T)
