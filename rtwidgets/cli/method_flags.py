@@ -17,7 +17,8 @@ from rtwidgets.core.words import listing
 from rtwidgets.estimators import BUILT_IN, method_named
 from rtwidgets.readers.files.address import without_address
 from rtwidgets.readers.generation import read_lags
-from rtwidgets.readers.pairs import read_pairs
+from rtwidgets.readers.options import Options, guesses_among
+from rtwidgets.readers.reading import read_quietly
 
 _METHODS = {method.title.lower(): method for method in BUILT_IN}
 _PAIRS = "pairs:"
@@ -54,7 +55,10 @@ def chosen_method(options: argparse.Namespace) -> Estimator:
         flags = listing(map(flag, parameters_of(method)))
         raise InputError(f"{method.title} does not take {flag(name)}. It takes {flags}.")
     return method(
-        **{name: _value(parameters_of(method)[name], value) for name, value in given.items()}
+        **{
+            name: _value(parameters_of(method)[name], value, options.strict)
+            for name, value in given.items()
+        }
     )
 
 
@@ -86,7 +90,7 @@ def _method_name(text: str) -> str:
         return text  # for argparse to refuse, with the choices
 
 
-def _value(parameter: Parameter, given: ParameterValue) -> ParameterValue:
+def _value(parameter: Parameter, given: ParameterValue, is_strict: bool) -> ParameterValue:
     """Turn the text for a generation time or a delay into one."""
     kind = parameter.kind
     if not (isinstance(given, str) and issubclass(kind, GenerationTime | Delay)):
@@ -100,7 +104,13 @@ def _value(parameter: Parameter, given: ParameterValue) -> ParameterValue:
     if os.path.isfile(given):
         return read_lags(kind, given)
     if given.startswith(_PAIRS):
-        interval = fit_interval(read_pairs(given.removeprefix(_PAIRS)))
+        interval = fit_interval(read_quietly(given.removeprefix(_PAIRS), "pairs", Options()))
+        # The flags for reading are about the file of cases, so none is offered here.
+        for guess in guesses_among(interval.notes):
+            words = f"In the file of pairs: {guess.for_page}"
+            if is_strict:
+                raise InputError(f"With --strict, no file may be read by a guess.\n{words}")
+            print(f"Warning: {words}", file=sys.stderr)
         print(interval, file=sys.stderr)
         return parameter.validate(interval)
     raise InputError(

@@ -25,7 +25,7 @@ def test_counts_are_stated_to_be_new_cases_until_they_are_added_up(cumulative):
 def test_each_variant_is_stated_to_be_new_cases():
     counts = pd.DataFrame({"Old": RISING["cases"] % 11, "New": RISING["cases"] % 97})
     variants = rt.read_variants(counts.rename_axis("onset"))
-    assert set(variants.attrs) == {"notes", "largest_new_counts"}
+    assert set(variants.attrs) == {"notes", "largest_new_counts", "plan"}
     for name in counts:
         assert is_stated(variants[name])
         assert not is_stated(variants[name].cumsum())

@@ -61,7 +61,7 @@ def test_a_line_list_is_linked_and_names_what_it_skips():
     pairs = read(LINE_LIST)
     assert pairs.to_numpy().tolist() == [[0, 1, 4, 5], [4, 5, 10, 11]]
     assert (pairs.index.tolist(), pairs.attrs["origin"]) == ([2, 3], "2024-03-01")
-    assert pairs.attrs["notes"][1:] == (
+    assert pairs.attrs["notes"][1:4] == (
         "Skipped 2 rows with no known infector (rows 1, 6).",
         "Skipped 1 row whose infector is not in the list (row 4).",
         "Skipped 1 row with a date missing (row 5).",
@@ -113,6 +113,16 @@ def test_the_command_line_fits_pairs(tmp_path, capsys):
     said = capsys.readouterr().err
     assert "fitted to 16 pairs" in said
     assert "(uncertain)" in said
+
+
+def test_the_command_line_warns_of_a_guess_about_pairs(tmp_path, capsys):
+    rt.datasets.load("flu2009").to_csv(tmp_path / "cases.csv")
+    (tmp_path / "pairs.csv").write_text(WEIGHTED.format(3, 4, 5, 6))
+    words = ["estimate", str(tmp_path / "cases.csv"), "--generation", f"pairs:{tmp_path}/pairs.csv"]
+    assert not main(words)
+    assert "Warning: In the file of pairs: Column 'cases'" in capsys.readouterr().err
+    assert main([*words, "--strict"])
+    assert "Column 'cases'" in capsys.readouterr().err
 
 
 WIDE = rt.simulate.variants(0.9, days=40).set_axis(
@@ -196,7 +206,8 @@ def test_a_weight_must_be_a_number_of_pairs(weight):
         rt.fit_interval(rt.datasets.load("flu2009_pairs").assign(number_of_pairs=weight))
 
 
-def test_the_page_and_its_code_keep_the_weights():
+def test_the_page_and_its_code_keep_the_weights(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # the code saves a figure
     page = rt.IntervalWidget(read(WEIGHTED.format(900_000, 500_000, 300_000, 100_000)))
     names = {}
     exec(page.code, names)
@@ -364,3 +375,11 @@ def test_variants_with_dates_across_keep_their_total_and_add_their_ages():
         pd.concat([rows.assign(age=a) for a in ("0-59", "60+")]).reset_index()
     )
     assert np.array_equal(counts, 2 * rows.T)
+
+
+def test_one_faulty_date_among_many_pairs_is_left_out_with_a_warning():
+    onsets = pd.date_range("2024-03-01", periods=30)
+    table = pd.DataFrame({"onset": onsets, "report": onsets + pd.Timedelta(days=2)}).astype(str)
+    table.loc[4, "report"] = "2024-0307"
+    pairs = rt.read_pairs(table)
+    assert (len(pairs), [guess.code for guess in guesses_of(pairs)]) == (29, ["odd_dates"])

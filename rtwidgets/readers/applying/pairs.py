@@ -44,7 +44,8 @@ def pairs_by_plan(stages: Stages, plan: Plan) -> pd.DataFrame:
         frame = frame.take(np.arange(len(frame)).repeat(pairs.weights))
     if windows.dated:
         state(frame, origin=as_date(origin).isoformat())
-    return state(frame, notes=(*_plan_in_words(plan, pairs.count, windows), *skipped))
+    on_dates = windows.dating.notes if windows.dating else ()
+    return state(frame, notes=(*_plan_in_words(plan, pairs.count, windows), *on_dates, *skipped))
 
 
 @dataclass(frozen=True, eq=False)

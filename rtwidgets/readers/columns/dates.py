@@ -13,6 +13,7 @@ from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import Calendar, as_day
 from rtwidgets.core.errors import InputError
 from rtwidgets.core.notes import Note
+from rtwidgets.core.words import counted
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import ODD_SHARE, Column
 from rtwidgets.readers.columns.date_text import (
@@ -73,8 +74,8 @@ def parse_days(
     title = " and ".join(repr(column.title) for column in columns)
     source = Column(title, np.array(texts, object), file_rows=_first_rows(columns[0], codes))
     numbers = np.array([_number(text) for text in texts])
-    counted, doubts = _days_counted(numbers, columns[0].serials_from_1904, title)
-    parts = [_parts(text, day, name) for text, day in zip(texts, counted, strict=True)]
+    from_numbers, doubts = _days_counted(numbers, columns[0].serials_from_1904, title)
+    parts = [_parts(text, day, name) for text, day in zip(texts, from_numbers, strict=True)]
     found = [part for part in parts if part]
     if np.isfinite(numbers).sum() > len(found):
         days = _day_numbers(numbers, name, title)

@@ -69,8 +69,10 @@ class Choice(NamedTuple):
 def caption_of(role: str, plan: Plan) -> str:
     if role == "cases" and plan.kind == "pairs":
         return "Number of pairs"
+    if role == "cases" and plan.kind == "variants" and not plan.variant:
+        return "A variant's cases"
     if role == "cases" and plan.layout == "regions across":
-        return "A variant's cases" if plan.kind == "variants" else "A region's cases"
+        return "A region's cases"
     return _CAPTIONS[role]
 
 
