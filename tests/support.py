@@ -175,3 +175,21 @@ def right_entry(answer):
     if isinstance(answer, rt.pages.Curve):
         return [f"{value:f}" for value in answer._targets]
     return [answer._key() or "It is growing."]
+
+
+def shown_columns(chooser):
+    """What the browser is sent about each column of an upload, by its title."""
+    return {column["title"]: column for column in chooser.preview._rows.columns}
+
+
+def give_role(chooser, title, role):
+    """Pick from the menu above a column of an upload."""
+    assert role in shown_columns(chooser)[title]["offers"]
+    chooser.preview._rows._receive({"title": title, "role": role})
+    chooser.preview._pipeline.wait()
+
+
+def tick(chooser, title, *values):
+    """Keep the rows of an upload that have these values."""
+    chooser.preview._rows._receive({"title": title, "ticked": values})
+    chooser.preview._pipeline.wait()

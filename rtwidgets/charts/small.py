@@ -59,14 +59,14 @@ def series_chart(counts: pd.DataFrame, days: Ints, dated: bool) -> Chart:
     for name, pen in pens.items():
         values = largest[name].to_numpy(float)
         is_known = np.isfinite(values)  # joined up, or counts between gaps would be mere dots
-        lines.append(shapes.line(days[is_known], values[is_known], pen.colour, 1.5))
+        lines.append(shapes.line(days[is_known], values[is_known], pen.colour, 1.5, 1, pen.dashes))
     return Chart(
         days_axis(days, dated),
         lines,
         (0, np.nanmax(largest.to_numpy(float), initial=1)),
         "Cases",
         [Key(shortened(name), pen) for name, pen in pens.items()],
-        "As read" if counts.shape[1] <= MOST_SERIES else "As read, the largest",
+        "As read" if counts.shape[1] <= MOST_SERIES else f"Largest {MOST_SERIES}",
         height=130,
     )
 

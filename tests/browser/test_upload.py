@@ -23,10 +23,10 @@ def test_upload_overrule_mask_and_paste(page, apps, tmp_path):
 
     pd.DataFrame({"<b>x</b>": noisy_wave(), "=1+1": noisy_wave(seed=1)}).to_csv(path)
     upload(page, path)
-    expect(page.locator(".rtw-reading th").nth(1)).to_have_text("<b>x</b>")
+    expect(page.locator(".rtw-first-rows th").nth(1)).to_have_text("<b>x</b>")
     expect(headline(page)).to_contain_text("June 2020")
-    choose(page, "Cases column", "=1+1")
-    expect(page.locator(".rtw-reading")).to_contain_text("Cases: column '=1+1'")
+    choose(page, "Role of =1+1", "Cases")
+    expect(page.locator(".rtw-upload")).to_contain_text("read one series")
     page.get_by_role("button", name="Close").click()
 
     page.get_by_text("Leave days out").click()
@@ -44,6 +44,25 @@ def test_upload_overrule_mask_and_paste(page, apps, tmp_path):
     page.get_by_label("Pasted cases").fill(noisy_wave(45).to_csv(sep="\t", header=False))
     page.get_by_role("button", name="Use these cases").click()
     expect(headline(page)).to_contain_text("April 2020")
+
+
+def test_a_question_is_answered_by_ticks_and_a_guess_by_its_button(page, apps, tmp_path):
+    open_explorer(page, apps)
+    wide = pd.DataFrame({"Influenza": noisy_wave(), "RSV": noisy_wave(seed=1)})
+    long = wide.rename_axis(index="date", columns="pathogen").stack().rename("cases")
+    long.to_csv(tmp_path / "long.csv")
+    upload(page, tmp_path / "long.csv")
+    page.get_by_label("pathogen: RSV").press("Space")
+    expect(headline(page)).to_contain_text("June 2020")
+    expect(page.get_by_label("pathogen: RSV")).to_be_focused()
+
+    wide.set_axis(["Upton", "Downton"], axis=1).to_csv(tmp_path / "wide.csv")
+    upload(page, tmp_path / "wide.csv")
+    page.get_by_role("button", name="That is right").click()
+    expect(page.locator(".rtw-first-rows")).to_be_hidden()
+    page.get_by_role("button", name="Check", exact=True).click()
+    expect(page.get_by_label("Role of Upton")).to_have_value("A region's cases")
+    expect(page.locator(".rtw-upload .bqplot")).to_contain_text("Downton")
 
 
 def test_the_largest_upload_keeps_the_connection_on_a_stock_jupyter_server(page, lab, tmp_path):

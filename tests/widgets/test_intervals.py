@@ -6,7 +6,7 @@ import pytest
 import rtwidgets as rt
 from rtwidgets.widgets.controls.lag_editor import LagEditor
 from rtwidgets.widgets.elements.browser import Upload
-from support import control, descendants, run_code, settled_text
+from support import control, descendants, give_role, run_code, settled_text
 
 PAIRS = rt.datasets.load("flu2009_pairs")
 
@@ -46,9 +46,8 @@ def test_an_upload_asks_through_its_menus_and_brings_no_other_outbreaks_settings
     table = pd.DataFrame({"exposure": "2024-03-01", "onset": days, "report": "2024-04-01"})
     upload(app._pairs, table)
     assert "Between which two events" in settled_text(app)
-    for menu, column in (("First event", "exposure"), ("Second event", "onset")):
-        control(app, menu).value = column
-        app._pairs.preview._pipeline.wait()
+    give_role(app._pairs, "exposure", "First event")
+    give_role(app._pairs, "onset", "Second event")
     assert (app.interval.naive_mean, app.observed_until) == (PAIRS["SL"].mean(), None)
     assert "rt.read_pairs('mine.csv', first='exposure', second='onset')" in app.code
     app.tab = "R"

@@ -8,7 +8,18 @@ import pytest
 
 import rtwidgets as rt
 from rtwidgets.widgets.elements.browser import Upload
-from support import control, dated, drawn, figures, noisy_wave, run_code, saved, settled_text
+from support import (
+    control,
+    dated,
+    drawn,
+    figures,
+    noisy_wave,
+    run_code,
+    saved,
+    settled_text,
+    shown_columns,
+    tick,
+)
 
 TWO = pd.DataFrame({"North": noisy_wave(), "South": noisy_wave(seed=1)})
 WEEKS = dated([70, 90, 300, 280, 140, 150, 90, 81], freq="7D")
@@ -64,18 +75,19 @@ def test_the_preview_asks_which_rows_and_goes_when_another_data_set_is_chosen(
     explorer = rt.Explorer()
     upload(explorer, long, index=False)
     assert explorer.dataset == "sars2003"
-    assert control(explorer, "Rows: pathogen").label == "Choose…"
-    choose(explorer, "Rows: pathogen", "RSV")
+    assert shown_columns(explorer._data)["pathogen"]["role"] == "Choose…"
+    tick(explorer._data, "pathogen", "RSV")
     assert list(explorer.estimate.cases.reported) == list(TWO["South"])
     assert run_code(explorer.code)["estimate"].r.equals(explorer.estimate.r)
+    assert "cases.csv: read" in settled_text(explorer)
     explorer.dataset = "flu1918"
-    assert "how it was read" not in settled_text(explorer)
+    assert "cases.csv: read" not in settled_text(explorer)
 
 
 def test_all_regions_is_on_offer_in_the_preview_and_in_the_menus():
     explorer = rt.Explorer()
     upload(explorer, TWO)
-    choose(explorer, "Region column", False)
+    choose(explorer, "Regions", False)
     assert list(explorer.estimate.cases.reported) == list(TWO.sum(axis=1))
 
     explorer = rt.Explorer(TWO, region="All regions")

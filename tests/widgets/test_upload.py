@@ -5,7 +5,7 @@ import pytest
 import rtwidgets as rt
 from rtwidgets.readers import limits
 from rtwidgets.widgets.elements.browser import FilePicker, Upload
-from support import control, dated, descendants, noisy_wave, page_text, run_code
+from support import control, dated, descendants, give_role, noisy_wave, page_text, run_code
 
 NAMES = ["<b>x</b>", "=1+1", "a\"b'c"]
 FRAME = pd.DataFrame({name: noisy_wave(seed=seed) for seed, name in enumerate(NAMES)})
@@ -45,11 +45,11 @@ def test_a_bad_file_leaves_the_data_and_a_menu_settles_a_doubt():
     assert "More than one column" in page_text(explorer)
     assert explorer.estimate is before
 
-    choose(explorer, "Cases column", "confirmed")
+    give_role(explorer._data, "confirmed", "Cases")
     assert list(explorer.estimate.cases.reported) == list(noisy_wave(seed=1))
     assert "column='confirmed'" in explorer.code
-    assert control(explorer, "Cumulative").label == "Auto: No, new cases"
-    choose(explorer, "Cumulative", True)
+    assert control(explorer, "The counts are").label == "Auto: New cases"
+    choose(explorer, "The counts are", True)
     assert explorer.estimate.cases.reported.sum() == noisy_wave(seed=1).iloc[-1]
 
     explorer.dataset = "flu1918"

@@ -67,12 +67,21 @@ def quotable(column: Column, rows: Bools | None = None) -> list[str]:
     ]
 
 
+def may_identify(column: Column) -> bool:
+    """Whether a column may say who each row is, by its title or by how seldom its values repeat."""
+    if not column.is_private:
+        return False
+    is_varied = column.kind == "text" and 2 * column.variety > column.filled.sum()
+    is_own = (is_varied or "identifier" in column.name) and not column.name.any(*PLACES, *GROUPS)
+    return bool(is_own) or _is_titled_personal(column)
+
+
 def first_cells(column: Column, rows: int, in_use: bool) -> list[str | None]:
     """A column's first cells for an app's preview, with None for any that may identify a person."""
     texts = [column.text(row) for row in range(min(rows, len(column.raw)))]
     if not column.is_private:
         return list(texts)
-    if not in_use or _is_titled_personal(column) or "identifier" in column.name:
+    if not in_use or may_identify(column):
         return [None] * len(texts)
     allowed = {"", *quotable(column)}
     is_plain = column.kind == "date" or column.name.any(*COUNTS, "date", "year", "week", "delay")

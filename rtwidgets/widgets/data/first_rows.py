@@ -58,6 +58,8 @@ def excerpt_of(
         offers = [] if title in across else choices.other_roles(column, roles, plan, given)
         is_chosen = role in ("chosen", "added") or title in asks_for_values
         values = choices.values_to_tick(column) if is_chosen else []
+        if role == "added" and values and len(values) < len(column.labels.texts):
+            values = []  # to untick one would drop the hidden values too
         kept = _kept(column, role, plan)
         is_open = role == "unused" and question and title in question.columns
         return ColumnView(

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from rtwidgets.core.words import listing
 from rtwidgets.readers.columns import privacy
 from rtwidgets.readers.columns.column import Column
+from rtwidgets.readers.columns.table import FileTable
+from rtwidgets.readers.guessing.regions import named_column
 from rtwidgets.readers.guessing.versions import is_second_date
 from rtwidgets.readers.options import Keywords, Options
 from rtwidgets.readers.plan import Kind, Plan
@@ -20,12 +22,17 @@ _OF_CASES: Settings = {
     "cumulative": ("The counts are", {False: "New cases", True: "Running totals"}),
     "region": ("Regions", {False: "All added up"}),
     "absent": ("Absent days are", {"zero": "Zero", "unreported": "Not reported"}),
-    "dayfirst": ("Date order", {True: "Day first", False: "Month first"}),
+    "dayfirst": ("Dates have the", {True: "Day first", False: "Month first"}),
     "weeks": (
-        "Weeks",
-        {"start": "Dated by first day", "end": "Dated by last day", "iso": "ISO", "mmwr": "MMWR"},
+        "Weeks are",
+        {
+            "start": "Dated by first day",
+            "end": "Dated by last day",
+            "iso": "Numbered by ISO",
+            "mmwr": "Numbered by MMWR",
+        },
     ),
-    "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+    "decimal": ("Decimals follow", {".": "A point: 1,234.5", ",": "A comma: 1.234,5"}),
     "encoding": ("Encoding", {name: name for name in _ENCODINGS.split()}),
 }
 SETTINGS: dict[Kind, Settings] = {
@@ -58,6 +65,7 @@ _NAMED_BY_AN_OPTION: dict[Kind, tuple[str, ...]] = {
     "pairs": ("first", "second", "infector", "case_id", "cases"),
 }
 """The roles that are given by naming a column. The option has the role's name, or is `column`."""
+_OF_A_SECOND_DATE = {"latest": "keep the latest", "all": "add up over"}
 
 
 class Choice(NamedTuple):
@@ -83,7 +91,7 @@ def other_roles(
     withdrawn, present = _withdrawing(column.title, given), roles.get(column.title, "unused")
     offers = {choice.caption: choice.keywords for choice in _offers(column, present, plan, given)}
     if withdrawn:
-        offers.setdefault("Work it out", {})
+        offers.setdefault("Undo my choice", {})
     offers.pop(caption_of(present, plan), None)
     return [Choice(caption, {**withdrawn, **keywords}) for caption, keywords in offers.items()]
 
@@ -91,6 +99,8 @@ def other_roles(
 def _offers(column: Column, present: str, plan: Plan, given: Options) -> Iterator[Choice]:
     title, is_pairs = column.title, plan.kind == "pairs"
     for role in _NAMED_BY_AN_OPTION[plan.kind]:
+        if role in ("region", "variant") and not _may_name_series(column):
+            continue
         if role != "cases":
             yield Choice(_CAPTIONS[role], {role: title})
             begun = getattr(given, role)
@@ -122,6 +132,12 @@ def _offers(column: Column, present: str, plan: Plan, given: Options) -> Iterato
         yield Choice(_CAPTIONS["unused"], {"column": [t for t in plan.counts if t != title]})
 
 
+def _may_name_series(column: Column) -> bool:
+    """Whether its values could be regions or variants, whose names the page then shows."""
+    is_taken = named_column(FileTable([column]), Options(region=column.title)) is not None
+    return is_taken and column.kind != "date" and not privacy.may_identify(column)
+
+
 def values_to_tick(column: Column) -> list[str]:
     """The values by which rows can be kept. None that may identify a person is among them."""
     return privacy.quotable(column) if column.variety <= MOST_VALUES else []
@@ -146,21 +162,39 @@ def _withdrawing(title: str, given: Options) -> Keywords:
 
 
 def in_words(keywords: Keywords, kind: Kind) -> str:
-    """The caption of a button that states these keywords."""
+    """What these keywords would do, in lower case, for a button."""
     return "; ".join(_phrase(option, value, kind) for option, value in keywords.items())
 
 
 def _phrase(option: str, value: object, kind: Kind) -> str:
     if isinstance(value, Mapping):
-        return "; ".join(f"{title}: {listing(_as_list(v), most=3)}" for title, v in value.items())
+        return "; ".join(
+            f"{_OF_A_SECOND_DATE.get(str(kept)) or f'keep {listing(_as_list(kept), most=3)} in'} "
+            f"{title!r}"
+            for title, kept in value.items()
+        )
     if isinstance(value, bool) and option in ("region", "date"):
-        about_regions = "Each column is a region" if value else "Add them all up"
-        return about_regions if option == "region" else "Number the rows"
+        about_regions = "take each column for a region" if value else "add them all up"
+        return about_regions if option == "region" else "number the rows"
     if option in SETTINGS[kind] and option != "region":
         label, captions = SETTINGS[kind][option]
-        return f"{label}: {captions.get(value, value)}"
-    role = _CAPTIONS["cases" if option == "column" else option]
-    return f"{role}: {listing(_as_list(value), most=3)}"
+        caption = captions.get(value, str(value))
+        return f"{label.lower()} {caption[0].lower() + caption[1:] if captions else caption}"
+    role = _CAPTIONS["cases" if option == "column" else option].lower()
+    return f"take the {role} from {listing(_as_list(value), most=3)}"
+
+
+def as_read(plan: Plan) -> Keywords:
+    """The settings that a plan amounts to, where it tells."""
+    return {
+        "sheet": plan.sheet,
+        "line_list": not plan.counts if plan.kind == "pairs" else plan.layout == "line list",
+        "cumulative": plan.cumulative,
+        "absent": plan.absent,
+        "dayfirst": {"day first": True, "month first": False}.get(plan.date_order),
+        "weeks": "start" if plan.dates_start_weeks else plan.weeks,
+        "decimal": plan.decimal,
+    }
 
 
 def _as_list(value: object) -> list[object]:

@@ -26,7 +26,7 @@ from rtwidgets.readers.reading import Reading, Unread, interpret
 from rtwidgets.readers.reports import read_reports
 from rtwidgets.readers.table import FileTable, load_table
 from rtwidgets.widgets.data.first_rows import Excerpt, FirstRows, excerpt_of
-from rtwidgets.widgets.data.reading_choices import SETTINGS, Choice, in_words
+from rtwidgets.widgets.data.reading_choices import SETTINGS, Choice, as_read, in_words
 from rtwidgets.widgets.data.sources import Source, own_source
 from rtwidgets.widgets.elements.browser import FilePicker, Upload
 from rtwidgets.widgets.elements.layout import Text, button, close_parts, fold, set_visible, styled
@@ -106,7 +106,9 @@ class UploadPanel(ipw.VBox):
         afresh = button("Undo my choices", "Read the file as at first", self._undo)
         menus = styled(ipw.Box(list(self._menus.values())), "rtw-menus")
         self._more = fold("More", menus, styled(afresh, "rtw-spaced", "rtw-offer"), self._notes)
-        self._details = ipw.VBox([self._doubts, self._rows, self._caption, self._curve, self._more])
+        excerpt = ipw.VBox([self._rows, self._caption])
+        abreast = styled(ipw.Box([excerpt, self._curve]), "rtw-abreast")
+        self._details = ipw.VBox([self._doubts, abreast, self._more])
         self._top = styled(ipw.HBox([self._line, self._toggle]), "rtw-toolbar")
         super().__init__([self._status, self._top, self._details])
         styled(self, "rtw-upload")
@@ -169,6 +171,8 @@ class UploadPanel(ipw.VBox):
 
     def working(self, doing: str) -> None:
         self._status.working(doing)
+        for part in () if self._stays_open else (self._top, self._details):
+            set_visible(part, False)  # they may be another file's
         set_visible(self, True)
 
     def advance(self, fraction: float) -> None:
@@ -179,6 +183,7 @@ class UploadPanel(ipw.VBox):
         self._rows.restore()
         if self._last:
             self._show_settings(self._last)
+            self._open(self._stays_open)
 
     def finished(self, error: BaseException | None) -> None:
         set_visible(self._status, False)
@@ -221,8 +226,7 @@ class UploadPanel(ipw.VBox):
         self._notes.value = notes_html(note for note in notes if not isinstance(note, Guess))
         if reading is None:
             assert attempt.error
-            answers = list(_answers(attempt.error, self._reader.noun))
-            doubt = self._doubt(plain_words(attempt.error), "rtw-error", answers)
+            doubt = self._asking(attempt.error)
             self._say(f"{name} was not used. {_UNCHANGED}", [doubt], attempt.excerpt)
             self._open()
             return
@@ -236,6 +240,16 @@ class UploadPanel(ipw.VBox):
         self._open(bool(doubts) or self._stays_open)
         self._on_read(_source(self._reader, attempt, reading.data))
 
+    def _asking(self, error: InputError) -> ipw.VBox:
+        words = plain_words(error).for_page
+        if not (isinstance(error, Unread | Ambiguous) and (question := error.question)):
+            return self._doubt(words, "rtw-error", [])
+        if question.option == "where":
+            words += " Tick the values to keep, below."
+        elif question.option not in SETTINGS[self._reader.noun]:
+            words += " Choose with the menus above the columns."
+        return self._doubt(words, "rtw-error", list(_answers(question, self._reader.noun)))
+
     def _doubt(self, words: str, tone: str, answers: list[Choice]) -> ipw.VBox:
         text = Text(role="alert")
         text.say(words)
@@ -245,13 +259,12 @@ class UploadPanel(ipw.VBox):
     def _show_settings(self, attempt: _ReadingAttempt) -> None:
         table, given = attempt.table, attempt.options
         sheets = table.sheets if table else []
+        found = as_read(attempt.reading.plan) if attempt.reading else {}
         for name, menu in self._menus.items():
-            captions = SETTINGS[self._reader.noun][name][1]
-            unset = "Worked out"
-            if name == "sheet":
-                captions = {sheet: sheet for sheet in sheets}
-                unset += f": {table.sheet}" if table and given.sheet is None else ""
+            captions = SETTINGS[self._reader.noun][name][1] or {sheet: sheet for sheet in sheets}
             value = getattr(given, name)
+            worked_out = captions.get(found.get(name)) if value is None else None
+            unset = f"Auto: {worked_out}" if worked_out else "Auto"
             menu.show({None: unset, **captions}, value if value in captions else None)
             set_visible(menu, {"sheet": len(sheets) > 1, "encoding": not sheets}.get(name, True))
         # Where not even the table could be read, the fold stays, so that a choice can be undone.
@@ -262,17 +275,20 @@ def _verdicts(guess: Guess, kind: Kind) -> Iterator[Choice]:
     if guess.confirm:
         yield Choice("That is right", guess.confirm)
     if guess.instead:
-        yield Choice(f"No. {in_words(guess.instead, kind)}", guess.instead)
+        yield Choice(f"No, {in_words(guess.instead, kind)}", guess.instead)
 
 
-def _answers(error: InputError, kind: Kind) -> Iterator[Choice]:
+def _answers(question: Question, kind: Kind) -> Iterator[Choice]:
     """The favourite answer, or every answer to a question that belongs to no column."""
-    question: Question | None = error.question if isinstance(error, Unread | Ambiguous) else None
-    if question and question.example:
-        yield Choice(in_words(question.example, kind), question.example)
-    elif question and question.option in SETTINGS[kind].keys() - {"region"}:
-        for value in SETTINGS[kind][question.option][1]:
-            yield Choice(in_words({question.option: value}, kind), {question.option: value})
+    if question.example:
+        answers = [question.example]
+    elif question.option in SETTINGS[kind].keys() - {"region"}:
+        answers = [{question.option: value} for value in SETTINGS[kind][question.option][1]]
+    else:
+        answers = []
+    for keywords in answers:
+        words = in_words(keywords, kind)
+        yield Choice(words[0].upper() + words[1:], keywords)
 
 
 def _source(reader: UploadReader, attempt: _ReadingAttempt, cases: pd.DataFrame) -> Source:
