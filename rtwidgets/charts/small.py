@@ -55,7 +55,7 @@ def weekday_chart(factors: Floats, dated: bool, colour: str) -> Chart:
 def series_chart(counts: pd.DataFrame, days: Ints, dated: bool) -> Chart:
     """The few largest columns of counts, as they were read."""
     largest = counts[counts.sum().nlargest(MOST_SERIES).index].rename(columns=str)
-    pens, lines = pens_of(list(largest)), []
+    pens, lines = pens_of(largest.columns.tolist()), []
     for name, pen in pens.items():
         values = largest[name].to_numpy(float)
         is_known = np.isfinite(values)  # joined up, or counts between gaps would be mere dots

@@ -96,11 +96,11 @@ def test_a_question_offers_its_favourite(explorer):
     upload(
         explorer,
         LONG.rename(columns={"region": "indicator"}).replace(
-            {"Upton": "deaths", "Downton": "cases"}
+            {"Upton": "tests", "Downton": "detections"}
         ),
     )
     assert (explorer.dataset, marked(explorer)) == ("sars2003", ["indicator"])
-    press(explorer, "Keep 'cases' in 'indicator'")
+    press(explorer, "Keep 'detections' in 'indicator'")
     assert list(explorer.estimate.cases.reported) == list(OTHER)
     assert_the_code_reads_alike_and_surely(explorer)
 

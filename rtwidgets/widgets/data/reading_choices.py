@@ -89,6 +89,8 @@ def other_roles(
 ) -> list[Choice]:
     """The roles that a column could be given in place of the one that it has."""
     withdrawn, present = _withdrawing(column.title, given), roles.get(column.title, "unused")
+    if column.title == plan.region and given.region is False:
+        withdrawn = {**withdrawn, "region": None}
     offers = {choice.caption: choice.keywords for choice in _offers(column, present, plan, given)}
     if withdrawn:
         offers.setdefault("Undo my choice", {})
