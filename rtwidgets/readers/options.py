@@ -108,6 +108,7 @@ def guesses_among(notes: Iterable[str]) -> list[Guess]:
 def guessed(
     code: str, words: str, confirm: Keywords, instead: Keywords, columns: Sequence[str] = ()
 ) -> Guess:
+    """A `Guess` that keywords settle. Build one directly only if the file itself must change."""
     advice = [f"If the guess is right, pass {in_python(confirm)}."] if confirm else []
     advice += [f"If not, pass {in_python(instead)}."] if instead else []
     guess = Guess(code, words, in_python=" ".join(advice))

@@ -93,9 +93,11 @@ class Plan:
     """One column, a year and a week, or a year, month and day. With none, rows are numbered."""
     date_order: str = ""
     weeks: str = ""
+    """How weeks are numbered."""
     dates_start_weeks: bool = False
     fills_dates_down: bool = False
     by_onset: bool = False
+    """Whether the dates are those on which symptoms began."""
 
     counts: Titles = ()
     """Empty for a line list, and where the columns' titles are dates."""
@@ -113,6 +115,7 @@ class Plan:
     added: Titles = ()
     """The columns over whose values the remaining rows are added up."""
     adds_late_reports: bool = False
+    """Whether one of those columns dates reports, each with the cases that came in then."""
 
     report_date: Titles = ()
     """Dates or delays. Empty for a triangle."""

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import rtwidgets as rt
 from rtwidgets.cli import main
-from support import noisy_wave
+from support import codes, noisy_wave
 
 HARD = Path(__file__).with_name("hard_inputs")
 
@@ -97,6 +97,44 @@ def test_a_question_lists_the_right_answer_and_advises_only_a_favourite(code, re
 def test_things_with_no_dates_are_not_taken_for_days():
     with pytest.raises(rt.InputError, match="no dates"):
         rt.read_cases(file("h5"))
+
+
+def days(header, row, count=40):
+    dates = pd.date_range("2025-01-06", periods=count)
+    return "\n".join([header, *(row(day, at * 7 % 10) for at, day in enumerate(dates))]).encode()
+
+
+def test_a_plain_count_beside_unknown_numbers_is_a_guess():
+    data = days("date,count,backlog", lambda day, n: f"{day:%F},{n},{day.day}")
+    cases, guesses = with_guesses(data)
+    assert (cases.sum().to_dict(), guesses[0].instead) == ({"count": 180}, {"column": "backlog"})
+
+
+def test_diseases_with_no_regions_are_kept_apart_and_never_added():
+    data = days("date,disease,cases", lambda day, n: f"{day:%F},Mumps,{n}\n{day:%F},Dengue,{2 * n}")
+    cases, [guess] = with_guesses(data)
+    assert (cases.sum().to_dict(), guess.instead) == ({"Mumps": 180, "Dengue": 360}, {})
+    with pytest.raises(rt.InputError, match="more than one disease"):
+        rt.read_cases(data, region=False)
+
+
+def test_days_of_the_month_are_not_taken_for_day_numbers():
+    data = days("anno,month,day,cases", lambda day, n: f"{day:%Y,%m,%d},{n}")
+    with pytest.raises(rt.InputError, match="'year', 'month', 'day'"):
+        rt.read_cases(data)
+    assert len(rt.read_cases(data, date=("anno", "month", "day"))) == 40
+
+
+def test_a_remark_with_many_commas_is_not_the_header():
+    data = days("# from a, b, c, d, e\ndate,cases", lambda day, n: f"{day:%F},{n}")
+    assert rt.read_cases(data).sum().to_dict() == {"cases": 180}
+
+
+def test_a_high_first_total_is_still_noted_once_totals_are_stated():
+    data = days("date,cases", lambda day, n: f"{day:%F},{4000 + 10 * day.day_of_year + n}")
+    cases, guesses = with_guesses(data, cumulative=True)
+    assert not guesses
+    assert "total_begins_high" in codes(cases)
 
 
 def test_a_line_list_has_the_regions_that_most_rows_name():

@@ -52,7 +52,10 @@ class DatedRows:
 def _kept(
     *names: str,
 ) -> Callable[[Callable[["Stages", Plan], Stage]], Callable[["Stages", Plan], Stage]]:
-    """Keep a stage for as long as these fields of the plan stay the same."""
+    """Keep a stage for as long as these fields of the plan stay the same.
+
+    Name each field that the stage reads and that a rule may change once it has been worked out.
+    """
 
     def decorate(stage: Callable[["Stages", Plan], Stage]) -> Callable[["Stages", Plan], Stage]:
         @wraps(stage)

@@ -226,7 +226,9 @@ def _day_numbers(numbers: Floats, name: Name, title: str) -> Days:
             )
         )
     if name.any("month", "year") and not name.any("day", "week"):
-        raise InputError(f"Column {title} counts months or years. R needs daily or weekly counts.")
+        words = f"Column {title} counts months or years. R needs daily or weekly counts."
+        advice = "If a date is split over columns, name them, as in date=('year', 'month', 'day')."
+        raise InputError(Note("months_or_years", words, in_python=advice))
     if "week" in name:
         return Days(7 * numbers, Calendar(dated=False), "week numbers", weekly=True)
     return Days(numbers, Calendar(dated=False), "day numbers")

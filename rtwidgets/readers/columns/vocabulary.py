@@ -40,9 +40,10 @@ _MEANINGS = {
     r"|fuente|fonte|notas?|observac\w+",
     "date": r"dates?|daterep|\w*datum|fecha|data|time|timestamp|datetime|dt|zeit",
     "day": r"days?|tag|jour|dia|t",
-    "week": r"weeks?|wk|(epi|iso|mmwr|year)week|\w*woche|kw|semaine|semana|se|vecka|veckonummer",
-    "month": r"month|monat|mois|mes",
-    "year": r"year|yr|(epi|iso|mmwr)year|\w*jahr|annee|an|ano|anio|ar",
+    "week": r"weeks?|wk|(epi|iso|mmwr|year)week|weekofyear|\w*woche|kw|semaine|semana|se"
+    r"|vecka|veckonummer",
+    "month": r"months?|monat|mois|mes",
+    "year": r"years?|yr|(epi|iso|mmwr)year|\w*jahr|annee|an|ano|anio|ar",
     "weekday": r"weekday|dow|wochentag",
     "onset": r"onset|symptom\w*|sintomas|erkrankungs\w+|refdatum|onsetdate|dateonset",
     "birth": r"\w*birth\w*|dob|\w*geburt\w*|naissance|nacimiento|nasc\w*",

@@ -168,11 +168,13 @@ def _is_header_like(row: list[str], width: int) -> bool:
 def _header_row(rows: list[list[str]], start: int) -> int | None:
     """Of the rows just above the data, the one that is not a title, units or a group's name."""
     columns = {at for row in rows[start : start + 5] for at, cell in enumerate(row) if cell}
+    width = max(map(len, rows[start : start + 5]))
 
     def merit(number: int) -> tuple[int, int, int]:
         names = [Name(cell) for cell in rows[number][:30]]
         familiar = sum(name.understood and name.any(*_HEADER_WORDS) for name in names)
-        return len(set(filter(None, rows[number]))), familiar, number
+        # A remark with many commas has more cells than the table has columns.
+        return len(set(filter(None, rows[number][:width]))), familiar, number
 
     candidates = [
         number

@@ -1,9 +1,14 @@
-"""Which columns hold the cases, and what an absent count means."""
+"""Which columns hold the cases, and what an absent count means.
+
+A column is "named" if its title is understood and says counts, and a "stranger" if its title is not
+understood. A "rival" could hold the cases in place of the column that was chosen.
+"""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -89,7 +94,7 @@ def _with_found_counts(columns: list[Column], plan: Plan, stages: Stages, given:
 
 
 def _doubts_on_regions(counts: list[Column], plan: Plan) -> Iterator[Guess]:
-    """Columns are surely regions only if one of them is the total of the others."""
+    """Columns are surely regions only if one is the others' total. Ask about kinds of case."""
     titles = [column.title for column in counts]
     if any(
         c.name.only("cases", "local", "imported")
@@ -124,7 +129,8 @@ def _doubts_on_counts(
         for column in _likeliest_first(_numeric(columns, set(places_among(columns))))
         if column not in counts
         and (column.headed or not chosen.headed)
-        and not (column.is_fractional or is_of_groups(column.name) or column.variety == 1)
+        and (not column.is_fractional or _rank(column).says_cases > _rank(chosen).says_cases)
+        and not (is_of_groups(column.name) or column.variety == 1)
         and not (is_plain and column.name.understood and not _is_like(column, chosen))
         and _changes_over_time(column, plan, stages)
     ]
@@ -139,7 +145,7 @@ def _doubts_on_counts(
 
 def _is_like(column: Column, chosen: Column) -> bool:
     """Whether a title names the same kind of number, and not deaths, a rate or a running total."""
-    return _may_be_cases(column.name) and _rank(column)[2] == _rank(chosen)[2]
+    return _may_be_cases(column.name) and _rank(column).is_no_total == _rank(chosen).is_no_total
 
 
 def _changes_over_time(column: Column, plan: Plan, stages: Stages) -> bool:
@@ -259,15 +265,24 @@ def _may_be_cases(name: Name) -> bool:
     return not (is_of_groups(name) or name.any("outcome", "derived"))
 
 
-def _rank(column: Column) -> tuple[bool, ...]:
-    """New cases are better than totals, and "cases" is surer than "count"."""
+class _Rank(NamedTuple):
+    """How likely a column is to hold the cases. The earlier fields matter more."""
+
+    is_of_all_cases: bool
+    is_whole: bool
+    is_no_total: bool
+    says_cases: bool
+    says_new: bool
+
+
+def _rank(column: Column) -> _Rank:
     name = column.name
-    return (
-        not name.any("local", "imported"),
-        not column.is_fractional,  # an "incidence" may be a rate
-        not name.any("cumulative", "total"),
-        "cases" in name,
-        "new" in name,
+    return _Rank(
+        is_of_all_cases=not name.any("local", "imported"),
+        is_whole=not column.is_fractional,  # an "incidence" may be a rate
+        is_no_total=not name.any("cumulative", "total"),
+        says_cases="cases" in name,
+        says_new="new" in name,
     )
 
 
@@ -312,16 +327,19 @@ def _best_named(named: list[Column], strangers: list[Column]) -> list[Column]:
     finalists = [column for column in named if _rank(column) == best_rank]
     best = finalists[0]
     fuller = [c for c in named if c is not best and best.fullness < _PATCHY * c.fullness]
-    rivals = [c for c in fuller if "cases" in c.name and _rank(c)[:3] == best_rank[:3]]
+    as_good = best_rank._replace(says_cases=True, says_new=False)
+    rivals = [c for c in fuller if _rank(c)._replace(says_new=False) == as_good]
     if strangers and best not in _fullest([best, *strangers]):
         rivals += _fullest(strangers)
     elif "imported" in best.name:  # one source of cases, which may have others beside it
         rivals += [column for column in strangers if "cases" in column.name]
     elif "cases" not in best.name:
-        # "n" or "value" may count anything: sites, samples, tests.
-        vague = len(best.title) == 1 or best.is_fractional
-        others = [c for c in strangers if c.headed and (vague or not c.is_fractional)]
-        rivals += [c for c in others if best.name.only("count") or "cases" in c.name]
+        # Beside measurements, "n" may count sites or samples, and "value" may be one more.
+        is_vague = best.is_fractional or (
+            len(best.title) == 1 and any(column.is_fractional for column in strangers)
+        )
+        others = [c for c in strangers if c.headed and (is_vague or not c.is_fractional)]
+        rivals += [c for c in others if "cases" in c.name or (is_vague and best.name.only("count"))]
     return list(dict.fromkeys(finalists + rivals))
 
 

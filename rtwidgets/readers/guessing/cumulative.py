@@ -8,6 +8,7 @@ import numpy as np
 
 from rtwidgets.core.arrays import Floats, Ints
 from rtwidgets.core.days import MAX_DAYS
+from rtwidgets.core.notes import Note
 from rtwidgets.core.quality import patterns
 from rtwidgets.core.quality.thresholds import BACKLOG_MARGIN
 from rtwidgets.core.weekly import WEEK
@@ -37,7 +38,10 @@ def are_counts_running_totals(plan: Plan, stages: Stages, given: Options) -> Pla
 
 
 def where_do_running_totals_begin(plan: Plan, stages: Stages, given: Options) -> Plan:
-    """A first total counts as new cases. That is wrong if it holds weeks of earlier ones."""
+    """A first total counts as new cases, which is wrong if it holds weeks of earlier ones.
+
+    Where it carries on from a series that has just ended, the two are one place, respelt.
+    """
     if not plan.cumulative:
         return plan
     rows = rows_to_add(stages, plan)
@@ -58,7 +62,7 @@ def where_do_running_totals_begin(plan: Plan, stages: Stages, given: Options) ->
             plan = noting(plan, guess, respelt=(*plan.respelt, found))
     if plan.only_region:
         is_high &= one_region(rows, stages, plan)[records.rows[starts]]
-    if given.cumulative is not None or not is_high.any():
+    if not is_high.any():
         return plan
     first = starts[is_high][np.argmax(firsts[is_high])]
     place = rows.place(records.rows[first])
@@ -66,6 +70,8 @@ def where_do_running_totals_begin(plan: Plan, stages: Stages, given: Options) ->
         f"A running total begins at {records.values[first]:,.0f} on {place}. "
         "All those cases were counted as new then, though most probably came earlier."
     )
+    if given.cumulative:  # there is no keyword left to give, but the first count is still high
+        return noting(plan, Note("total_begins_high", words))
     return noting(plan, guessed("total_begins_high", words, {"cumulative": True}, {}, plan.counts))
 
 
@@ -162,6 +168,7 @@ def _verdict(days: Ints, counts: Floats) -> Verdict:
     rises = int((steps > 0).sum())
     if rises < 3 or len(steps) < _FEWEST_RISES:
         return "new"
+    # A young epidemic's rises keep getting larger. A running total's rises level off.
     early, middle, late = (part.mean() for part in np.array_split(steps[1:], 3))
     if late >= max(2.5 * early, 0.8 * middle, 1.5):
         return "young"

@@ -22,7 +22,7 @@ from rtwidgets.readers.applying.stages import (
 from rtwidgets.readers.columns import cells
 from rtwidgets.readers.columns.column import ODD_SHARE, Column
 from rtwidgets.readers.columns.dates import all_dates, parse_days
-from rtwidgets.readers.columns.labels import combine, cross, has_repeats
+from rtwidgets.readers.columns.labels import combine, cross, has_repeats, varies_within
 from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import COUNTS, Name
 from rtwidgets.readers.guessing import questions
@@ -284,6 +284,8 @@ def possible(columns: list[Column], alone: bool = True) -> list[Column]:
         return [year[0], month[0], day[0]]
     if year and week and max(whole_numbers(week[0]), default=0) < 100:
         return [year[0], week[0]]
+    if month and day and varies_within(day[0].distinct[0], month[0].distinct[0]):
+        day = []  # days of the month, which would put different months' cases on one day
     for candidates in (day, named("date"), week, month, year):
         for column in candidates:
             if column not in dated and any(re.search(r"\d", text) for text in column.sample):

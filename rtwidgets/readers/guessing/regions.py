@@ -49,24 +49,32 @@ def are_unknown_labels_regions(plan: Plan, stages: Stages, given: Options) -> Pl
     has_regions = plan.region and varies(dated.table.require(plan.region))
     if has_regions or named_column(stages.table, given) or not days_repeat(plan, stages, True):
         return plan
+
+    def is_of_diseases(column: Column) -> bool:
+        """Each can have a series of its own, if there are no regions. They are never added."""
+        return column.name.only("disease") and given.region is None and plan.kind == "cases"
+
     labels = [
         column
         for column in dated.others
         if column.kind == "text"
-        and not (column.name.any(*GROUPS, "vintage", "remark", "weekday") or column.title in chosen)
+        and (not column.name.any(*GROUPS, "vintage", "remark", "weekday") or is_of_diseases(column))
+        and column.title not in chosen
         and 1 < len(column.labels.texts) <= len(column.raw) / 2
         and not are_measures(column.labels.texts)
-        and column.labels.find("onset")
-        is None  # rows by onset and by diagnosis are the same people
+        # Rows by onset and by diagnosis are the same people.
+        and column.labels.find("onset") is None
     ]
     if not labels:
         return plan
-    title = max(labels, key=lambda column: len(column.labels.texts)).title
+    column = max(labels, key=lambda each: (is_of_diseases(each), len(each.labels.texts)))
+    title = column.title
     plan = replace(plan, region=title)
     if given.region is not None:
         return plan
     words = f"The values in {title!r} were taken for regions, and their rows were not added up."
-    guess = guessed("labels_as_regions", words, {"region": title}, {"region": False}, [title])
+    instead = {} if is_of_diseases(column) else {"region": False}
+    guess = guessed("labels_as_regions", words, {"region": title}, instead, [title])
     return noting(plan, guess)
 
 

@@ -9,6 +9,13 @@ guessed
     Another answer would give different numbers. The rule adds a `Guess` to the plan's notes.
 asked
     No answer is best. The rule raises `Ambiguous`.
+
+A rule may use only what the rules before it have set. `stages.chosen` needs the plan's `where`,
+`stages.dated` its dates too, and `stages.rows` its counts and regions as well. So a rule that looks
+at the counts comes after `which_columns_have_the_counts`.
+
+Rules ask what a title means with `"cases" in column.name`. That is no search for the letters: the
+meanings, and the words that have them, are listed in `columns/vocabulary.py`.
 """
 
 from collections.abc import Callable
