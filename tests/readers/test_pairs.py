@@ -383,3 +383,16 @@ def test_one_faulty_date_among_many_pairs_is_left_out_with_a_warning():
     table.loc[4, "report"] = "2024-0307"
     pairs = rt.read_pairs(table)
     assert (len(pairs), [guess.code for guess in guesses_of(pairs)]) == (29, ["odd_dates"])
+
+
+def test_a_few_sequenced_cases_are_a_line_list():
+    text = b"date,region,variant\n2024-03-01,N,A\n2024-03-02,E,B\n2024-03-04,S,A\n2024-03-05,E,A"
+    assert rt.read_variants(text)["A"].sum().to_dict() == {"N": 1, "S": 1, "E": 1}
+    assert rt.read_variants(text)["A"].columns.tolist() == ["N", "S", "E"]
+
+
+def test_dates_across_the_top_are_never_taken_for_variants():
+    text = b"kind,2024-03-01,2024-03-02,2024-03-03\nA,5,4,2\nB,0,2,1"
+    with pytest.raises(rt.InputError, match="'kind'"):
+        rt.read_variants(text)
+    assert rt.read_variants(text, variant="kind").sum().tolist() == [11, 3]

@@ -12,7 +12,7 @@ from rtwidgets.core.notes import Note
 from rtwidgets.core.words import counted, listing
 from rtwidgets.readers import limits
 from rtwidgets.readers.applying import notes
-from rtwidgets.readers.applying.frame import counts_of, rows_in_scope, summary
+from rtwidgets.readers.applying.frame import counts_of, region_names, rows_in_scope, summary
 from rtwidgets.readers.applying.grid import DayGrid
 from rtwidgets.readers.applying.rows import Rows
 from rtwidgets.readers.applying.stages import Stages
@@ -36,8 +36,9 @@ def variants_by_plan(stages: Stages, plan: Plan) -> pd.DataFrame:
         own = rows.of_variant(name)
         if np.isfinite(own.sizes).any():
             is_running = plan.cumulative or (plan.total_is_cumulative and is_total(name))
-            frames[name] = counts_of(own, grid, replace(plan, cumulative=is_running))
-            remarks += (n for n in facts_of(frames[name]).notes if n.code != "empty_regions")
+            frame = counts_of(own, grid, replace(plan, cumulative=is_running))
+            remarks += (note for note in facts_of(frame).notes if note.code != "empty_regions")
+            frames[name] = _in_order_of_rows(frame, own)
     if plan.reference:
         if plan.reference not in names:
             raise InputError(f"The file no longer has the plan's reference, {plan.reference!r}.")
@@ -92,6 +93,13 @@ def _check_size(variants: int, rows: Rows, grid: DayGrid, stages: Stages) -> Non
                 on_page="Add the regions up, group the variants, or keep a shorter period.",
             )
         )
+
+
+def _in_order_of_rows(frame: pd.DataFrame, rows: Rows) -> pd.DataFrame:
+    """The regions in the order in which this variant's rows first name them."""
+    names = region_names(rows)
+    order = [names[code] for code in pd.unique(rows.regions) if names[code] in frame]
+    return frame[order] if len(order) == frame.shape[1] else frame
 
 
 def _joined(frames: dict[str, pd.DataFrame], names: list[str]) -> tuple[pd.DataFrame, list[Note]]:

@@ -41,6 +41,7 @@ def is_each_row_a_person(plan: Plan, stages: Stages, given: Options) -> Plan:
         return plan
     dated = stages.dated(plan)
     columns = [c for c in dated.others if c.title != plan.region and not holds_delays(c)]
+    columns += [dated.table.require(plan.variant)] if plan.variant else []  # it describes a case
     named = [dated.table.require(title) for title in given.columns if (title,) != plan.date]
     if given.line_list and named:
         raise InputError("In a line list each row is one case, so no column holds the counts.")

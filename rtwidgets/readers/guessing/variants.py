@@ -11,6 +11,7 @@ from rtwidgets.readers.applying.records import Records
 from rtwidgets.readers.applying.stages import Stages
 from rtwidgets.readers.applying.variants import variant_names, variants_by_plan
 from rtwidgets.readers.columns.column import ODD_SHARE
+from rtwidgets.readers.columns.dates import date_in_title
 from rtwidgets.readers.columns.vocabulary import Name, is_total
 from rtwidgets.readers.guessing.cumulative import never_fall_as_totals
 from rtwidgets.readers.options import Ambiguous, Options, guessed
@@ -46,6 +47,8 @@ def has_each_variant_a_column(plan: Plan, stages: Stages, given: Options) -> Pla
         return replace(plan, counts=tuple(table.require(title).title for title in given.columns))
     taken = [table.find(title) for title in (*given.dates, str(given.region), *dict(plan.where))]
     numbers = [c for c in table.columns if c.kind == "number" and c.headed and c not in taken]
+    # Dates across the top need a column that names the variants. Plain numbers may be their codes.
+    numbers = [c for c in numbers if not date_in_title(c.title)]
     plan = replace(plan, counts=tuple(c.title for c in numbers if not c.name.any(*_NOT_COUNTS)))
     typed = [title for title in plan.counts if not is_total(title)]
     are_alike = len({Name(title).any("cumulative", "total") for title in typed}) < 2
