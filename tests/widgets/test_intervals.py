@@ -6,7 +6,7 @@ import pytest
 import rtwidgets as rt
 from rtwidgets.widgets.controls.lag_editor import LagEditor
 from rtwidgets.widgets.elements.browser import Upload
-from support import control, descendants, give_role, run_code, settled_text
+from support import control, descendants, give_role, noisy_wave, run_code, settled_text
 
 PAIRS = rt.datasets.load("flu2009_pairs")
 
@@ -54,6 +54,17 @@ def test_an_upload_asks_through_its_menus_and_brings_no_other_outbreaks_settings
     assert "different outbreaks" in settled_text(app)
     app.observed_until = "2024-03-01"
     assert "too few" in settled_text(app)
+
+
+def test_an_upload_of_variants_can_leave_a_column_out():
+    app = rt.VariantWidget()
+    waves = {name: noisy_wave(seed=seed) for seed, name in enumerate(["Old", "New", "Stray"])}
+    upload(app._data, pd.DataFrame(waves).reset_index(names="date"))
+    give_role(app._data, "Stray", "Not used")
+    assert sorted(app._data.source.frame) == ["New", "Old"]
+    assert "column=['Old', 'New']" in app.code
+    give_role(app._data, "Stray", "A variant's cases")
+    assert len(app._data.source.frame.columns) == 3
 
 
 def test_own_pairs_and_cases_give_the_r_of_the_functions():

@@ -136,7 +136,7 @@ def test_a_column_for_each_date_shows_only_the_first_few(explorer):
     assert "117 more columns" in page_text(explorer)
 
 
-@pytest.mark.parametrize("dates", [["onset"], ["zzz", "yyy"]])
+@pytest.mark.parametrize("dates", [["patient_onset"], ["zzz", "yyy"]])
 def test_no_widget_holds_what_identifies_a_person(explorer, dates):
     count = 200
     days = pd.Timestamp("2024-03-01") + pd.to_timedelta(np.arange(count) % 30, "D")

@@ -81,7 +81,8 @@ def first_cells(column: Column, rows: int, in_use: bool) -> list[str | None]:
     texts = [column.text(row) for row in range(min(rows, len(column.raw)))]
     if not column.is_private:
         return list(texts)
-    if not in_use or may_identify(column):
+    is_event = column.kind == "date" and "onset" in column.name  # even if it is an infector's
+    if not in_use or (may_identify(column) and not is_event):
         return [None] * len(texts)
     allowed = {"", *quotable(column)}
     is_plain = column.kind == "date" or column.name.any(*COUNTS, "date", "year", "week", "delay")

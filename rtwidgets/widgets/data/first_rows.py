@@ -56,7 +56,7 @@ def excerpt_of(
         title = column.title
         role = "cases" if title in across else roles.get(title, "unused")
         offers = [] if title in across else choices.other_roles(column, roles, plan, given)
-        is_chosen = role in ("chosen", "added") or title in asks_for_values
+        is_chosen = role in ("chosen", "added") or title in (*asks_for_values, *dict(plan.where))
         values = choices.values_to_tick(column) if is_chosen else []
         if role == "added" and values and len(values) < len(column.labels.texts):
             values = []  # to untick one would drop the hidden values too

@@ -99,39 +99,55 @@ def other_roles(
 
 
 def _offers(column: Column, present: str, plan: Plan, given: Options) -> Iterator[Choice]:
-    title, is_pairs = column.title, plan.kind == "pairs"
+    title = column.title
     for role in _NAMED_BY_AN_OPTION[plan.kind]:
-        if role in ("region", "variant") and not _may_name_series(column):
-            continue
-        if role != "cases":
+        if role == "cases":
+            yield from _as_counts(column, plan, given)
+        elif role not in ("region", "variant") or _may_name_series(column):
             yield Choice(_CAPTIONS[role], {role: title})
             begun = getattr(given, role)
             if role in ("first", "second") and isinstance(begun, str) and begun != title:
                 yield Choice(f"{_CAPTIONS[role]}, at the latest", {role: (begun, title)})
-        elif column.kind != "date" and plan.layout not in ("dates across", "triangle"):
-            no_longer = {k: None for k in ("line_list", "region") if getattr(given, k) is True}
-            yield Choice("Number of pairs" if is_pairs else "Cases", {"column": title, **no_longer})
-    if column.kind == "number" and not is_pairs:
-        if present != "cases" and plan.counts and plan.layout in ("rows", "columns added"):
-            yield Choice("Add to the cases", {"column": [*plan.counts, title]})
-        if plan.kind == "cases" and plan.layout != "dates across":
-            yield Choice("A region's cases", {"region": True, "column": None})
-        if present != "date" and len(given.dates) in (1, 2):
-            yield Choice("Dates: week, month or day", {"date": (*given.dates, title)})
-    values = values_to_tick(column)
+    if column.kind == "number" and present != "date" and len(given.dates) in (1, 2):
+        yield Choice("Dates: week, month or day", {"date": (*given.dates, title)})
+    if present == "date" and plan.kind == "cases":
+        yield Choice(_CAPTIONS["unused"], {"date": False})
+    elif present in ("unused", "region", "variant", "chosen", "added", "version"):
+        yield from _as_labels(column, present, plan, given)
+
+
+def _as_counts(column: Column, plan: Plan, given: Options) -> Iterator[Choice]:
+    if column.kind in ("date", "missing") or plan.layout in ("dates across", "triangle"):
+        return
+    title, others = column.title, [each for each in plan.counts if each != column.title]
+    are_variants = plan.kind == "variants" and not plan.variant
+    if not are_variants:
+        no_longer = {name: None for name in ("line_list", "region") if getattr(given, name) is True}
+        caption = "Number of pairs" if plan.kind == "pairs" else "Cases"
+        yield Choice(caption, {"column": title, **no_longer})
+    if column.kind != "number" or plan.kind == "pairs":
+        return
+    if are_variants or (others and plan.layout in ("rows", "columns added")):
+        caption = "A variant's cases" if are_variants else "Add to the cases"
+        if title not in plan.counts:
+            yield Choice(caption, {"column": [*others, title]})
+        elif others:
+            yield Choice(_CAPTIONS["unused"], {"column": others})
+    if plan.kind == "cases":
+        yield Choice("A region's cases", {"region": True, "column": None})
+
+
+def _as_labels(column: Column, present: str, plan: Plan, given: Options) -> Iterator[Choice]:
+    title, values = column.title, values_to_tick(column)
     if values:
         yield Choice(_CAPTIONS["chosen"], keeping(title, values[:1], given))
     if present == "region":
         yield Choice(_CAPTIONS["added"], {"region": False})
-    elif plan.kind == "cases" and present != "date" and is_second_date(column):
+    elif plan.kind == "cases" and is_second_date(column):
         yield Choice(_CAPTIONS["added"], keeping(title, ["all"], given))
         yield Choice(_CAPTIONS["version"], keeping(title, ["latest"], given))
-    elif not is_pairs and values and len(values) == len(column.labels.texts):
+    elif plan.kind != "pairs" and values and len(values) == len(column.labels.texts):
         yield Choice(_CAPTIONS["added"], keeping(title, values, given))
-    if present == "date" and plan.kind == "cases":
-        yield Choice(_CAPTIONS["unused"], {"date": False})
-    elif present == "cases" and plan.layout == "columns added":
-        yield Choice(_CAPTIONS["unused"], {"column": [t for t in plan.counts if t != title]})
 
 
 def _may_name_series(column: Column) -> bool:

@@ -246,7 +246,7 @@ class UploadPanel(ipw.VBox):
             return self._doubt(words, "rtw-error", [])
         if question.option == "where":
             words += " Tick the values to keep, below."
-        elif question.option not in SETTINGS[self._reader.noun]:
+        elif question.columns and question.option not in SETTINGS[self._reader.noun]:
             words += " Choose with the menus above the columns."
         return self._doubt(words, "rtw-error", list(_answers(question, self._reader.noun)))
 
@@ -304,13 +304,13 @@ def _summary(reading: Reading) -> tuple[str, Chart]:
     data, plan = reading.data, reading.plan
     if plan.kind == "pairs":
         pairs = Pairs.of(data)
-        used = [title for title, role in plan.roles().items() if role != "unused"]
+        used = dict.fromkeys([*plan.first, *plan.second])
         line = f"read {counted(pairs.count, 'pair')} from {listing(used, most=4)}."
         return line, intervals_chart(pairs.intervals, pairs.weights)
     if plan.kind == "reports":
         regions = data["region"] if "region" in data else ["Cases"] * len(data)
         data = data.assign(region=regions).pivot_table(
-            "cases", "date", "region", "sum", observed=True
+            "cases", "date", "region", "sum", fill_value=0, observed=True
         )
     elif data.columns.nlevels > 1:
         data = data.T.groupby(level=0, sort=False).sum(min_count=1).T
