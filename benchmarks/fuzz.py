@@ -16,6 +16,7 @@ import tempfile
 import traceback
 import warnings
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 
 import atheris
@@ -44,6 +45,9 @@ TEXTS = [
     '{"N":{"2025-01-06":1,"2025-01-07":2},"S":{"2025-01-06":3,"2025-01-07":null}}',
     '{"day":[1,2,3],"cases":[4,5.5,"6"]}',
 ]
+# Pieces that random changes would seldom spell.
+WORDS = r"""null true NaN 1e999 [] {} [{}] "":{} \ud800 "index": 99999999999999999999 -1 0000 9999
+    /P1W -W53 T23:59 Jan sep= week total ² ٣ １ 年 <f/> <row/> <c/> t="d" t="b" """  # noqa: RUF001
 ODS_CELL = '<table:table-cell office:value-type="float" office:value="{}" {}/>'
 ODS = (
     '<office:document-content><table:table table:name="A">'
@@ -100,11 +104,10 @@ def seeds() -> list[bytes]:
     ]
 
 
-def attempt(data: bytes, findings: Path) -> None:
+def attempt(data: bytes, findings: Path, read: Callable[[bytes], object]) -> None:
     file = as_file(data)
     try:
-        load_table(file)
-        rt.read_cases(file)
+        read(file)
     except rt.InputError:
         pass
     except Exception as error:
@@ -119,23 +122,29 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("findings", type=Path, help="the folder for inputs that fail")
     parser.add_argument("--seconds", type=int, default=480)
+    parser.add_argument("--tables", action="store_true", help="stop at the table, which is quicker")
     arguments = parser.parse_args()
     arguments.findings.mkdir(exist_ok=True)
     corpus = Path(tempfile.mkdtemp(prefix="corpus", dir=arguments.findings))
     for number, seed in enumerate(seeds()):
         (corpus / str(number)).write_bytes(seed)
+    words = arguments.findings / "words.txt"
+    escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in WORDS.split())
+    words.write_text("".join(f'"{word}"\n' for word in escaped))
     warnings.simplefilter("ignore")
     warnings.simplefilter("error", RuntimeWarning)
     most = psutil.Process().memory_info().vms + MEMORY_BYTES
     resource.setrlimit(resource.RLIMIT_AS, (most, most))
     flags = {
         "max_total_time": arguments.seconds,
+        "dict": words,
         "max_len": LONGEST_INPUT,
         "timeout": HANG_SECONDS,
         "artifact_prefix": f"{arguments.findings}/",
     }
     options = [sys.argv[0], str(corpus), *(f"-{name}={value}" for name, value in flags.items())]
-    atheris.Setup(options, lambda data: attempt(data, arguments.findings))
+    read = load_table if arguments.tables else rt.read_cases
+    atheris.Setup(options, lambda data: attempt(data, arguments.findings, read))
     atheris.Fuzz()
 
 

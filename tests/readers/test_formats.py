@@ -351,3 +351,8 @@ def test_an_xls_says_if_it_counts_from_1904():
 def test_a_stray_cell_in_the_furthest_corner_does_no_harm():
     corner = '<row r="1048576"><c r="Z1048576" t="str"><v>end</v></c></row>'
     assert list(rt.read_cases(workbook(days_and_counts(45663, "") + corner))["cases"]) == [9, 8, 7]
+
+
+def test_half_of_a_surrogate_pair_in_json():
+    table = load_table(rb'[{"\ud800": 1, "\ud83d\ude00": 2, "\\ud800": 3}]')
+    assert [column.title for column in table.columns] == ["?", "\U0001f600", r"\ud800"]

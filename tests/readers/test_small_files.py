@@ -107,6 +107,10 @@ OTHER_FILES = {
     "xlsx, deep": (lambda: workbook("<a>" * 1_000_000 + "</a>" * 1_000_000), "damaged_file"),
     "zip, a false size": (zip_that_understates_its_size, "damaged_file"),
     "gzip, three times": (lambda: gzip.compress(gzip.compress(gzip.compress(b"1"))), "refusal"),
+    "gzip, stray bytes": (
+        lambda: gzip.compress(b"1,2\n" * 400 + b"1,\xc3\xa4\xc3\xa4\xe4\n" * 2_400_000),
+        "over_limit",
+    ),
     "json, deep": (lambda: b"[" * 500_000, "refusal"),
     "json, a long key above many": (
         lambda: as_json([{"k" * 500_000: {f"k{n}": 1 for n in range(3000)}, "b": {"c": 1}}]),

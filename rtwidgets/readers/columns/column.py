@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,12 @@ _SAMPLE = 100
 _ROWS_FOR_FULLNESS = 2000
 # Three digits after a mark may be thousands.
 _FRACTION = re.compile(r"[.,](?!0+$)(\d{1,2}|\d{4,})$")
+
+
+@lru_cache(maxsize=8)
+def _spread_rows(rows: int) -> Ints:
+    """The rows to sample, which are the same for each of a table's thousands of columns."""
+    return np.unique(np.linspace(0, rows - 1, _SAMPLE).astype(np.int64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +104,7 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """Reported values from rows spread over the column."""
-        rows = np.unique(np.linspace(0, len(self.raw) - 1, _SAMPLE).astype(int))
+        rows = _spread_rows(len(self.raw))
         texts = (cells.tidy(cells.as_text(value)) for value in np.asarray(self.raw[rows]))
         found = [text for text in texts if not cells.is_missing(text)]
         if len(found) < 3 and len(self.raw) > _SAMPLE:

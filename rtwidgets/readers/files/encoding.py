@@ -23,7 +23,10 @@ _WESTERN_LETTERS |= dict.fromkeys("àâæëïòøùûœ–—“”«»°ºª€
 _TIE = 0.02
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _NON_ASCII_WORDS = re.compile(rb"[A-Za-z ]{0,20}(?:[\x80-\xff][\x40-\x7e ]{0,20})+")
-_STRAY_BYTES = re.compile("[\udc80-\udcff]")
+# "surrogateescape" turns each byte that is not UTF-8 into one of these characters.
+_STRAYS_AS_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)
+}
 
 
 def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[Note]]:
@@ -74,7 +77,7 @@ def _decode_legacy(data: bytes) -> tuple[str, str, str | None]:
     stray = as_utf8.count("\ufffd")
     valid = sum(letter.lower() in _WESTERN_LETTERS for letter in as_utf8)
     if data.startswith(codecs.BOM_UTF8) or (valid >= stray and not re.search("\ufffd{2}", as_utf8)):
-        text = _STRAY_BYTES.sub(_as_western, data.decode(errors="surrogateescape"))
+        text = data.decode(errors="surrogateescape").translate(_STRAYS_AS_WESTERN)
         return text, "UTF-8 with stray cp1252 letters", None
     shares = {page: _western_share(sample, page) for page in _WESTERN_PAGES}
     western = sorted(shares, key=shares.__getitem__, reverse=True)
@@ -124,10 +127,6 @@ def _note_on(encoding: str, rival: str | None) -> Note:
         in_python=f"If names look wrong, set encoding={rival!r}, or another encoding.",
         on_page=on_page,
     )
-
-
-def _as_western(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _western_share(sample: bytes, page: str) -> float:

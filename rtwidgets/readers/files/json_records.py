@@ -25,6 +25,8 @@ _DEEPEST = 8
 _START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.]+\s*[,\]]))')
 _OBJECT_ON_A_LINE = re.compile(rb'\n[ \t\[]*\{\s*"[^"\n]*"\s*:')
 _BETWEEN_LINES = re.compile(rb"\}[ \t]*\n\s*\{")
+# An escaped backslash, or an escaped pair of surrogates, or else half of a pair.
+_ESCAPE = re.compile(rb"(?i)(\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w)|\\ud[89a-f]\w\w")
 _KEY = "name"
 _LONGEST_PREFIX = 200  # it is copied into the title of every column within
 _FIRST_UNIX_TIME = 10**9
@@ -51,6 +53,8 @@ def from_json(text: bytes) -> FileTable:
 
 
 def _parse(text: bytes) -> object:
+    if b"\\ud" in text or b"\\uD" in text:  # half of a pair is no character, and cannot be stored
+        text = _ESCAPE.sub(lambda match: match[1] or b"?", text)
     try:
         try:
             return json.loads(text)
@@ -155,13 +159,17 @@ def _lists_of_records(
 
 
 def _from_records(records: list[Record]) -> pd.DataFrame:
+    return pd.DataFrame(_columns_of(records))
+
+
+def _columns_of(records: list[Record]) -> "dict[str, pd.Series[Any]]":
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     _check_shape(len(records), len(keys))
     columns: dict[str, pd.Series[Any]] = {}
     for key in keys:
         progress.report(len(columns) / len(keys))
         columns[key] = _series([record.get(key) for record in records])
-    return pd.DataFrame(columns)
+    return columns
 
 
 def _series(values: list[Any]) -> "pd.Series[Any]":
@@ -211,15 +219,16 @@ def _flattened(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
             frame = frame.astype(dict.fromkeys(texts, object)).explode(lists, ignore_index=True)
         opened = [*lists, *(key for key in nested if list not in kinds[key])]
         left_out += [key for key in nested if list in kinds[key] and key not in lists]
-        pieces, width = [frame.drop(columns=nested)], frame.shape[1]
+        columns: dict[str, pd.Series[Any]] = {}
         for key in opened:
-            inner = _from_records([each if isinstance(each, dict) else {} for each in frame[key]])
-            width += inner.shape[1]
-            _check_shape(len(frame), width)
+            inner = _columns_of([each if isinstance(each, dict) else {} for each in frame[key]])
             # The outer key may say what a bare "daily" or "value" counts.
-            alone = len(opened) == 1 and frame.columns.intersection(inner.columns).empty
+            alone = len(opened) == 1 and not any(title in frame.columns for title in inner)
             prefix = "" if alone else f"{str(key)[-_LONGEST_PREFIX:]} "
-            pieces.append(inner.add_prefix(prefix).set_axis(frame.index))
-        frame = pd.concat(pieces, axis=1)
+            for title, values in inner.items():
+                columns.setdefault(prefix + title, values)
+            _check_shape(len(frame), frame.shape[1] + len(columns))
+        added = pd.DataFrame(columns, pd.RangeIndex(len(frame))).set_axis(frame.index)
+        frame = pd.concat([frame.drop(columns=nested), added], axis=1)
         frame = frame.loc[:, ~frame.columns.duplicated()]
     raise _too_deep()
