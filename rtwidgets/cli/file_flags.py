@@ -146,6 +146,8 @@ def _flags_that_answer(question: Question) -> str:
     """For the questions whose answer in Python does not carry over word for word."""
     if question.option in ("line_list", "cumulative", "dayfirst"):
         return f"{flag(question.option)} or {flag('no_' + question.option)}"
+    if question.option == "where" and not question.example:
+        return _as_flags({"where": dict.fromkeys(question.columns, "VALUE")})
     return _as_flags(question.example or {})
 
 

@@ -97,7 +97,8 @@ def test_the_flags_that_an_error_suggests_work_when_pasted(tmp_path, capsys):
     command = ["estimate", str(path), "--method", "cori", "--no-region"]
     assert main(command) == 1
     flags = shlex.split(capsys.readouterr().err.partition("On the command line: ")[2])
-    assert main([*command, *flags]) == 0
+    assert flags == ["--where", "pathogen=VALUE"]  # neither disease is a favourite
+    assert main([*command, "--where", "pathogen=Flu A's"]) == 0
     table = pd.read_csv(io.StringIO(capsys.readouterr().out))
     assert list(table["cases"]) == list(2 * noisy_wave() + 1)
 

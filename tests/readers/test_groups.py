@@ -147,6 +147,7 @@ def test_what_cannot_be_parts_needs_a_choice(rows, options, where):
         ("variant", ["Alpha", "Delta", "Other"]),
         ("test_type", ["PCR", "antigen"]),
         ("hospital", ["St Mary", "General"]),
+        ("outcome", ["recovered", "died"]),
         ("laboratory", ["Central", "Private"]),
     ],
 )

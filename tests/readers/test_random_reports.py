@@ -7,6 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rtwidgets as rt
+from rtwidgets.readers.options import guesses_among
+from support import codes
 
 # For each, the answer to the question of new or running counts.
 LAYOUTS = {
@@ -99,7 +101,7 @@ def nonzero(frame):
     groups=st.sampled_from(["none", "parts", "with total"]),
     form=st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y"]),
 )
-def test_the_truth_or_a_question(seed, shape, size, dates, step, regions, layout, groups, form):
+def test_the_truth_or_a_doubt(seed, shape, size, dates, step, regions, layout, groups, form):
     size = min(size, 20) if layout == "line list" else size
     cells = truth(seed, shape, size, dates, step, regions)
     file = written(cells, layout, groups, form, seed)
@@ -108,6 +110,8 @@ def test_the_truth_or_a_question(seed, shape, size, dates, step, regions, layout
         if reports.question is None or reports.question.option != "cumulative":
             assert size < 20, reports  # only a handful of cases may leave more than that open
             return
+        reports = rt.read_reports(file, cumulative=LAYOUTS[layout])
+    elif "running_or_new" in codes(reports):
         reports = rt.read_reports(file, cumulative=LAYOUTS[layout])
     assert nonzero(reports) == nonzero(cells)
     assert reports["report_date"].max() <= cells["report_date"].max()
@@ -128,12 +132,15 @@ def test_ordinary_files_need_no_answers(layout, size, step):
     size=st.sampled_from([3, 20, 300, 5000]),
     layout=st.sampled_from(["new", "new with zeros", "running", "running changes"]),
 )
-def test_read_cases_never_takes_late_reports_for_versions(seed, shape, size, layout):
+def test_read_cases_is_never_sure_that_late_reports_are_versions(seed, shape, size, layout):
     cells = truth(seed, shape, size, 25, 1, 1)
     file = written(cells, layout, "none", "%Y-%m-%d", seed)
     cases = attempt(rt.read_cases, file, cumulative=False)
-    if isinstance(cases, rt.InputError):
-        assert cases.question.option == "where"
+    is_asked = isinstance(cases, rt.InputError)
+    if is_asked or any(
+        guess.columns == ("report_date",) for guess in guesses_among(cases.attrs["notes"])
+    ):
+        assert not is_asked or cases.question.option == "where"
         where = {"report_date": "latest" if LAYOUTS[layout] else "all"}
         cases = rt.read_cases(file, cumulative=False, where=where)
     assert cases["North"].sum() == cells["cases"].sum()

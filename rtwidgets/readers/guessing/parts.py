@@ -55,9 +55,11 @@ def may_be_parts(label: Label) -> bool:
     if len(label.present) > MOST_GROUPS:
         return True
     names = [Name(value) for value in label.values]
+    # Under such a title, "recovered" and "died" are what became of the cases.
+    sorts_cases = not {"outcome", "status"}.isdisjoint(label.name.words)
     return not (
         label.column.kind == "date"
-        or are_measures(label.values)
+        or (are_measures(label.values) and not sorts_cases)
         or any(map(means_no_case, label.values))
         or any(name.any("derived", "cumulative", "onset") for name in names)
         or all("part" in name for name in names)  # headings, such as "Age" and "Sex"

@@ -52,7 +52,8 @@ def are_unknown_labels_regions(plan: Plan, stages: Stages, given: Options) -> Pl
 
     def is_of_diseases(column: Column) -> bool:
         """Each can have a series of its own, if there are no regions. They are never added."""
-        return column.name.only("disease") and given.region is None and plan.kind == "cases"
+        is_named = column.name.only("disease") or column.name.words == ("subtype",)
+        return is_named and given.region is None and plan.kind == "cases"
 
     labels = [
         column
