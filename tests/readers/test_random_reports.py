@@ -137,9 +137,8 @@ def test_read_cases_is_never_sure_that_late_reports_are_versions(seed, shape, si
     file = written(cells, layout, "none", "%Y-%m-%d", seed)
     cases = attempt(rt.read_cases, file, cumulative=False)
     is_asked = isinstance(cases, rt.InputError)
-    if is_asked or any(
-        guess.columns == ("report_date",) for guess in guesses_among(cases.attrs["notes"])
-    ):
+    guesses = [] if is_asked else guesses_among(cases.attrs["notes"])
+    if is_asked or any(guess.columns == ("report_date",) for guess in guesses):
         assert not is_asked or cases.question.option == "where"
         where = {"report_date": "latest" if LAYOUTS[layout] else "all"}
         cases = rt.read_cases(file, cumulative=False, where=where)

@@ -335,10 +335,8 @@ def _best_named(named: list[Column], strangers: list[Column]) -> list[Column]:
         rivals += [column for column in strangers if "cases" in column.name]
     elif "cases" not in best.name:
         # Beside measurements, "n" may count sites or samples, and "value" may be one more.
-        is_vague = best.is_fractional or (
-            best.name.words in (("n",), ("y",))
-            and any(column.is_fractional for column in strangers)
-        )
+        is_bare = best.name.words in (("n",), ("y",))
+        is_vague = best.is_fractional or (is_bare and any(c.is_fractional for c in strangers))
         others = [c for c in strangers if c.headed and (is_vague or not c.is_fractional)]
         rivals += [c for c in others if "cases" in c.name or (is_vague and best.name.only("count"))]
     return list(dict.fromkeys(finalists + rivals))

@@ -50,16 +50,14 @@ def are_unknown_labels_regions(plan: Plan, stages: Stages, given: Options) -> Pl
     if has_regions or named_column(stages.table, given) or not days_repeat(plan, stages, True):
         return plan
 
-    def is_of_diseases(column: Column) -> bool:
-        """Each can have a series of its own, if there are no regions. They are never added."""
-        is_named = column.name.only("disease") or column.name.words == ("subtype",)
-        return is_named and given.region is None and plan.kind == "cases"
+    def stays_apart(column: Column) -> bool:
+        return given.region is None and plan.kind == "cases" and _names_series(column)
 
     labels = [
         column
         for column in dated.others
         if column.kind == "text"
-        and (not column.name.any(*GROUPS, "vintage", "remark", "weekday") or is_of_diseases(column))
+        and (not column.name.any(*GROUPS, "vintage", "remark", "weekday") or stays_apart(column))
         and column.title not in chosen
         and 1 < len(column.labels.texts) <= len(column.raw) / 2
         and not are_measures(column.labels.texts)
@@ -68,15 +66,23 @@ def are_unknown_labels_regions(plan: Plan, stages: Stages, given: Options) -> Pl
     ]
     if not labels:
         return plan
-    column = max(labels, key=lambda each: (is_of_diseases(each), len(each.labels.texts)))
+    column = max(labels, key=lambda each: (stays_apart(each), len(each.labels.texts)))
     title = column.title
     plan = replace(plan, region=title)
     if given.region is not None:
         return plan
     words = f"The values in {title!r} were taken for regions, and their rows were not added up."
-    instead = {} if is_of_diseases(column) else {"region": False}
+    instead = {} if stays_apart(column) else {"region": False}
     guess = guessed("labels_as_regions", words, {"region": title}, instead, [title])
     return noting(plan, guess)
+
+
+def _names_series(column: Column) -> bool:
+    """Whether the labels are such as diseases: each has its own cases, and they are never added."""
+    if not (column.name.only("disease", "subject") or column.name.words == ("subtype",)):
+        return False
+    values = column.labels.texts[:MOST_GROUPS]
+    return not any(Name(value).any("derived", "outcome", "cumulative", "part") for value in values)
 
 
 def days_repeat(plan: Plan, stages: Stages, of_reports: bool = False) -> bool:
