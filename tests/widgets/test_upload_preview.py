@@ -136,6 +136,11 @@ def test_a_column_for_each_date_shows_only_the_first_few(explorer):
     assert "117 more columns" in page_text(explorer)
 
 
+def test_the_dates_stay_in_sight_among_hundreds_of_regions(explorer):
+    upload(explorer, pd.DataFrame({f"Town {n}": WAVE for n in range(300)}).assign(date=WAVE.index))
+    assert (next(iter(roles(explorer))), len(roles(explorer))) == ("date", 250)
+
+
 @pytest.mark.parametrize("dates", [["patient_onset"], ["zzz", "yyy"]])
 def test_no_widget_holds_what_identifies_a_person(explorer, dates):
     count = 200

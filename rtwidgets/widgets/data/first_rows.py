@@ -76,10 +76,10 @@ def excerpt_of(
 
     caption = [f"The first {min(_ROWS, len(table))} of {counted(len(table), 'row')}."]
     if len(columns) > _COLUMNS_IN_SIGHT and not across:
-        columns.sort(
-            key=lambda c: (roles.get(c.title, "unused") == "unused", c.title not in marked)
-        )
-        caption.append("The columns in use come first.")
+        # Hundreds of regions' columns must not push the dates out of sight.
+        ranks = {title: {"cases": 1, "unused": 2}.get(role, 0) for title, role in roles.items()}
+        columns.sort(key=lambda column: (ranks.get(column.title, 2), column.title not in marked))
+        caption.append(f"Of its {len(columns):,} columns, those in use come first.")
     if left_out := len(table.columns) - len(columns[:_MOST_COLUMNS]):
         caption.append(f"Not shown: {counted(left_out, 'more column')}.")
     if table.is_private:
