@@ -51,6 +51,8 @@ Role = Literal[
 """What a column does. Of its values, "chosen" keeps some, "added" sums all, and "version" keeps
 the latest."""
 Titles = tuple[str, ...]
+COLUMNS_ADDED = "(columns)"
+"""Among a plan's `added`, the stand-in for several columns of counts that are added up."""
 _CHOICES: Mapping[str, tuple[str, ...]] = {
     "kind": get_args(Kind),
     "layout": get_args(Layout),
@@ -183,7 +185,7 @@ class Plan:
         }
         titles: list[tuple[Role, Any]] = [
             ("unused", self.unused),
-            ("added", self.added),
+            ("added", [title for title in self.added if title != COLUMNS_ADDED]),
             ("chosen", [title for title, _ in self.where if title not in self.added]),
             ("added" if self.adds_regions else "region", filter(None, [self.region])),
             ("cases", self.counts),

@@ -141,7 +141,7 @@ def _with_warnings(reading: Reading) -> pd.DataFrame:
 
 def _needed(plan: Plan) -> list[str]:
     """Regions across the top are named "region" in a plan, and have no such column."""
-    stacked = {"region"} if plan.layout in ("regions across", "columns added") else set()
+    stacked = {"region"} if plan.layout == "regions across" else set()
     return [t for t, role in plan.roles().items() if role != "unused" and t not in stacked]
 
 

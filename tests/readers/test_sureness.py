@@ -118,6 +118,15 @@ def test_diseases_with_no_regions_are_kept_apart_and_never_added():
         rt.read_cases(data, region=False)
 
 
+@pytest.mark.parametrize("region", [None, False])
+def test_columns_are_added_within_regions_or_over_them(region):
+    data = days("date,region,a,b", lambda day, n: f"{day:%F},N,{n},1\n{day:%F},S,{2 * n},{n % 2}")
+    cases, guesses = with_guesses(data, column=["a", "b"], region=region)
+    assert cases.sum().to_dict() == ({"N": 220, "S": 380} if region is None else {"cases": 600})
+    assert not guesses
+    assert rt.Plan.of(cases).apply(data).equals(cases)
+
+
 def test_days_of_the_month_are_not_taken_for_day_numbers():
     data = days("anno,month,day,cases", lambda day, n: f"{day:%Y,%m,%d},{n}")
     with pytest.raises(rt.InputError, match="'year', 'month', 'day'"):

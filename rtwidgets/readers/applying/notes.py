@@ -70,7 +70,7 @@ def _groups(plan: Plan, rows: Rows) -> Iterator[Note]:
             words = f"In {title!r}, {listing(values)} {sums}. A total was not added to its parts."
             yield Note("total_not_added", words)
     added = [title for title in plan.added if plan.roles().get(title) == "added"]
-    if added and not (plan.layout in ("regions across", "columns added") and added == ["region"]):
+    if added and not (plan.layout == "regions across" and added == ["region"]):
         yield Note("rows_added", f"Rows with the same date were summed over {listing(added)}.")
     labels = filter(None, [rows.region, *rows.labels])
     if joined := [each for label in labels for each in label.column.labels.joined.values()]:

@@ -27,9 +27,9 @@ class Label:
     """Whether its groups are known to be parts of a whole."""
 
     @classmethod
-    def of_titles(cls, titles: list[str], rows_each: int) -> "Label":
+    def of_titles(cls, titles: list[str], rows_each: int, name: str = "region") -> "Label":
         """For columns that were stacked, the title that each row came from."""
-        column = Column("region", np.array(titles, dtype=object))
+        column = Column(name, np.array(titles, dtype=object))
         return cls(column, np.repeat(np.arange(len(titles)), rows_each))
 
     @property

@@ -24,7 +24,7 @@ from rtwidgets.readers.columns.table import FileTable
 from rtwidgets.readers.columns.vocabulary import means_everyone
 from rtwidgets.readers.columns.where import chosen_values, keep_rows
 from rtwidgets.readers.options import Ambiguous
-from rtwidgets.readers.plan import Plan
+from rtwidgets.readers.plan import COLUMNS_ADDED, Plan
 
 Stage = TypeVar("Stage")
 _OF_DATES = ("where", "variant", "date", "date_order", "weeks", "fills_dates_down", "report_date")
@@ -328,10 +328,11 @@ def _long_rows(dated: DatedRows, plan: Plan) -> Rows:
     if plan.kind == "variants" and not plan.variant:
         return replace(rows, variant=Label.of_titles([c.title for c in counts], len(table)))
     if plan.layout in ("regions across", "columns added"):
-        titles = Label.of_titles(_region_names(counts), len(table))
+        name = "region" if plan.layout == "regions across" else COLUMNS_ADDED
+        titles = Label.of_titles(_region_names(counts), len(table), name)
         if plan.layout == "regions across":
             return replace(rows, region=titles, labels=())
-        return replace(rows, labels=(titles, *rows.labels))
+        return replace(rows, labels=(replace(titles, is_part=True), *rows.labels))
     return _in_a_triangle(rows, counts, table, plan) if plan.layout == "triangle" else rows
 
 

@@ -24,7 +24,7 @@ from rtwidgets.readers.columns.vocabulary import (
 from rtwidgets.readers.guessing import counts, parts, questions, totals, versions
 from rtwidgets.readers.guessing.regions import MOST_GROUPS, are_measures
 from rtwidgets.readers.options import Ambiguous, Keywords, Options, guessed, in_python
-from rtwidgets.readers.plan import Plan, Step, noting
+from rtwidgets.readers.plan import COLUMNS_ADDED, Plan, Step, noting
 
 _NOT_PARTS = "and they are not known to be parts of a whole."
 
@@ -77,10 +77,10 @@ class _Sorting:
                     self._ask(OpenChoice("Some rows may not be cases.", label, cases))
 
     def sort_counts(self) -> None:
-        if self.plan.adds_regions or self.plan.layout == "columns added":
+        if self.plan.adds_regions:
             places, *others = self.rows.labels or [None]
             if places and places.title == (self.plan.region or "region"):
-                is_part = self.plan.layout == "columns added" or not places.name.any(*GROUPS)
+                is_part = not places.name.any(*GROUPS)
                 self.rows = replace(self.rows, labels=(replace(places, is_part=is_part), *others))
         self._ask_which_disease()
         if not has_repeats(self.rows.cells):
@@ -172,7 +172,7 @@ class _Sorting:
         """Never both a total and its parts."""
         for title in [label.title for label in self.rows.labels]:
             label = next((each for each in self.rows.labels if each.title == title), None)
-            if label is None or (self.plan.layout == "columns added" and title == "region"):
+            if label is None or title == COLUMNS_ADDED:
                 continue
             # The total of all diseases is no epidemic, and of positives and negatives is tests.
             may_have_one = not (label.name.only("disease") or are_measures(label.values))
@@ -224,9 +224,7 @@ class _Sorting:
         """Ask, or warn, where parts cannot simply be added."""
         doubted = {title for note in self.plan.notes for title in getattr(note, "columns", ())}
         for label in self._unchosen(self.rows.labels):
-            if not label.is_part or (
-                self.plan.layout == "columns added" and label.title == "region"
-            ):
+            if not label.is_part or label.title == COLUMNS_ADDED:
                 continue
             if not self._are_addable(label):
                 why = "but they look like rates, which cannot be added."

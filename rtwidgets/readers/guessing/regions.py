@@ -51,7 +51,10 @@ def are_unknown_labels_regions(plan: Plan, stages: Stages, given: Options) -> Pl
         return plan
 
     def stays_apart(column: Column) -> bool:
-        return given.region is None and plan.kind == "cases" and _names_series(column)
+        # Beside other labels, a title such as "variable" may head them, and name no series.
+        is_alone = sum(c.kind == "text" and varies(c) for c in stages.table.columns) == 1
+        is_free = given.region is None and plan.kind == "cases"
+        return is_free and _names_series(column) and (is_alone or "disease" in column.name)
 
     labels = [
         column
