@@ -35,8 +35,10 @@ SOURCES = ["cases_travel", "cases_household", "cases_healthcare"]
 @pytest.mark.parametrize(
     ("code", "options", "first", "total", "guesses"),
     [
+        ("b4", {}, "2025-01-06", 1803, []),
         ("h1", {"column": "inc", "weeks": "iso"}, "2025-01-12", 6320, []),
         ("h3", {"where": {"RNE_iso_code": "NOR"}}, "2025-01-11", 632, []),
+        ("h4", {}, "2025-01-12", 1985, ["week_end_guessed", "groups_added"]),
         ("i1", {"column": SOURCES}, "2025-01-06", 372, []),
         ("j1", {"region": False}, "2025-01-06", 1480, ["respelt"]),
         ("k1", {"where": {"T_res": "Week"}}, "2025-01-11", 632, []),

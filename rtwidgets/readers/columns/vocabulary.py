@@ -34,7 +34,7 @@ _MEANINGS = {
     r"|positivity|prop|proportion",
     "identifier": r"ids?|[ug]?uid|fid|objectid|\w*code\d*|cod|codigo|codice|fips|iso\d?|geoid"
     r"|lat|latitude"
-    r"|lon|long|lng|longitude|pop|popdata\d*|popula[tc]\w+|poblacion|einwohner\w*|bevolkerung"
+    r"|lon|long|lng|longitude|pop|popdata\d*|popula[tc]\w+|poblacion|einwohner\w*|bevoe?lkerung"
     r"|row|no|nr|unnamed|zip|plz|generation",
     "remark": r"notes?|comments?|remarks?|source|url|kommentar|bemerkung\w*|quelle|commentaires?"
     r"|fuente|fonte|notas?|observac\w+",

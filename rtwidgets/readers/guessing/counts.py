@@ -88,13 +88,16 @@ def _with_found_counts(columns: list[Column], plan: Plan, stages: Stages, given:
         raise questions.whether_line_list(titles)
     if len(counts) > 1 and not is_split(counts):
         plan = replace(plan, layout="regions across", counts=titles, region="")
-        return noting(plan, *_doubts_on_regions(counts, plan))
+        return noting(plan, *_doubts_on_regions(counts, columns, plan))
     plan = replace(plan, layout="local and imported" if is_split(counts) else "rows", counts=titles)
     return noting(plan, *_doubts_on_counts(counts, columns, plan, stages)) if counts else plan
 
 
-def _doubts_on_regions(counts: list[Column], plan: Plan) -> Iterator[Guess]:
-    """Columns are surely regions only if one is the others' total. Ask about kinds of case."""
+def _doubts_on_regions(counts: list[Column], columns: list[Column], plan: Plan) -> Iterator[Guess]:
+    """Columns are surely regions if one is the others' total, or if each has its own deaths too.
+
+    Columns that look like kinds of case are asked about.
+    """
     titles = [column.title for column in counts]
     if any(
         c.name.only("cases", "local", "imported")
@@ -106,6 +109,9 @@ def _doubts_on_regions(counts: list[Column], plan: Plan) -> Iterator[Guess]:
         cause = "These columns look like kinds of case, and not like regions"
         more = "A list of columns adds them up. If they are regions, set region=True."
         raise questions.which_column(cause, "column", counts, example, more)
+    with_outcomes = {column.name.stem for column in columns if "outcome" in column.name}
+    if all("cases" in column.name and column.name.stem in with_outcomes for column in counts):
+        return
     if len(counts) > 2 and all(column.is_parsed for column in counts):
         values = np.nan_to_num([np.asarray(column.raw, float) for column in counts])
         if (2 * values == values.sum(axis=0)).all(axis=1).any():

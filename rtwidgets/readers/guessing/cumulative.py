@@ -135,9 +135,9 @@ def _are_cumulative(
         )
     if not rises or falls > rises / 8:
         return False, []
-    verdicts = {_verdict(days, counts) for days, counts in series}
+    verdicts = [_verdict(days, counts) for days, counts in series]
     together = len(series) > 2 and rises >= _MOST_JOINT_RISES and "young" not in verdicts
-    if "total" in name or together:
+    if "total" in name or together or verdicts.count("totals") > 2:
         return True, []
     if "totals" in verdicts:
         words = (
