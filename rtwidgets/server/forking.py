@@ -10,6 +10,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
 from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
@@ -20,7 +21,9 @@ from jupyter_client.connect import KernelConnectionInfo
 from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 
 # Windows cannot fork, and macOS's own libraries do not survive it.
-CAN_FORK = sys.platform == "linux"
+# The fork server listens in the temporary folder, and a socket's path may be only 107 bytes long.
+_ROOM_FOR_A_SOCKET = 107 - len("/pymp-12345678/listener-12345678")
+CAN_FORK = sys.platform == "linux" and len(os.fsencode(tempfile.gettempdir())) <= _ROOM_FOR_A_SOCKET
 
 
 class ForkProvisioner(LocalProvisioner):

@@ -17,7 +17,7 @@ def test_a_band_breaks_where_either_bound_is_missing():
 
 def test_a_wild_value_does_not_flatten_the_rest():
     r, days = np.r_[18.0, np.full(59, 1.2)], np.arange(60)
-    curve = curves.Curve("Cori", Pen("red"), days, r, (r, r), (r, r), np.ones(60, bool))
+    curve = curves.RCurve("Cori", Pen("red"), days, r, (r, r), (r, r), np.ones(60, bool))
     assert (
         1.2 < curves.r_chart([curve], (0, 59), Calendar(False), ChartOptions(), 300).limits[1] <= 4
     )

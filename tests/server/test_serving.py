@@ -134,6 +134,14 @@ def test_ctrl_c_while_the_first_kernels_start_is_quiet_and_a_voila_py_is_not_run
     assert list((tmp_path / "tmp").iterdir()) == []
 
 
+def test_kernels_start_under_a_temporary_folder_with_a_long_path(tmp_path):
+    (folder := tmp_path / ("long" * 20)).mkdir()
+    with in_a_terminal(folder, f"--port={free_port()}") as process:
+        assert announcement(process).startswith("The apps are at")
+        time.sleep(0.5)
+        assert "Traceback" not in press_ctrl_c(process)
+
+
 def test_ctrl_c_while_the_libraries_load_is_quiet(tmp_path):
     program = (
         "import signal, sys; sys.addaudithook(lambda event, details: event == 'import' "

@@ -71,6 +71,7 @@ def test_the_preview_asks_which_rows_and_goes_when_another_data_set_is_chosen(
     monkeypatch.chdir(tmp_path)
     long = TWO.set_axis(["Influenza", "RSV"], axis=1).rename_axis(index="date", columns="pathogen")
     long = long.stack().rename("cases").reset_index()
+    long = pd.concat([long.assign(region="Hill"), long.assign(region="Lake")])
     long.to_csv("cases.csv", index=False)
     explorer = rt.Explorer()
     upload(explorer, long, index=False)
