@@ -13,7 +13,7 @@ def test_countries_with_the_map(page, apps_with_data):
     page.get_by_placeholder("Type to search").fill("Japan")
     page.keyboard.press("Enter")
     expect(page.locator(".rtw-r-chart")).to_contain_text("Japan")
-    expect(page.locator(".rtw-filling")).to_be_hidden()
+    expect(page.locator(".rtw-filling:visible")).to_have_count(0)
 
     in_brazil = page.evaluate_handle(
         "[...document.querySelectorAll('.rtw-map path')].findLast(p => p.__data__?.id === 76)"

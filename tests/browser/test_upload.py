@@ -50,7 +50,7 @@ def test_a_question_is_answered_by_ticks_and_a_guess_by_its_button(page, apps, t
     open_explorer(page, apps)
     wide = pd.DataFrame({"Influenza": noisy_wave(), "RSV": noisy_wave(seed=1)})
     long = wide.rename_axis(index="date", columns="pathogen").stack().rename("cases")
-    long.to_csv(tmp_path / "long.csv")
+    pd.concat({"Hill": long, "Lake": long}, names=["region"]).to_csv(tmp_path / "long.csv")
     upload(page, tmp_path / "long.csv")
     page.get_by_label("pathogen: RSV").press("Space")
     expect(headline(page)).to_contain_text("June 2020")
