@@ -141,6 +141,18 @@ def test_a_remark_with_many_commas_is_not_the_header():
     assert rt.read_cases(data).sum().to_dict() == {"cases": 180}
 
 
+def test_running_totals_are_known_despite_a_repeated_row():
+    lines = days("date,cases", lambda day, n: f"{day:%F},{20 * day.day_of_year + n - 120}").split()
+    cases, guesses = with_guesses(b"\n".join([*lines, lines[9]]))
+    assert cases["cases"].sum() == 783
+    assert {guess.code for guess in guesses} == {"look_like_totals", "repeated_rows"}
+
+
+def test_rising_counts_on_one_day_are_refused_cleanly():
+    with pytest.raises(rt.InputError, match="more than one count"):
+        rt.read_cases(b"date,cases\n2025-01-07,3\n2025-01-07,4\n2025-01-07,5\n2025-01-08,5")
+
+
 def test_a_high_first_total_is_still_noted_once_totals_are_stated():
     data = days("date,cases", lambda day, n: f"{day:%F},{4000 + 10 * day.day_of_year + n}")
     cases, guesses = with_guesses(data, cumulative=True)

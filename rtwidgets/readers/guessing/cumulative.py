@@ -161,6 +161,8 @@ def _are_cumulative(
 def _verdict(days: Ints, counts: Floats) -> Verdict:
     if patterns.cumulative_look(counts) == "yes":
         return "totals"
+    is_last = np.r_[np.diff(days) != 0, True]  # a repeated row is dealt with later
+    days, counts = days[is_last], counts[is_last]
     start = max(int(np.argmax(counts > 0)) - 1, 0)
     gaps = np.diff(days[start:])
     # Totals that come to be reported less often rise by more each time, with no growth at all.
