@@ -20,6 +20,9 @@ def test_a_visitor_goes_back_a_month_replays_and_saves_a_report(page, apps):
     drag(page, slider.locator(".noUi-handle").bounding_box(), 0.5, -3)
     expect(page.locator(".rtw-cases-chart")).to_contain_text("Finally reported")
     assert_slider_moves_the_curve(page, "Pretend today is")
+    # The drag's last fit may still be on its way, and nothing can be saved meanwhile.
+    page.wait_for_timeout(1000)
+    expect(page.locator(".rtw-stale")).to_have_count(0)
     assert "Nowcast" in save(page, "Report").read_text().title()
     open_tab(page, "Replay")
     expect(headline(page)).to_contain_text("did better than the count so far")
