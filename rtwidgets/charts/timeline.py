@@ -41,7 +41,7 @@ class Overlay:
     own_quantity: str = ""
     """What the own panel measures, if its first key does not say."""
     heights: tuple[int, int, int] = (236, 120, 116)
-    """Of the panels of R, the cases and its own, if it has one."""
+    """The heights of three panels: R, the cases, and any further one."""
     most_days: int | None = None
     """How many of the last days to show until the user zooms."""
 

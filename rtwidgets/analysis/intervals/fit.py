@@ -61,7 +61,7 @@ def fit_interval(
 
 
 def as_pairs(pairs: pd.DataFrame) -> pd.DataFrame:
-    """With numbers in EL, ER, SL and SR. Any other table goes through the reader."""
+    """The pairs, with numbers in EL, ER, SL and SR. Any other table goes through the reader."""
     if not isinstance(pairs, pd.DataFrame):
         raise InputError(
             f"Expected a frame of pairs, as rt.read_pairs gives, not a {type(pairs).__name__}."

@@ -127,7 +127,7 @@ def residual_squares(state: Filtered) -> float:
 
 @kernel
 def diffuse_log_likelihood(state: Filtered) -> float:
-    """With a flat prior on the start and the noise at its best value, up to a constant."""
+    """The log likelihood up to a constant, with a flat prior on the start and the best noise."""
     return -0.5 * (
         (state.observations - 1) * log(residual_squares(state))
         + state.log_determinant

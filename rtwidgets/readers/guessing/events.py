@@ -22,7 +22,7 @@ class Event:
 
     start: Column
     end: Column
-    """The same column, where the event is known to a day."""
+    """The column that ends the event's window. It is the start, if the event is known to a day."""
     has_bounds: bool = False
     """Whether the two are instants, as EpiEstim's are, and not a first and a last day."""
 
